@@ -1,0 +1,103 @@
+"""Where something was written, and what is wrong with it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from . import limits
+
+
+class Location(NamedTuple):
+    """A line, counted from 1, of a file named from the root directory with `/`."""
+
+    file: str
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}"
+
+
+class Fault(NamedTuple):
+    """One thing wrong with a declaration or its lock file. The message holds cause and fix."""
+
+    file: str
+    line: int
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}: {self.message}"
+
+
+class DeclarationError(Exception):
+    """A declaration cannot be checked. `faults` lists every reason, by line."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = tuple(sorted(faults, key=lambda fault: fault[:2]))
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+class RegistrationError(Exception):
+    """A plugin offered a rule or a reader that cannot be used."""
+
+
+class InputError(Exception):
+    """A piece of input cannot be read. Whoever catches it adds the declaration's line."""
+
+    def __init__(self, message: str, location: Location | None = None) -> None:
+        super().__init__(message, location)
+        self.message = message
+        self.location = location
+
+    def __str__(self) -> str:
+        return f"{self.location}: {self.message}" if self.location else self.message
+
+
+class KeyMissing(InputError):
+    """A firmware file does not set the key. An earlier fragment still may."""
+
+    def __init__(self, key: str, known: Iterable[str] = ()) -> None:
+        super().__init__(f"does not set {key}")
+        self.key = key
+        self.known = known
+
+
+class TooDeep(InputError):
+    """Input nests further than the plugin follows."""
+
+    def __init__(self, what: str, location: Location | None = None) -> None:
+        super().__init__(
+            f"{what} has more than {limits.NESTING_LEVELS} levels of nesting. Flatten it",
+            location,
+        )
+
+
+class Faults:
+    """Gathers a declaration's faults, so that they are all reported at once."""
+
+    def __init__(self) -> None:
+        self._found: dict[Fault, None] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._found)
+
+    def add(self, location: Location, message: str) -> None:
+        self._found[Fault(*location, message)] = None
+        if len(self._found) >= limits.FAULTS_PER_FILE:
+            self._found[Fault(*location, "too many faults to go on. Mend these first")] = None
+            self.raise_any()
+
+    def raise_any(self) -> None:
+        if self._found:
+            raise DeclarationError(self._found) from None
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A sentence, with its leading space, that offers the closest known name; or nothing."""
+    by_folded = {name.casefold(): name for name in known if abs(len(name) - len(word)) < 12}
+    close = get_close_matches(word.casefold()[:200], by_folded, n=1)
+    return f' Did you mean "{by_folded[close[0]]}"?' if close else ""

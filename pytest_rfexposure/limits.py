@@ -1,0 +1,14 @@
+"""How much input the plugin takes before it refuses."""
+
+DECLARATION_MB = 16
+FIRMWARE_MB = 64
+LOCK_MB = 256
+TESTS_PER_DEVICE = 200_000
+NESTING_LEVELS = 200
+MACRO_TOKENS = 1_000_000
+INCLUDES = 10_000
+FAULTS_PER_FILE = 1_000
+
+# Outside these a power has a mistaken unit.
+HIGHEST_POWER_DBM = 100.0
+LOWEST_POWER_DBM = -200.0
