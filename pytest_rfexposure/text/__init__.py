@@ -1,0 +1,1 @@
+"""Text in and out: files, TOML with lines, numbers and quantities."""

@@ -1,0 +1,29 @@
+"""A TOML, JSON or YAML document in which every value knows its line."""
+
+from __future__ import annotations
+
+from typing import Any
+
+
+class Node:
+    """`value` is a dict of nodes, a list of nodes, or a scalar."""
+
+    __slots__ = ("line", "value")
+
+    def __init__(self, value: Any, line: int = 0) -> None:
+        self.value = value
+        self.line = line
+
+
+class LineCounter:
+    """Gives the line of each position of a text, when asked in rising order."""
+
+    def __init__(self, text: str, first_line: int = 1) -> None:
+        self._text = text
+        self._position = 0
+        self._line = first_line
+
+    def at(self, position: int) -> int:
+        self._line += self._text.count("\n", self._position, position)
+        self._position = position
+        return self._line
