@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,9 +16,19 @@ from .errors import Location
 DIPOLE_GAIN = 1.64
 
 
+def from_db(db: float) -> float:
+    """A power ratio from decibels, or mW from dBm."""
+    return math.pow(10, db / 10)
+
+
 def id_name(name: str) -> str:
     """A radio's, mode's or use's name as it stands in a test id."""
     return re.sub(r"[^\w.+/-]", "_", name)
+
+
+@lru_cache(maxsize=256)
+def id_levels(*names: str | None) -> tuple[str, ...]:
+    return tuple(id_name(name) for name in names if name is not None)
 
 
 class Quote(NamedTuple):
@@ -71,7 +82,7 @@ def directional_gain_dbi(chains_dbi: tuple[float, ...], correlated: bool) -> flo
     if correlated:
         total = sum(10 ** (gain / 20) for gain in chains_dbi) ** 2
     else:
-        total = sum(10 ** (gain / 10) for gain in chains_dbi)
+        total = sum(from_db(gain) for gain in chains_dbi)
     return 10 * math.log10(total / len(chains_dbi))
 
 
@@ -108,9 +119,9 @@ class Transmitter:
             if net_gain_db is None:
                 self.notes += ("No gain is declared, so EIRP stands in for conducted power.",)
         self.chain_dbm = self.conducted_dbm - chains_db
-        self.average_mw: float = 10 ** (self.conducted_dbm / 10) * self.duty
+        self.average_mw: float = from_db(self.conducted_dbm) * self.duty
         self.average_eirp_mw: float | None = (
-            None if eirp_dbm is None else 10 ** (eirp_dbm / 10) * self.duty
+            None if eirp_dbm is None else from_db(eirp_dbm) * self.duty
         )
 
 
@@ -138,6 +149,11 @@ class Channel(NamedTuple):
     transmitter: Transmitter
     uses: tuple[Use, ...]
     measured: Setting | None
+
+    @property
+    def parents(self) -> tuple[str, ...]:
+        """Its radio and mode, as in a test id."""
+        return id_levels(self.radio, self.mode)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from decimal import Decimal
@@ -53,3 +54,9 @@ def to_decimal(text: str) -> Decimal:
                 raise InputError(f"{text} is out of any sensible range. Check the exponent")
             return number
     raise InputError(f"{text} is not a number. Use one decimal mark")
+
+
+def round_down(number: float, places: int) -> float:
+    """Down, unless it is only floating-point noise that keeps it from the step above."""
+    scaled: float = number * 10.0**places
+    return math.floor(scaled + 1e-10 + abs(scaled) * 1e-14) / 10.0**places

@@ -23,7 +23,9 @@ class _PowerKind(Kind):
 
 
 # A logarithmic unit's figure is its offset from dBm; a linear unit's is its worth in mW.
-POWER = _PowerKind("a power", "4 dBm", {"dBm": "0", "dBW": "30", "W": "1e3", "mW": "1", "µW": "1e-3"})
+POWER = _PowerKind(
+    "a power", "4 dBm", {"dBm": "0", "dBW": "30", "W": "1e3", "mW": "1", "µW": "1e-3"}
+)
 _FIELD = Kind("a field strength", "96.72 dBµV/m at 3 m", {"dBµV/m": "1"})
 _TOLERANCE = Kind("a tolerance", "2 dB", {"dB": "1", "%": "1"})
 

@@ -13,7 +13,9 @@ from .numbers import NUMBER, normalise, to_decimal
 DIPOLE_DBI = 2.15
 _LONGEST = 200
 _QUANTITY = re.compile(rf"([+-]? ?{NUMBER}) ?(.*)")
-_PLAIN_MHZ = re.compile(r"([1-9][0-9]{0,5}(?:\.[0-9]{1,9})?)(?:-([0-9]{1,6}(?:\.[0-9]{1,9})?))? MHz")
+_PLAIN_MHZ = re.compile(
+    r"([1-9][0-9]{0,5}(?:\.[0-9]{1,9})?)(?:-([0-9]{1,6}(?:\.[0-9]{1,9})?))? MHz"
+)
 _BAND = re.compile(rf"({NUMBER}) ?([a-z]*) ?(?:-|~|to) ?({NUMBER}) ?([a-z]+)", re.IGNORECASE)
 
 
@@ -135,7 +137,9 @@ def signed_db(value: object) -> float:
 def positive_db(value: object) -> float:
     db = signed_db(value)
     if db < 0:
-        raise InputError(f'a negative figure is ambiguous here. If you mean "{-db:g} dB", write that')
+        raise InputError(
+            f'a negative figure is ambiguous here. If you mean "{-db:g} dB", write that'
+        )
     return db
 
 

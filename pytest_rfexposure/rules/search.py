@@ -1,0 +1,146 @@
+"""Ask a rule about a whole band, and about powers and distances other than the declared."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+from .base import MOBILE_MM, NOISE, Exposure, Finding, GainNeeded, Rule
+
+_SAMPLES = 200
+_SAMPLED = f"The rule names no edges, so the band was judged at {_SAMPLES + 1} frequencies."
+#: A search for room gives up at this factor on the power, either way.
+_WIDEST = 1e30
+
+Point = tuple[Exposure, Finding]
+
+
+def judge(rule: Rule, exposure: Exposure) -> Finding:
+    """The rule's finding, with its true room."""
+    finding = rule.evaluate(exposure)
+    if rule.exact_room or finding.gap:
+        return finding
+    room = _room(lambda factor: rule.evaluate(exposure.scaled(factor)).met, finding)
+    ratio = 1 / room if room else None
+    return finding._replace(room=room, ratio=ratio)
+
+
+def _room(met: Callable[[float], bool], finding: Finding) -> float:
+    guess = finding.room
+    if 0 < guess < _WIDEST and met(guess) and not met(guess * (1 + 1e-9)):
+        return guess
+    if met(_WIDEST):
+        return math.inf
+    if not met(1 / _WIDEST):
+        return 0.0
+    return greatest(met, *((1.0, _WIDEST) if finding.met else (1 / _WIDEST, 1.0)))
+
+
+def greatest(holds: Callable[[float], bool], low: float, high: float) -> float:
+    """The greatest positive number for which `holds` does, given that it does at `low`."""
+    while high > low * (1 + NOISE / 100):
+        middle = math.sqrt(low * high)
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low
+
+
+def points(rule: Rule, exposure: Exposure, high_mhz: float) -> list[Point]:
+    """Findings from the exposure's frequency up to `high_mhz`, wherever the worst could lie."""
+    low_mhz = exposure.frequency_mhz
+    if high_mhz == low_mhz:
+        return [(exposure, judge(rule, exposure))]
+
+    def at(mhz: float) -> Point:
+        there = exposure.at_frequency(mhz)
+        return there, judge(rule, there)
+
+    edges = rule.edges_mhz(exposure)
+    if edges is None:
+        inner = (low_mhz * (high_mhz / low_mhz) ** (n / _SAMPLES) for n in range(1, _SAMPLES))
+        sampled = map(at, (low_mhz, *inner, high_mhz))
+        return [(there, finding.noting(_SAMPLED)) for there, finding in sampled]
+    inside = {mhz for mhz in edges if low_mhz <= mhz <= high_mhz}
+    # A limit may jump at an edge, so the frequencies next to it are judged too.
+    beside = {math.nextafter(mhz, end) for mhz in inside for end in (low_mhz, high_mhz)}
+    exact = sorted({low_mhz, high_mhz, *inside})
+    found = [at(mhz) for mhz in (*exact, *sorted(beside.difference(exact)))]
+    for lower, upper in pairwise(sorted(found, key=lambda point: point[0].frequency_mhz)):
+        found += _crossings(at, lower, upper)
+    return found
+
+
+def _ranking(finding: Finding) -> list[str]:
+    return [one.rule.name for one in sorted(finding.tried, key=lambda one: -one.room)[:2]]
+
+
+def _crossings(at: Callable[[float], Point], lower: Point, upper: Point) -> Iterator[Point]:
+    """A set's limit is lowest where one method's falling limit meets another's rising one."""
+    low_mhz, high_mhz = lower[0].frequency_mhz, upper[0].frequency_mhz
+    if _ranking(lower[1]) == _ranking(upper[1]) or high_mhz - low_mhz < low_mhz * NOISE:
+        return
+    middle = at(math.sqrt(low_mhz * high_mhz))
+    yield middle
+    yield from _crossings(at, lower, middle)
+    yield from _crossings(at, middle, upper)
+
+
+def worst(found: list[Point]) -> Point:
+    """The point with the least room. Of equals, the highest unrounded figure, then the first."""
+    chosen = found[0]
+    for point in found[1:]:
+        if _is_worse(point[1], chosen[1]):
+            chosen = point
+    return chosen
+
+
+def _is_worse(one: Finding, other: Finding) -> bool:
+    if one.met != other.met:
+        return other.met
+    if not math.isclose(one.room, other.room, rel_tol=NOISE / 10):
+        return one.room < other.room
+    return one.rule is other.rule and (one.unrounded or 0) > (other.unrounded or 0) * (1 + NOISE)
+
+
+def least_distance_mm(point: Point, low_mhz: float, high_mhz: float) -> float | None:
+    """The least distance at which the point's method is met across the band."""
+    exposure, finding = point
+    if finding.gap:
+        return None
+    method = finding.rule
+    mm = method.least_distance_mm(exposure, finding)
+    # At another distance, another frequency of the band may be the worst.
+    while mm is not None and low_mhz < high_mhz:
+        there = Exposure(low_mhz, mm, *exposure[2:])
+        missed = [one for one in points(method, there, high_mhz) if not one[1].met]
+        missed = [one for one in missed if not one[1].gap]
+        if not missed:
+            break
+        further = method.least_distance_mm(*worst(missed))
+        if further is not None and further <= mm:
+            break
+        mm = further
+    return mm
+
+
+def passing_distance_mm(rule: Rule, exposure: Exposure, high_mhz: float) -> int | None:
+    """The least whole distance, beyond the declared one, at which the whole rule is met."""
+    low_mhz = exposure.frequency_mhz
+    candidates = {MOBILE_MM, *(entry.distance_mm for entry in exposure.lab_sar)}
+    for start_mm in {exposure.distance_mm, max(exposure.distance_mm, MOBILE_MM)}:
+        for there, finding in _points_if_known(rule, exposure.at_distance(start_mm), high_mhz):
+            for one in finding.tried or (finding,):
+                candidates.add(least_distance_mm((there, one), low_mhz, high_mhz) or 0.0)
+    for mm in sorted({math.ceil(mm * (1 - NOISE)) for mm in candidates}):
+        if mm > exposure.distance_mm:
+            found = _points_if_known(rule, exposure.at_distance(mm), high_mhz)
+            if found and all(finding.met for _, finding in found):
+                return mm
+    return None
+
+
+def _points_if_known(rule: Rule, exposure: Exposure, high_mhz: float) -> list[Point]:
+    try:
+        return points(rule, exposure, high_mhz)
+    except GainNeeded:
+        return []
