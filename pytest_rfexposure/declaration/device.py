@@ -1,0 +1,105 @@
+"""Assemble a device from its declaration's tables."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from .. import limits
+from ..model import Device, Radio
+from ..text.tree import Node
+from .channels import too_many_tests
+from .document import Document, Reported, one_line
+from .groups import plan_sums, read_groups
+from .modes import DeviceScope, ModeBuilder
+from .names import named_tables
+from .settings import READERS, read_settings
+from .uses import DeclaredUse, read_uses
+
+TOP_KEYS = ("device", "radio", "use")
+IDENTITY_KEYS = ("model", "manufacturer", "fcc_id", "ised_id")
+DEVICE_KEYS = ("name", *IDENTITY_KEYS, "simultaneous", *READERS)
+RADIO_KEYS = ("mode", *READERS)
+
+
+def read_device(document: Document) -> Device:
+    """The device, less whatever has a fault. The caller raises `document.faults`."""
+    top = _top_tables(document)
+    entries: dict[str, Node] = {}
+    with suppress(Reported):
+        entries = document.table("[device]", top.get("device") or Node({}), DEVICE_KEYS)
+    texts = {}
+    for key in ("name", *IDENTITY_KEYS):
+        with suppress(Reported):
+            if key in entries:
+                texts[key] = document.read(key, entries[key], one_line)
+
+    tables = named_tables(document, "radio", "radio", top["radio"]) if "radio" in top else {}
+    uses = read_uses(document, top.get("use"), tuple(tables))
+    radios = _radios(DeviceScope(document, read_settings(document, entries)), tables, uses)
+    groups = read_groups(document, entries.get("simultaneous"), tuple(tables))
+    stem = re.sub(r"(?i)(?<=.)(\.rf)?\.toml$", "", document.path.name)
+    name = texts.pop("name", stem)
+    sums = plan_sums(document, radios, groups)
+    return Device(document.path, document.name, name, texts, radios, groups, sums)
+
+
+def _top_tables(document: Document) -> dict[str, Node]:
+    root: dict[str, Node] = document.root.value
+    if "radio" not in root:
+        cause = "the device has no radio" if root else "the file is empty"
+        document.fault(
+            document.root, f"{cause}. Add a table [radio.NAME] with channels, tune_up and distance"
+        )
+    for key in root.keys() & set(DEVICE_KEYS):
+        document.fault(root[key], f"{key} stands outside any table. Put it under [device]")
+    rest = Node({key: node for key, node in root.items() if key not in DEVICE_KEYS})
+    return document.table("the file", rest, TOP_KEYS)
+
+
+def _radios(
+    scope: DeviceScope, tables: dict[str, Node], uses: Sequence[DeclaredUse]
+) -> tuple[Radio, ...]:
+    builders: dict[str, list[ModeBuilder]] = {name: [] for name in tables}
+    tests = 0
+    for name, table in tables.items():
+        for builder in _builders(scope, name, table, uses):
+            builders[name].append(builder)
+            if (tests := tests + builder.test_count()) > limits.TESTS_PER_DEVICE:
+                scope.document.fault(table, too_many_tests())
+                scope.document.faults.raise_any()
+    radios = tuple(Radio(name, tuple(one.build() for one in own)) for name, own in builders.items())
+    for source, modes in scope.modes_of.items():
+        alike = (other for other in scope.modes_of if other.paths == source.paths)
+        scope.lookup.check_modes(source, modes.union(*(other.query.ignore for other in alike)))
+    return radios
+
+
+def _builders(
+    scope: DeviceScope, radio: str, table: Node, uses: Sequence[DeclaredUse]
+) -> Iterator[ModeBuilder]:
+    document = scope.document
+    entries = document.table(f"[radio.{radio}]", table, RADIO_KEYS)
+    settings = read_settings(document, entries)
+    own_uses = [use for use in uses if radio in use.radios]
+    if not own_uses:
+        document.fault(table, f'the radio "{radio}" is in no use. Add it to the `radios` of one')
+    if "mode" not in entries:
+        yield ModeBuilder(scope, radio, (), None, table, settings, own_uses)
+        return
+    path = f"radio.{radio}.mode"
+    modes = named_tables(document, "mode", path, entries["mode"])
+    for name, node in modes.items():
+        inner = settings | read_settings(document, _mode_entries(document, f"{path}.{name}", node))
+        yield ModeBuilder(scope, radio, modes, name, node, inner, own_uses)
+
+
+def _mode_entries(document: Document, path: str, node: Node) -> dict[str, Node]:
+    entries = dict(node.value)
+    for key, item in node.value.items():
+        if key not in READERS and isinstance(item.value, dict) and item.line == node.line:
+            name = f"{path.partition('.mode.')[2]}.{key}"
+            document.fault(item, f'a dot splits this mode\'s name. Put it in quotes: "{name}"')
+            del entries[key]
+    return document.table(f"[{path}]", Node(entries), READERS)

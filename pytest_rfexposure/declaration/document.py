@@ -1,0 +1,132 @@
+"""A declaration's TOML, with the means to say what is wrong at any node of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from .. import limits
+from ..errors import DeclarationError, Fault, Faults, InputError, Location, nearest
+from ..model import Quote
+from ..readers.base import FirmwareFiles
+from ..registry import Registry
+from ..text.display import excerpt, printable
+from ..text.files import read_text, relative_name
+from ..text.toml import parse_toml
+from ..text.tree import Node
+
+_Item = TypeVar("_Item")
+_Value = TypeVar("_Value")
+
+
+class Reported(Exception):
+    """A fault has been recorded. Whatever depends on the faulty value is dropped in silence."""
+
+
+class Document:
+    def __init__(self, path: Path, root: Path, registry: Registry, files: FirmwareFiles) -> None:
+        self.path = path
+        self.name = relative_name(path, root)
+        self.registry = registry
+        self.files = files
+        self.faults = Faults()
+        try:
+            text = read_text(path, self.name, limits.DECLARATION_MB)
+            self.root = parse_toml(text, self.name)
+        except InputError as error:
+            raise DeclarationError(
+                [Fault(*(error.location or self.at(1)), error.message)]
+            ) from None
+        self._lines = text.split("\n")
+        self._quotes: dict[int, Quote] = {}
+
+    def at(self, line: int) -> Location:
+        return Location(self.name, line)
+
+    def quote(self, node: Node) -> Quote:
+        if node.line not in self._quotes:
+            self._quotes[node.line] = Quote(self.at(node.line), self._lines[node.line - 1])
+        return self._quotes[node.line]
+
+    def fault(self, node: Node, message: str) -> Reported:
+        """Record a fault. Raise the result to drop what is being read."""
+        self.faults.add(self.at(node.line), message)
+        return Reported()
+
+    def read(self, key: str, node: Node, parse: Callable[[Any], _Value]) -> _Value:
+        """A scalar, through a parser that raises `InputError`."""
+        try:
+            return parse(node.value)
+        except InputError as error:
+            raise self.fault(node, f"{key}{_shown(node.value)}: {error.message}") from None
+
+    def each(self, key: str, node: Node, read: Callable[[Node], _Value]) -> tuple[_Value, ...]:
+        """Every item of a list, or a lone value. Each faulty item is reported."""
+        items = node.value if isinstance(node.value, list) else [node]
+        if not items:
+            raise self.fault(node, f"{key} is empty. List at least one")
+        return all_of(read, items)
+
+    def read_all(
+        self, fields: Mapping[str, Node], parsers: Mapping[str, Callable[[Any], Any]]
+    ) -> tuple[Any, ...]:
+        """Several of a table's scalars, each through its parser."""
+        return all_of(lambda key: self.read(key, fields[key], parsers[key]), parsers)
+
+    def table(self, what: str, node: Node, keys: Collection[str] | None = None) -> dict[str, Node]:
+        """A table's entries. Given `keys`, any other is reported and left out."""
+        if not isinstance(node.value, dict):
+            hint = ", with single brackets" if isinstance(node.value, list) else ""
+            raise self.fault(node, f"{what} must be a table{hint}")
+        entries: dict[str, Node] = node.value
+        if keys is None or all(key in keys for key in entries):
+            return entries
+        for key, item in entries.items():
+            if key not in keys:
+                hint = nearest(key, keys) or f" It takes {', '.join(keys)}"
+                self.fault(item, f'unknown key "{excerpt(key, 60)}" in {what}.{hint}')
+        return {key: item for key, item in entries.items() if key in keys}
+
+    def require(self, what: str, node: Node, keys: Collection[str], example: str) -> None:
+        if missing := [key for key in keys if key not in node.value]:
+            raise self.fault(
+                node, f"{what} lacks {' and '.join(missing)}. Write it as in {example}"
+            )
+
+
+def all_of(read: Callable[[_Item], _Value], items: Iterable[_Item]) -> tuple[_Value, ...]:
+    """Read every item, so that each fault is reported, before giving up on the whole."""
+    values, whole = [], True
+    for item in items:
+        try:
+            values.append(read(item))
+        except Reported:
+            whole = False
+    if not whole:
+        raise Reported
+    return tuple(values)
+
+
+def all_parts(*parts: Callable[[], Any]) -> tuple[Any, ...]:
+    """What each function gives, in the manner of `all_of`."""
+    return all_of(lambda part: part(), parts)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, str):
+        return f' = "{excerpt(value, 60)}"'
+    if isinstance(value, (bool, float)) or (isinstance(value, int) and abs(value) < 1e30):
+        return f" = {str(value).lower()}"
+    return ""
+
+
+def text(value: object) -> str:
+    """A string that is not blank."""
+    if not isinstance(value, str) or not value.strip():
+        raise InputError("this must be a text in quotes, and not empty")
+    return value
+
+
+def one_line(value: object) -> str:
+    return printable(text(value))

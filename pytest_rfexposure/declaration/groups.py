@@ -1,0 +1,89 @@
+"""The radios that transmit together, and the sums that they call for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from ..model import Radio, Setting, Sum
+from ..text.tree import Node
+from .document import Document, Reported, all_of
+from .uses import radio_names
+
+_EXAMPLE = '[["ble", "wifi"], ["ble", "lora"]], or [] if no two radios transmit together'
+
+#: Per use, per radio: each list of rules that one of its channels has, with the line that sets it.
+_RuleLists = dict[str | None, dict[str, dict[tuple[str, ...], int]]]
+
+
+def read_groups(document: Document, node: Node | None, radios: tuple[str, ...]) -> Setting:
+    """Unless declared otherwise, all radios transmit together."""
+    if node is None:
+        return Setting((radios,) if len(radios) > 1 else ())
+    seen: set[frozenset[str]] = set()
+
+    def group(item: Node) -> tuple[str, ...]:
+        if not isinstance(item.value, list) or len(item.value) < 2:
+            raise document.fault(
+                item, f"simultaneous lists groups of two or more radios: {_EXAMPLE}"
+            )
+        names = radio_names(document, "simultaneous", item, radios)
+        if frozenset(names) in seen:
+            raise document.fault(item, f"simultaneous lists {'+'.join(names)} twice. Keep one")
+        seen.add(frozenset(names))
+        return names
+
+    try:
+        groups = all_of(group, node.value if isinstance(node.value, list) else [node])
+    except Reported:
+        groups = ()
+    return Setting(groups, (document.quote(node),))
+
+
+def plan_sums(document: Document, radios: Sequence[Radio], groups: Setting) -> tuple[Sum, ...]:
+    """One sum for each group, use and rule that two or more of the group answer to."""
+    if not groups.value:
+        return ()
+    lists: _RuleLists = {}
+    for radio in radios:
+        for uses in {id(channel.uses): channel.uses for channel in radio.channels()}.values():
+            for use in uses:
+                location = use.settings["rules"].location
+                own = lists.setdefault(use.name, {}).setdefault(radio.name, {})
+                own.setdefault(use.rules, location.line if location else 0)
+    sums = (
+        Sum(members, rule, use)
+        for group in groups.value
+        for use, by_radio in lists.items()
+        for members, rule in _sums_of(document, {r: by_radio[r] for r in group if r in by_radio})
+    )
+    return tuple({(frozenset(one.radios), one.rule, one.use): one for one in sums}.values())
+
+
+def _sums_of(
+    document: Document, by_radio: dict[str, dict[tuple[str, ...], int]]
+) -> Iterator[tuple[tuple[str, ...], str]]:
+    def regulator(name: str) -> str:
+        return document.registry.rule(name).regulator or name
+
+    names = dict.fromkeys(name for lists in by_radio.values() for rules in lists for name in rules)
+    for authority in dict.fromkeys(map(regulator, names)):
+        answering = [
+            (radio, own, line)
+            for radio, lists in by_radio.items()
+            for rules, line in lists.items()
+            if (own := [name for name in rules if regulator(name) == authority])
+        ]
+        several = len({radio for radio, _, _ in answering}) > 1
+        if several and not set.intersection(*(set(own) for _, own, _ in answering)):
+            described = "; ".join(
+                dict.fromkeys(f"{r}: {', '.join(own)}" for r, own, _ in answering)
+            )
+            document.fault(
+                Node(None, max(line for _, _, line in answering) or 1),
+                f"radios that transmit together share no {authority} rule ({described}), so no "
+                "sum can be made. Give them one in common, or set `simultaneous` on [device]",
+            )
+    for name in names:
+        members = tuple(r for r, lists in by_radio.items() if any(name in rules for rules in lists))
+        if len(members) > 1:
+            yield members, name

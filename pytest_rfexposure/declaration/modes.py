@@ -1,0 +1,228 @@
+"""Build one mode's channels from the settings that it inherits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from ..model import Channel, Mode, Setting, Transmitter, Use
+from ..text.display import counted
+from ..text.tree import Node
+from .channels import Entry, mhz_text
+from .document import Document, Reported, all_of, all_parts
+from .lookup import Fills, Lookup
+from .settings import CHANNEL_KEYS, DEFAULT_SETTINGS, FAULTY, USE_KEYS, Settings, read_settings
+from .sources import Source
+from .uses import DeclaredUse, resolve_use
+
+_TRANSMITTER_KEYS = (
+    "power", "gain", "correlated", "loss", "duty", "margin", "lab_sar", "power_limit",
+)  # fmt: skip
+_SOURCED_KEYS = ("power", "gain", "duty")
+
+
+def sources_in(setting: Setting) -> list[Source]:
+    """The setting's own sources: one, or for a gain, one for each chain that has one."""
+    values = setting.value if type(setting.value) is tuple else (setting.value,)
+    return [value for value in values if isinstance(value, Source)]
+
+
+class DeviceScope:
+    """What the modes of one device have in common."""
+
+    def __init__(self, document: Document, settings: Settings) -> None:
+        self.document = document
+        self.settings = settings
+        self.lookup = Lookup(document)
+        #: The modes of each radio that reads a source.
+        self.modes_of: dict[Source, set[str]] = {}
+        self._tables: dict[int, Settings] = {}
+
+    def channel_settings(self, node: Node) -> Settings:
+        """What a channel's table sets. Modes that share a list read it once."""
+        if not isinstance(node.value, dict):
+            return {}
+        if id(node) not in self._tables:
+            entries = self.document.table("a channel's table", node, CHANNEL_KEYS)
+            self._tables[id(node)] = read_settings(self.document, entries)
+        return self._tables[id(node)]
+
+
+class ModeBuilder:
+    def __init__(
+        self,
+        scope: DeviceScope,
+        radio: str,
+        modes: Iterable[str],
+        name: str | None,
+        node: Node,
+        inner: Settings,
+        uses: Sequence[DeclaredUse],
+    ) -> None:
+        """`inner` holds what the radio and the mode set; `modes` are all of the radio's."""
+        self._scope = scope
+        self._document = scope.document
+        self._radio = radio
+        self._modes = modes
+        self._name = name
+        self._node = node
+        self._inner = inner
+        self._declared_uses = uses
+        self._what = f'the radio "{radio}"' if name is None else f'the mode "{name}" of "{radio}"'
+        self._settings = DEFAULT_SETTINGS | scope.settings | inner
+        self._fills = {} if name is None else {"mode": name}
+        self._sourced = {
+            key: self._sources(self._settings.get(key, FAULTY)) for key in _SOURCED_KEYS
+        }
+        self._per_channel = any(one.per_channel for own in self._sourced.values() for one in own)
+        self._shared: dict[str, Any] = {}
+        self._entries = self._listed()
+
+    def test_count(self) -> int:
+        """How many tests the mode has, leaving aside what channels' own tables add."""
+        shared_rules = self._settings["rules"]
+        per_channel = sum(
+            len((use.settings | self._inner).get("rules", shared_rules).value or "1")
+            for use in self._declared_uses
+        )
+        per_channel += ("measured" in self._settings) + ("power_limit" in self._settings)
+        if isinstance(self._entries, list):
+            own = sum(isinstance(entry.node.value, dict) for entry in self._entries)
+            return own + (len(self._entries) - own) * per_channel
+        return len(self._entries) * per_channel
+
+    def build(self) -> Mode:
+        """The mode, less any channel with a fault."""
+        channels: dict[str, Channel] = {}
+        # With no sound channel, one stands in so that the mode's other faults are reported too.
+        for position, entry in enumerate(self._entries or [Entry(None, 0, Node(None))]):
+            try:
+                channel = self._channel(entry, position)
+                if channels.setdefault(channel.label, channel) is not channel:
+                    raise self._document.fault(
+                        entry.node, f"channels lists {channel.label[:-3]} MHz twice. Keep one"
+                    )
+            except Reported:
+                continue
+        return Mode(self._name, tuple(channels.values()))
+
+    def _listed(self) -> Sequence[Entry]:
+        listed = self._settings.get("channels")
+        if listed is None:
+            self._document.fault(
+                self._node, f'{self._what} has no channels. Add them, as in channels = ["2480 MHz"]'
+            )
+        elif sources := self._sources(listed):
+            try:
+                return self._scope.lookup.channels(sources[0], self._fills)
+            except Reported:
+                pass
+        elif listed is not FAULTY:
+            entries: Sequence[Entry] = listed.value
+            return entries
+        return ()
+
+    def _sources(self, setting: Setting) -> list[Source]:
+        sources = sources_in(setting)
+        for source in sources:
+            for one in (source, source.amplifier):
+                if isinstance(one, Source) and "mode" in one.placeholders and self._name:
+                    self._scope.modes_of.setdefault(one, set()).update(self._modes)
+        return sources
+
+    def _channel(self, entry: Entry, position: int) -> Channel:
+        own = self._scope.channel_settings(entry.node)
+        if own or self._per_channel:
+            transmitter, uses = self._parts(own, entry)
+        else:
+            transmitter, uses = self._once("parts", lambda: self._parts(own, entry))
+        measured = own.get("measured") or self._settings.get("measured")
+        if measured is not None:
+            measured = self._reading(measured, position, "measured" in own)
+        if entry.band_mhz is None:
+            raise Reported
+        location = (
+            entry.origin.quotes[0].location if entry.origin else self._document.at(entry.node.line)
+        )
+        label = mhz_text(entry.band_mhz) + "MHz"
+        return Channel(
+            self._radio, self._name, label, *entry.band_mhz, location, transmitter, uses, measured
+        )
+
+    def _parts(self, own: Settings, entry: Entry) -> tuple[Any, ...]:
+        return all_parts(lambda: self._transmitter(own, entry), lambda: self._uses(own))
+
+    def _once(self, name: str, make: Callable[[], Any]) -> Any:
+        """What `make` gave the first time, or its fault."""
+        if name not in self._shared:
+            self._shared[name] = None
+            self._shared[name] = make()
+        if (made := self._shared[name]) is None:
+            raise Reported
+        return made
+
+    def _uses(self, own: Settings) -> tuple[Use, ...]:
+        def resolve() -> tuple[Use, ...]:
+            device, inner = self._scope.settings, self._inner | own
+            return all_of(
+                lambda use: resolve_use(self._document, use, device, inner, self._what, self._node),
+                self._declared_uses,
+            )
+
+        uses: tuple[Use, ...] = (
+            self._once("uses", resolve) if own.keys().isdisjoint(USE_KEYS) else resolve()
+        )
+        return uses
+
+    def _transmitter(self, own: Settings, entry: Entry) -> Transmitter:
+        merged = self._settings | own
+        if "power" not in merged:
+            raise self._document.fault(
+                self._node,
+                f"{self._what} has no power. Add tune_up (conducted power, as in "
+                '"3 ± 1 dBm"), or eirp, erp or field_strength',
+            )
+        settings = {key: merged[key] for key in _TRANSMITTER_KEYS if key in merged}
+
+        def follow(key: str) -> None:
+            sources = self._sources(own[key]) if key in own else self._sourced[key]
+            if sources:
+                per_channel = any(source.per_channel for source in sources)
+                fills = self._channel_fills(entry, sources) if per_channel else self._fills
+                settings[key] = self._scope.lookup.resolve(settings[key], fills)
+
+        all_of(follow, _SOURCED_KEYS)
+        if any(setting is FAULTY for setting in settings.values()):
+            raise Reported
+        return Transmitter(settings)
+
+    def _channel_fills(self, entry: Entry, sources: list[Source]) -> Fills:
+        if entry.band_mhz is None:
+            raise Reported
+        fills = {**self._fills, "index": str(entry.place)}
+        if entry.band_mhz[0] == entry.band_mhz[1]:
+            fills["mhz"] = mhz_text(entry.band_mhz)
+        if entry.repeat and any(source.asks_for("index") for source in sources):
+            raise self._document.fault(
+                entry.node,
+                f"channels: {entry.repeat}: {fills['mhz']} MHz is listed twice, so its {{index}} "
+                "is ambiguous. Look the channel up by {mhz}, or select one range of the table",
+            )
+        return fills
+
+    def _reading(self, measured: Setting, position: int, is_own: bool) -> Setting:
+        if measured is FAULTY:
+            raise Reported
+        if isinstance(measured.value, Setting):
+            return measured.value
+        readings: tuple[Setting, ...] = measured.value
+        wanted = 1 if is_own else len(self._entries)
+        if len(readings) == wanted:
+            return readings[0 if is_own else position]
+        if not wanted:
+            raise Reported
+        raise self._document.fault(
+            Node(None, measured.quotes[0].location.line),
+            f"measured lists {counted(len(readings), 'value')} for {counted(wanted, 'channel')} of "
+            f"{self._what}. Give one for each channel, or one value with no brackets",
+        )

@@ -1,0 +1,81 @@
+"""The ways in which a device is used, and which of their settings hold for a channel."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..errors import InputError, nearest
+from ..model import Use
+from ..text.tree import Node
+from .document import Document, Reported, text
+from .names import named_tables
+from .settings import DEFAULT_SETTINGS, FAULTY, USE_KEYS, Settings, read_settings
+
+KEYS = (*USE_KEYS, "radios")
+
+
+class DeclaredUse(NamedTuple):
+    name: str | None
+    settings: Settings
+    radios: tuple[str, ...]
+
+
+def radio_names(
+    document: Document, key: str, node: Node, radios: tuple[str, ...]
+) -> tuple[str, ...]:
+    """A list of radios, each of which must be declared."""
+
+    def known(value: object) -> str:
+        if text(value) not in radios:
+            hint = nearest(str(value), radios) or f" The radios are {', '.join(radios)}"
+            raise InputError(f"no such radio.{hint}")
+        return str(value)
+
+    names = document.each(key, node, lambda item: document.read(key, item, known))
+    if len(set(names)) < len(names):
+        raise document.fault(node, f"{key} names a radio twice. Keep one")
+    return names
+
+
+def read_uses(document: Document, node: Node | None, radios: tuple[str, ...]) -> list[DeclaredUse]:
+    """With no use tables, there is one unnamed use."""
+    if node is None:
+        return [DeclaredUse(None, {}, radios)]
+    uses = []
+    for name, table in named_tables(document, "use", "use", node).items():
+        entries = document.table(f"[use.{name}]", table, KEYS)
+        settings, members = read_settings(document, entries), radios
+        if "radios" in entries:
+            try:
+                members = radio_names(document, "radios", entries["radios"], radios)
+            except Reported:
+                settings = dict.fromkeys(USE_KEYS, FAULTY)
+        uses.append(DeclaredUse(name, settings, members))
+    return uses or [DeclaredUse(None, dict.fromkeys(USE_KEYS, FAULTY), radios)]
+
+
+def resolve_use(
+    document: Document, use: DeclaredUse, device: Settings, inner: Settings, what: str, node: Node
+) -> Use:
+    """`inner` holds what the radio, the mode and the channel set."""
+    for key in USE_KEYS:
+        on_use, inside = use.settings.get(key, FAULTY).location, inner.get(key, FAULTY).location
+        if on_use and inside:
+            raise document.fault(
+                Node(None, inside.line),
+                f'{key} is set here and on the use "{use.name}" (line {on_use.line}), and neither '
+                "overrides the other. Keep one, or leave the radio out of the use's `radios`",
+            )
+    merged = DEFAULT_SETTINGS | device | use.settings | inner
+    if "distance" not in merged:
+        where = f' in the use "{use.name}"' if use.name else ""
+        raise document.fault(
+            node,
+            f"{what} has no distance{where}. Add the least distance from antenna to body, "
+            'as in distance = "5 mm"',
+        )
+    settings = {key: merged[key] for key in USE_KEYS}
+    if any(setting is FAULTY for setting in settings.values()):
+        raise Reported
+    rules, distance_mm, population, body_part = (setting.value for setting in settings.values())
+    return Use(use.name, distance_mm, population, body_part, rules, settings)

@@ -1,0 +1,140 @@
+"""Read the value of each setting that is typed in the declaration."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from ..errors import InputError, nearest
+from ..model import DIPOLE_GAIN, LabSar, Power, Setting
+from ..text import powers, quantities
+from ..text.display import plain
+from ..text.numbers import round_down
+from ..text.tree import Node
+from .document import Document, text
+
+POPULATIONS = {
+    "general": "general",
+    "uncontrolled": "general",
+    "occupational": "occupational",
+    "controlled": "occupational",
+}
+BODY_PARTS = {"body": "body", "head": "body", "limb": "limb", "extremity": "limb"}
+LAB_SAR_EXAMPLE = '{ value = "0.62 W/kg", mass = "1 g", power = "17.2 dBm", distance = "5 mm" }'
+ERP_TO_EIRP_DB = 10 * math.log10(DIPOLE_GAIN)
+
+
+def choice(choices: Mapping[str, str], value: object) -> str:
+    if isinstance(value, str) and value.strip().lower() in choices:
+        return choices[value.strip().lower()]
+    raise InputError(f"write one of {', '.join(choices)}.{nearest(str(value), choices)}")
+
+
+def _flag(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError("write true or false, with no quotes")
+    return value
+
+
+def _sar_w_kg(value: object) -> float:
+    if (w_kg := quantities.SAR.read(value)) <= 0:
+        raise InputError("a SAR value is above 0. For a reading under the noise floor, give that")
+    return w_kg
+
+
+def _mass_g(value: object) -> float:
+    if (grams := quantities.MASS.read(value)) not in (1, 10):
+        raise InputError('SAR is averaged over "1 g" or "10 g"')
+    return grams
+
+
+SCALARS: dict[str, Callable[[object], Any]] = {
+    "distance": quantities.distance_mm,
+    "population": partial(choice, POPULATIONS),
+    "body_part": partial(choice, BODY_PARTS),
+    "correlated": _flag,
+    "loss": quantities.positive_db,
+    "duty": quantities.duty_fraction,
+    "margin": quantities.positive_db,
+    "power_limit": powers.exact_dbm,
+}
+LAB_SAR_KEYS: dict[str, Callable[[object], float]] = {
+    "value": _sar_w_kg,
+    "mass": _mass_g,
+    "power": powers.exact_dbm,
+    "distance": quantities.distance_mm,
+}
+
+
+def scalar(document: Document, key: str, node: Node) -> Setting:
+    return Setting(document.read(key, node, SCALARS[key]), (document.quote(node),))
+
+
+def rules(document: Document, key: str, node: Node) -> Setting:
+    known = document.registry.rules
+
+    def name(value: object) -> str:
+        if rule := known.get(text(value).strip().lower()):
+            return rule.name
+        raise InputError(
+            f"no such rule.{nearest(str(value), known)} The known ones are {', '.join(known)}"
+        )
+
+    names = document.each(key, node, lambda item: document.read(key, item, name))
+    if len(set(names)) < len(names):
+        raise document.fault(node, "rules names a rule twice. Keep one")
+    return Setting(names, (document.quote(node),))
+
+
+def lab_sar(document: Document, key: str, node: Node) -> Setting:
+    def entry(item: Node) -> LabSar:
+        fields = document.table("a lab_sar entry", item, LAB_SAR_KEYS)
+        document.require("a lab_sar entry", item, LAB_SAR_KEYS, LAB_SAR_EXAMPLE)
+        return LabSar(*document.read_all(fields, LAB_SAR_KEYS))
+
+    return Setting(
+        document.each(key, node, entry) if node.value != [] else (), (document.quote(node),)
+    )
+
+
+def measured(document: Document, key: str, node: Node) -> Setting:
+    """The value is one reading, or a tuple with one for each channel."""
+
+    def reading(item: Node) -> Setting:
+        return Setting(document.read(key, item, powers.exact_dbm), (document.quote(item),))
+
+    readings = document.each(key, node, reading)
+    return Setting(
+        readings if isinstance(node.value, list) else readings[0], (document.quote(node),)
+    )
+
+
+def gain(document: Document, key: str, node: Node) -> Setting:
+    chains = document.each(key, node, lambda item: document.read(key, item, quantities.gain_dbi))
+    return Setting(chains, (document.quote(node),))
+
+
+def power(document: Document, key: str, node: Node) -> Setting:
+    parse = powers.field_level if key == "field_strength" else powers.power_level
+    level = document.read(key, node, parse)
+
+    def advise(change_db: float) -> str:
+        if key == "field_strength":
+            return ""
+        nominal = round_down(level.dbm - level.tolerance_db + change_db, 2)
+        tolerance = f" + {plain(level.tolerance_db, 2)} dB tolerance" if level.tolerance_db else ""
+        return f"at most {plain(nominal)} dBm{tolerance} in {key}"
+
+    return power_setting(key, level, advise, Setting(None, (document.quote(node),)))
+
+
+def power_setting(
+    key: str, level: powers.Level, advise: Callable[[float], str], origin: Setting
+) -> Setting:
+    dbm, steps = level.dbm, level.steps
+    if key == "erp":
+        dbm, steps = dbm + ERP_TO_EIRP_DB, f"{steps} ERP + {ERP_TO_EIRP_DB:.2f} dB"
+    value = Power(key, dbm, level.tolerance_db, advise)
+    return Setting(value, origin.quotes, origin.raw, steps, origin.notes)
