@@ -1,0 +1,1 @@
+"""Apply the rules to a device: one check for each test, which gives a `Result`."""

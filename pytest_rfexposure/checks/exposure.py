@@ -1,0 +1,132 @@
+"""Hold one channel to one exposure rule."""
+
+from __future__ import annotations
+
+from ..model import Channel, Device, Use, from_db
+from ..results import Result
+from ..rules import search
+from ..rules.base import NOISE, Finding, Rule
+from ..rules.farfield import IMPEDANCE_OHM
+from ..text.display import amount, comparison, plain
+from ..text.numbers import round_down
+from . import wording
+from .base import ChannelCheck, ceiling_dbm, decibels, exposure_of, finite, headroom_db, in_use
+
+
+class ExposureCheck(ChannelCheck):
+    __slots__ = ("exposure", "finding", "rule", "use")
+
+    def __init__(self, device: Device, channel: Channel, use: Use, rule: Rule) -> None:
+        super().__init__(device, channel, in_use(rule.name, use.name))
+        self.use = use
+        self.rule = rule
+        self.exposure, self.finding = search.worst(self.points())
+        self.passed = bool(self.finding.met) and self.finding.room * (1 + NOISE) >= self.margin
+
+    @property
+    def margin(self) -> float:
+        """The margin as a factor on the power."""
+        return from_db(self.channel.transmitter.margin_db)
+
+    def points(self) -> list[search.Point]:
+        return search.points(self.rule, exposure_of(self.channel, self.use), self.channel.high_mhz)
+
+    def result(self) -> Result:
+        finding, channel, transmitter = self.finding, self.channel, self.channel.transmitter
+        power_dbm, margin_db = transmitter.power_dbm, transmitter.margin_db
+        room_db = decibels(finding.room)
+        advised_dbm = max_dbm = ceiling_dbm(power_dbm, room_db)
+        if margin_db:
+            advised_dbm = ceiling_dbm(power_dbm - margin_db, room_db)
+        notes = [*transmitter.notes, *finding.notes]
+        least_mm = search.least_distance_mm(
+            (self.exposure, finding), channel.low_mhz, channel.high_mhz
+        )
+        return self._channel_result(
+            self.rule.name,
+            "none" if finding.gap else finding.rule.name,
+            notes,
+            use=self.use.name,
+            clause=str(self.rule.citation) if finding.gap else finding.clause,
+            message=None if self.passed else self._message(notes),
+            frequency_mhz=round(self.exposure.frequency_mhz, 9),
+            distance_mm=self.use.distance_mm,
+            population=self.use.population,
+            body_part=self.use.body_part,
+            value=finite(finding.value),
+            limit=finite(finding.limit),
+            unit=finding.unit,
+            unrounded=finite(finding.unrounded),
+            ratio=finite(finding.ratio),
+            max_power_dbm=max_dbm,
+            headroom_db=headroom_db(power_dbm, max_dbm),
+            margin_db=margin_db,
+            advised_power_dbm=advised_dbm,
+            min_distance_mm=finite(least_mm),
+            e_v_m=finding.e_v_m,
+            h_a_m=finding.e_v_m and finding.e_v_m / IMPEDANCE_OHM,
+            table_rows=list(finding.rows),
+        )
+
+    def _message(self, notes: list[str]) -> str:
+        finding, channel, transmitter = self.finding, self.channel, self.channel.transmitter
+        details = wording.power_lines(transmitter)
+        details += wording.average_lines(transmitter, self._takes_eirp())
+        if channel.low_mhz < channel.high_mhz:
+            details.append(f"the band is worst at {plain(self.exposure.frequency_mhz, 3)} MHz")
+        if finding.gap:
+            details += wording.quoted(self.use.settings["distance"].quotes)
+            details.append(f"{channel.location}   the channel {channel.label[:-3]} MHz")
+        else:
+            details += finding.rule.explain(self.exposure, finding)
+        if finding.tried:
+            details += ["", f"{self.rule.name} is met by any one of these:"]
+            for one in finding.tried:
+                details += wording.paragraph(f"{one.rule.name}: {_outcome(one)}", "  ").split("\n")
+        return wording.message(self._headline(), details, self._advice(), notes)
+
+    def _takes_eirp(self) -> bool:
+        return (
+            self.finding.rule.name not in ("fcc-sar", "fcc-1mw", "lab-sar") and not self.finding.gap
+        )
+
+    def _headline(self) -> str:
+        finding = self.finding
+        if finding.gap:
+            return f"Not covered by {self.rule.name}: {finding.gap}"
+        if finding.met:
+            spare_db = plain(round_down(decibels(finding.room) or 0, 2))
+            demanded_db = plain(self.channel.transmitter.margin_db)
+            return (
+                f"Declared margin not met: {spare_db} dB < {demanded_db} dB    ({finding.clause})"
+            )
+        title = finding.rule.title or finding.rule.name
+        return f"{title} not met: {_compared(finding)}    ({finding.clause})"
+
+    def _advice(self) -> str:
+        ways = []
+        if (room_db := decibels(self.finding.room / self.margin)) is not None:
+            ways.append(wording.lower_power(self.channel.transmitter, room_db))
+        exposure = exposure_of(self.channel, self.use).scaled(self.margin)
+        if mm := search.passing_distance_mm(self.rule, exposure, self.channel.high_mhz):
+            ways.append(f"keep {mm:,} mm from the body")
+        if not ways:
+            return "No lower power meets this rule here. Check the frequency, distance and rules."
+        otherwise = "" if self.finding.met or self.finding.gap else self.finding.rule.otherwise
+        return f"To pass: {', or '.join(ways)}. {otherwise}".strip()
+
+
+def _compared(finding: Finding) -> str:
+    if finding.value is None or finding.limit is None:
+        return "no value" + (
+            "" if finding.limit is None else f" to hold to {amount(finding.limit, finding.unit)}"
+        )
+    return comparison(finding.value, "≤" if finding.met else ">", finding.limit, finding.unit)
+
+
+def _outcome(finding: Finding) -> str:
+    if finding.gap:
+        return f"not covered: {finding.gap.partition('. ')[0]}"
+    return (
+        f"{'met' if finding.met else 'not met'}: {_compared(finding)}   ({finding.rule.citation})"
+    )

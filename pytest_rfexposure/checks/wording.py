@@ -1,0 +1,87 @@
+"""The parts of a failure message that several checks share."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable, Sequence
+
+from ..model import Quote, Transmitter, from_db
+from ..text.display import excerpt, figure, log_safe, plain
+from ..text.numbers import round_down
+
+_WIDTH = 79
+
+
+def message(headline: str, details: Iterable[str], advice: str, notes: Sequence[str] = ()) -> str:
+    body = "\n".join(f"  {line}".rstrip() for line in details)
+    ending = "\n".join(map(paragraph, (advice, *(f"Note: {note}" for note in notes))))
+    return log_safe("\n\n".join(filter(None, (headline, body, ending))))
+
+
+def paragraph(text: str, indent: str = "") -> str:
+    return textwrap.fill(
+        text, _WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
+
+
+def quoted(quotes: Iterable[Quote]) -> list[str]:
+    unique = {quote.location: quote for quote in quotes}.values()
+    return [f"{quote.location}   {excerpt(quote.text, 100)}".rstrip() for quote in unique]
+
+
+def power_lines(transmitter: Transmitter) -> list[str]:
+    """The lines that set the power, and the sum that they come to."""
+    power, gain, duty = (transmitter.settings[key] for key in ("power", "gain", "duty"))
+    quotes = [*power.quotes, *(quote for one in (gain, duty) if one.raw for quote in one.quotes)]
+    dbm, conducted = transmitter.power.dbm, transmitter.power.key == "tune_up"
+    total = f"{dbm:.2f} dBm = {figure(from_db(dbm))} mW{'' if conducted else ' EIRP'}"
+    lines = [
+        *quoted(quotes),
+        total if power.steps == f"{plain(dbm)} dBm" else f"{power.steps} = {total}",
+    ]
+    summed = (
+        f"{transmitter.conducted_dbm:.2f} dBm = {figure(from_db(transmitter.conducted_dbm))} mW"
+    )
+    if conducted and transmitter.chains > 1:
+        lines.append(f"× {transmitter.chains} chains = {summed}")
+    elif not conducted and transmitter.gain_dbi is not None:
+        lines.append(f"less {_antenna(transmitter)} = {summed} conducted")
+    return lines
+
+
+def average_lines(transmitter: Transmitter, with_eirp: bool) -> list[str]:
+    """From the peak power to what the rules take."""
+    lines = []
+    if transmitter.duty != 1:
+        lines.append(
+            f"× {figure(transmitter.duty * 100)} % duty = {figure(transmitter.average_mw)} mW"
+        )
+    if with_eirp and transmitter.average_eirp_mw and transmitter.gain_dbi is not None:
+        lines.append(
+            f"with {_antenna(transmitter)} = {figure(transmitter.average_eirp_mw)} mW EIRP"
+        )
+    return lines
+
+
+def _antenna(transmitter: Transmitter) -> str:
+    loss_db = transmitter.settings["loss"].value
+    gain = "directional gain" if transmitter.chains > 1 else "gain"
+    loss = f" and {plain(loss_db, 2)} dB loss" if loss_db else ""
+    return f"{plain(transmitter.gain_dbi or 0, 2)} dBi {gain}{loss}"
+
+
+def drop_db(room_db: float) -> str:
+    """How far a power must come down, rounded up."""
+    return f"{max(0.01, -round_down(room_db, 2)):.2f} dB"
+
+
+def lower_power(transmitter: Transmitter, room_db: float) -> str:
+    """How to bring the power within `room_db`, in dBm and in the terms that it is set in."""
+    highest_dbm = round_down(transmitter.power_dbm + room_db, 2)
+    terms = ["EIRP"] if transmitter.power.key != "tune_up" else []
+    terms += ["with tolerance"] if transmitter.power.tolerance_db else []
+    terms += ["over all chains"] if transmitter.chains > 1 else []
+    target = " ".join((f"{highest_dbm:.2f} dBm", *terms))
+    own_terms = transmitter.power.advise(room_db)
+    drop = drop_db(highest_dbm - transmitter.power_dbm)
+    return f"lower the power by {drop}, to {target}" + (f" ({own_terms})" if own_terms else "")
