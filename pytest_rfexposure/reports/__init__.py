@@ -1,0 +1,1 @@
+"""The summary and the reports. They know only results."""

@@ -1,0 +1,162 @@
+"""The terminal's table of margins, as lines that fit its width."""
+
+from __future__ import annotations
+
+import textwrap
+import unicodedata
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..results import DeviceSheet, Result, Run
+from ..text.display import counted, encodable, printable
+from . import cells, views
+
+_HEADER = ("Radio", "Mode", "MHz", "dBm", "mm", "Method", "Value", "Limit", "Headroom", "Result")
+_LEFT_ALIGNED = ("Radio", "Mode", "Method", "Limit", "Result")
+#: Tried in turn until the table fits: the gap, and the columns left out.
+#: With no room for the names, they stand on a line above their figures.
+_LAYOUTS = (
+    (2, ()),
+    (1, ()),
+    (1, ("mm",)),
+    (1, ("Radio", "Mode")),
+    (1, ("Radio", "Mode", "mm")),
+)
+_MOST_LISTED = 6
+
+
+class Line(NamedTuple):
+    text: str
+    #: One of the terminal writer's markups, such as "red".
+    tone: str | None = None
+
+
+def wrapped(text: str, width: int, tone: str | None = None, indent: str = "") -> list[Line]:
+    lines = textwrap.wrap(
+        printable(text),
+        width,
+        initial_indent=indent,
+        subsequent_indent=indent + "  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return [Line(line, tone) for line in lines]
+
+
+def summary_lines(run: Run, each: bool, width: int, encoding: str) -> list[Line]:
+    lines: list[Line] = []
+    for device, results in run.by_device():
+        if results:
+            lines += wrapped(f"{device.name} ({device.file})", width, "bold")
+            lines += _table(views.rows(results, each), width, encoding)
+            lines += _below_table(run, device, results, width)
+            lines.append(Line(""))
+    if figures := views.unverified(run.results):
+        lines += wrapped(
+            "* rests on unverified figures, not yet compared with their source:", width, "yellow"
+        )
+        lines += [line for one in figures for line in wrapped(one, width, "yellow", "  ")]
+    if warning := views.partial_warning(run):
+        lines += wrapped(warning, width, "yellow")
+    tone = "red" if run.failed else "yellow" if run.partial else "green"
+    return [*lines, Line(views.tally(run), tone)]
+
+
+def _cells(row: views.Row) -> tuple[str, ...]:
+    result = row.result
+    return (
+        result.radio or "",
+        result.mode or "",
+        cells.exact(result.frequency_mhz),
+        cells.fixed(result.power_dbm),
+        cells.exact(result.distance_mm),
+        cells.method(result),
+        cells.value(result),
+        cells.limit(result),
+        cells.headroom(result),
+        row.verdict,
+    )
+
+
+def _columns(text: str) -> int:
+    """How many a terminal takes to show it."""
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(one) else 2 if unicodedata.east_asian_width(one) in "WF" else 1
+        for one in text
+    )
+
+
+def _table(rows: Sequence[views.Row], width: int, encoding: str) -> Iterator[Line]:
+    if not rows:
+        return
+    body = [[encodable(printable(cell), encoding) for cell in _cells(row)] for row in rows]
+    widths = [max(map(_columns, column)) for column in zip(_HEADER, *body, strict=True)]
+    unused = () if any(row.result.mode for row in rows) else ("Mode",)
+    for gap, dropped in _LAYOUTS:
+        shown = [place for place, name in enumerate(_HEADER) if name not in (*dropped, *unused)]
+        indent = "" if "Radio" not in dropped else "  "
+        if len(indent) + sum(widths[place] + gap for place in shown) - gap <= width:
+            break
+
+    def aligned(texts: Sequence[str]) -> str:
+        padded = []
+        for place in shown:
+            padding = " " * (widths[place] - _columns(texts[place]))
+            left = _HEADER[place] in _LEFT_ALIGNED
+            padded.append(texts[place] + padding if left else padding + texts[place])
+        return indent + (" " * gap).join(padded).rstrip()
+
+    yield Line(aligned(_HEADER))
+    sections = {views.section(row.result) for row in rows} - {views.DECLARED}
+    headed, heading = bool(sections - {"fcc"}), None
+    for row, texts in zip(rows, body, strict=True):
+        if headed and views.section(row.result) != heading:
+            heading = views.section(row.result)
+            yield from wrapped(f"[{heading}]", width, "cyan")
+        tone = "red" if row.failed else "green"
+        if indent:
+            yield from wrapped(" ".join(texts[:2]), width, tone)
+        yield Line(aligned(texts), tone)
+
+
+def _below_table(
+    run: Run, device: DeviceSheet, results: list[Result], width: int
+) -> Iterator[Line]:
+    if run.is_whole(device):
+        yield Line("Highest power that meets every rule, with tolerance:")
+        for ceiling in views.ceilings(results):
+            yield from wrapped(f"{ceiling.name}: {ceiling.text}", width, indent="  ")
+    for result in results:
+        if result.check == "baseline":
+            yield from _baseline(result, width)
+    notes = views.notes(result for result in results if result.check != "baseline")
+    yield from _some([f"Note: {note}" for note in notes], width, None, "")
+
+
+def _baseline(result: Result, width: int) -> Iterator[Line]:
+    if not result.changes:
+        yield from wrapped(f"Baseline: pass, as approved in {result.clause}", width, "green")
+        return
+    verdict, tone = ("approving", "yellow") if result.passed else ("FAIL,", "red")
+    differences = counted(len(result.changes), "difference")
+    yield from wrapped(f"Baseline: {verdict} {differences} from {result.clause}", width, tone)
+    texts = [
+        f"{views.change_scope(change)}: {change['setting']} "
+        + (cells.signed_db(change["change_db"]) if change["change_db"] else _old_and_new(change))
+        + f", {change['effect']}"
+        for change in result.changes
+    ]
+    yield from _some(texts, width, tone, "  ")
+
+
+def _old_and_new(change: dict[str, str | None]) -> str:
+    return f"{change['old'] or 'none'} -> {change['new'] or 'none'}"
+
+
+def _some(texts: list[str], width: int, tone: str | None, indent: str) -> Iterator[Line]:
+    for text in texts[:_MOST_LISTED]:
+        yield from wrapped(text, width, tone, indent)
+    if rest := texts[_MOST_LISTED:]:
+        yield Line(f"{indent}and {len(rest):,} more, which --rf-report lists", tone)

@@ -1,0 +1,1 @@
+"""The pytest layer: items, the end-of-run gate, and the terminal."""

@@ -1,0 +1,67 @@
+"""Print the end of a run through pytest's terminal writer."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Sequence
+from typing import Any
+
+import pytest
+
+from ..reports.summary import Line, summary_lines, wrapped
+from ..results import Run
+from ..text.display import encodable, log_safe
+from .folding import fold
+
+
+class Terminal:
+    """Registered once the run is over, if there is anything to say."""
+
+    def __init__(self, run: Run, style: str, written: Sequence[str]) -> None:
+        self._run = run
+        self._style = style
+        self._written = written
+        self._all: list[Any] = []
+        self._folded: list[Any] = []
+
+    # pytest prints failures before and after other plugins' summaries. So the outer wrapper
+    # hands it the folded list, and the inner one gives those plugins the whole list back.
+    @pytest.hookimpl(wrapper=True, tryfirst=True, specname="pytest_terminal_summary")
+    def pytest_terminal_summary_outer(self, terminalreporter: Any) -> Generator[None, Any, Any]:
+        failed = terminalreporter.stats.get("failed", [])
+        self._all = list(failed)
+        show_all = terminalreporter.config.option.verbose > 1
+        failed[:] = self._folded = fold(self._all, _encoding(terminalreporter), show_all)
+        try:
+            return (yield)
+        finally:
+            failed[:] = self._all
+
+    @pytest.hookimpl(wrapper=True, trylast=True, specname="pytest_terminal_summary")
+    def pytest_terminal_summary_inner(self, terminalreporter: Any) -> Generator[None, Any, Any]:
+        failed = terminalreporter.stats.get("failed", [])
+        failed[:] = self._all
+        try:
+            self._print(terminalreporter)
+            return (yield)
+        finally:
+            failed[:] = self._folded
+
+    def _print(self, reporter: Any) -> None:
+        width, encoding = reporter.config.get_terminal_writer().fullwidth, _encoding(reporter)
+        lines: list[Line] = []
+        if self._style != "none" and self._run.devices:
+            lines += summary_lines(self._run, self._style == "all", width, encoding)
+        lines += [Line(text) for text in self._written]
+        for problem in self._run.problems:
+            lines += wrapped(problem, width, "red")
+        if lines:
+            reporter.write_sep("=", "RF exposure")
+        for text, tone in lines:
+            reporter.write_line(
+                encodable(log_safe(text), encoding), **({tone: True} if tone else {})
+            )
+
+
+def _encoding(reporter: Any) -> str:
+    stream = getattr(reporter.config.get_terminal_writer(), "_file", None)
+    return getattr(stream, "encoding", None) or "utf-8"
