@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -24,15 +24,20 @@ class FirmwareFile:
         self.name = name
         self.text = read_text(path, name, limits.FIRMWARE_MB)
         self._files = files
-        self._lines: list[str] | None = None
+        self._kept: dict[object, Any] = {}
 
     def at(self, line: int) -> Location:
         return Location(self.name, line)
 
     def lines(self) -> list[str]:
-        if self._lines is None:
-            self._lines = self.text.split("\n")
-        return self._lines
+        lines: list[str] = self.kept("lines", lambda: self.text.split("\n"))
+        return lines
+
+    def kept(self, purpose: object, make: Callable[[], Any]) -> Any:
+        """What `make` gave the first time for this purpose."""
+        if purpose not in self._kept:
+            self._kept[purpose] = make()
+        return self._kept[purpose]
 
     def beside(self, name: str) -> FirmwareFile:
         """Another file, by its path from this one's folder."""
@@ -149,6 +154,10 @@ class Reader:
                 key = missing.key
         raise KeyMissing(key, known)
 
-    def modes(self, parsed: Any, query: Query) -> Sequence[RawValue]:
+    def label(self, query: Query) -> str:
+        """What advice calls the key, as in "at most 77 in PA_POWER_DECI_DBM"."""
+        return query.key
+
+    def modes(self, parsed: Any, query: Query) -> Iterable[RawValue]:
         """Whatever stands in the file where the query has `{mode}`, if the reader can tell."""
         return ()

@@ -1,0 +1,118 @@
+"""A unit's code as one run of tokens, with the place and scope of each."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...errors import InputError, Location
+from .expansion import Expander
+from .lexer import SOFT_BREAK, TOKEN, is_name
+from .macros import Macro
+from .preprocessor import Chunk, Unit
+
+_SCOPE_WORDS = ("namespace", "struct", "class", "union", "enum")
+
+
+class Scope(NamedTuple):
+    #: Those of the namespaces, classes and enums around it, from the outside.
+    names: tuple[str, ...]
+    #: The word that opened it, such as "enum"; or its bracket.
+    kind: str
+    opening: int
+
+
+class Expanded(NamedTuple):
+    """A stretch of code after macro expansion."""
+
+    tokens: list[str]
+    #: For each token: its line, why it may not be compiled, and the macros behind it.
+    locations: list[Location]
+    doubts: list[InputError | None]
+    macros: list[tuple[Macro, ...]]
+    notes: tuple[str, ...]
+
+
+class Code:
+    def __init__(self, unit: Unit) -> None:
+        self.unit = unit
+        self.tokens: list[str] = []
+        self._lines, self._chunks = array("i"), array("i")
+        for number, chunk in enumerate(unit.chunks):
+            lines = chunk.text.replace(SOFT_BREAK, "\n").split("\n")
+            for line, text in enumerate(lines, chunk.location.line):
+                if found := TOKEN.findall(text):
+                    self.tokens += found
+                    self._lines.extend([line] * len(found))
+                    self._chunks.extend([number] * len(found))
+        self.places: dict[str, list[int]] = {}
+        self.scopes: list[Scope] = list(self._index())
+
+    def _index(self) -> Iterator[Scope]:
+        """Each token's scope. Notes the places of names on the way."""
+        open_ones, pending = [Scope((), "", -1)], None
+        for place, token in enumerate(self.tokens):
+            yield open_ones[-1]
+            if token in _SCOPE_WORDS:
+                pending = pending if pending == place - 1 else place
+            elif is_name(token):
+                self.places.setdefault(token, []).append(place)
+            elif token in ("{", "(", "["):
+                names, kind = open_ones[-1].names, token
+                if token == "{" and pending is not None:
+                    names, kind = (
+                        (*names[-20:], *self._scope_names(pending, place)),
+                        self.tokens[pending],
+                    )
+                open_ones.append(Scope(names, kind, place))
+                if token == "{" or not self.at(place - 1).startswith(("__", "(")):
+                    pending = None
+            elif token in ("}", ")", "]") and len(open_ones) > 1:
+                open_ones.pop()
+            elif token in (";", "="):
+                pending = None
+
+    def _scope_names(self, keyword: int, brace: int) -> list[str]:
+        words = self.tokens[keyword:brace]
+        words = words[: words.index(":")] if ":" in words else words
+        return [word for word in words if is_name(word) and word not in _SCOPE_WORDS]
+
+    def at(self, place: int) -> str:
+        return self.tokens[place] if 0 <= place < len(self.tokens) else ""
+
+    def chunk(self, place: int) -> Chunk:
+        return self.unit.chunks[self._chunks[place]]
+
+    def location(self, place: int) -> Location:
+        return Location(self.chunk(place).location.file, self._lines[place])
+
+    def is_macro(self, place: int) -> bool:
+        state = self.unit.macros.at(self.tokens[place], self._chunks[place])
+        return state is not None and hasattr(state, "fragment")
+
+    def gap(self, first: int, last: int) -> InputError | None:
+        """Why code may be missing between two tokens."""
+        chunks = self.unit.chunks[
+            self._chunks[first] : self._chunks[min(last, len(self.tokens) - 1)]
+        ]
+        return next((chunk.doubt for chunk in chunks if chunk.doubt and not chunk.text), None)
+
+    def expand(self, start: int, stop: int) -> Expanded:
+        macros, chunks = self.unit.macros, self._chunks
+        expander = Expander(lambda name, site: macros.at(name, chunks[start + site]))
+        tokens, sites = expander.expand(self.tokens[start:stop])
+        behind: dict[int, tuple[Macro, ...]] = {}
+        for macro, its_sites in expander.used.items():
+            for site in its_sites:
+                behind[site] = (*behind.get(site, ()), macro)
+        around = self.unit.chunks[
+            chunks[max(0, start - 1)] : chunks[min(stop, len(chunks) - 1)] + 1
+        ]
+        return Expanded(
+            tokens,
+            [self.location(start + site) for site in sites],
+            [self.chunk(start + site).doubt for site in sites],
+            [behind.get(site, ()) for site in sites],
+            tuple(dict.fromkeys(note for chunk in around for note in chunk.notes)),
+        )

@@ -1,0 +1,94 @@
+"""Decide an `#if`: true, false, or unknown."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from ...errors import InputError, Location
+from .arithmetic import PREPROCESSOR, CType, Value, unknown
+from .expansion import Expander
+from .expressions import evaluate
+from .lexer import TOKEN, Segment, is_name
+from .macros import Macro, State, Unsure
+
+_INTMAX = CType(64)
+
+
+class Decision(NamedTuple):
+    #: None if it is not known, and then `error` says why.
+    holds: bool | None
+    error: InputError | None = None
+    #: The defaults that it rests on.
+    notes: tuple[str, ...] = ()
+
+
+def tokens_of(segment: Segment) -> list[str]:
+    """The condition as `#if` would have it."""
+    tokens = TOKEN.findall(segment.text)
+    if segment.kind.endswith("ndef"):
+        return ["!", "defined", *tokens[:1]]
+    return ["defined", *tokens[:1]] if segment.kind.endswith("def") else tokens
+
+
+def asks_if_defined(tokens: Sequence[str]) -> tuple[str, bool] | None:
+    """For a condition that asks only that: the name, and the answer with which it holds."""
+    bare = [token for token in tokens if token not in ("(", ")")]
+    if bare[:-1] in (["defined"], ["!", "defined"]) and is_name(bare[-1]):
+        return bare[-1], bare[0] != "!"
+    return None
+
+
+class _Names:
+    model = PREPROCESSOR
+
+    def __init__(self, macros: Mapping[str, State]) -> None:
+        self._macros = macros
+        self.notes: list[str] = []
+
+    def _undeclared(self, name: str) -> Value:
+        return unknown(
+            f"the value depends on this condition, and nothing says whether the build defines "
+            f"{name}. Add defines = {{ {name} = 1 }} to the source, or {name} = false if not",
+            _INTMAX,
+        )
+
+    def value(self, name: str) -> Value:
+        if (state := self._macros.get(name)) is not None:
+            self.notes += getattr(state, "notes", ())
+            return Value(0, _INTMAX)
+        return (
+            Value(int(name == "true"), _INTMAX)
+            if name in ("true", "false")
+            else self._undeclared(name)
+        )
+
+    def call(self, name: str, arguments: Sequence[str]) -> Value:
+        if name != "defined" or len(arguments) != 1:
+            return unknown(
+                f"the value depends on this condition, and {name}(...) is not known. "
+                f'Add it to the source, as in defines = {{ "{name}(x)" = "x" }}',
+                _INTMAX,
+            )
+        state = self._macros.get(arguments[0])
+        if state is None:
+            return self._undeclared(arguments[0])
+        if isinstance(state, Unsure):
+            return Value(1, _INTMAX) if state.is_defined else Value(None, _INTMAX, state.error)
+        self.notes += state.notes
+        return Value(int(isinstance(state, Macro)), _INTMAX)
+
+    def type(self, words: Sequence[str]) -> None:
+        return None
+
+
+def decide(tokens: Sequence[str], macros: Mapping[str, State], location: Location) -> Decision:
+    expander, names = Expander(lambda name, _: macros.get(name)), _Names(macros)
+    try:
+        value = evaluate(expander.expand(tokens)[0], names)
+    except InputError as error:
+        raise InputError(error.message, error.location or location) from None
+    if value.error:
+        return Decision(None, InputError(value.error.message, value.error.location or location))
+    notes = (*names.notes, *(note for macro in expander.used for note in macro.notes))
+    return Decision(bool(value.number), None, tuple(dict.fromkeys(notes)))

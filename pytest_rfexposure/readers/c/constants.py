@@ -1,0 +1,193 @@
+"""The values of a unit's macros, constants and enumerators."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from ...errors import InputError, Location
+from .arithmetic import INT, QUALIFIERS, CType, Model, Value, binary, convert, type_named, unknown
+from .code import Code, Expanded
+from .declarations import Enumerator, Variable, aliased, declarations, end_of_item
+from .expressions import evaluate
+from .lexer import is_name
+from .preprocessor import Unit
+
+
+class Traced(NamedTuple):
+    """A value, with the lines and defaults that it rests on."""
+
+    value: Value
+    via: tuple[Location, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+class Program:
+    """A unit, whose code is looked at only if a name turns out not to be a macro."""
+
+    def __init__(self, unit: Unit) -> None:
+        self.unit = unit
+        self._declared: dict[str, list[Variable | Enumerator]] = {}
+
+    @cached_property
+    def code(self) -> Code:
+        return Code(self.unit)
+
+    def declared(self, name: str, seen_from: tuple[str, ...] = ()) -> list[Variable | Enumerator]:
+        """The declarations that a name, perhaps qualified, may mean. A later fragment's win."""
+        *qualifiers, bare = name.split("::")
+        if bare not in self._declared:
+            self._declared[bare] = declarations(self.code, bare)
+        scopes = {one.place: self.code.scopes[one.place].names for one in self._declared[bare]}
+        found = [
+            one
+            for one in self._declared[bare]
+            if set(qualifiers) <= {*scopes[one.place], *self._prefix(one)}
+        ]
+        found = [one for one in found if seen_from and scopes[one.place] == seen_from] or found
+        last = max((self.code.chunk(one.place).fragment for one in found), default=0)
+        return [one for one in found if self.code.chunk(one.place).fragment == last]
+
+    def _prefix(self, declaration: Variable | Enumerator) -> list[str]:
+        place = declaration.place
+        return [self.code.at(place - 2)] if self.code.at(place - 1) == "::" else []
+
+
+class Constants:
+    """A program's values under one model of `long`."""
+
+    def __init__(self, program: Program, model: Model) -> None:
+        self.model = model
+        self._program = program
+        self._values: dict[int, Traced] = {}
+
+    def of_tokens(
+        self, code: Expanded, start: int, stop: int, scope: tuple[str, ...] = ()
+    ) -> Traced:
+        if doubt := next(filter(None, code.doubts[start:stop]), None):
+            return Traced(Value(None, error=doubt))
+        names = _Names(self, scope)
+        value = evaluate(code.tokens[start:stop], names)
+        behind = {id(macros): macros for macros in code.macros[start:stop]}.values()
+        macros = [macro for own in behind for macro in own]
+        via = (*(macro.location for macro in macros if macro.location), *names.via)
+        notes = (*code.notes, *(note for macro in macros for note in macro.notes), *names.notes)
+        return Traced(value, tuple(dict.fromkeys(via)), tuple(dict.fromkeys(notes)))
+
+    def of_name(self, name: str, scope: tuple[str, ...]) -> tuple[Traced, Location] | None:
+        code = self._program.code
+        found = [
+            (self.of(one), code.location(one.place)) for one in self._program.declared(name, scope)
+        ]
+        for traced, location in found:
+            if traced.value.error:
+                return traced, location
+            if traced.value.number != found[0][0].value.number:
+                cause = f"{name} conflicts with its value in {found[0][1]}. Add its SCOPE::"
+                return Traced(Value(None, error=InputError(cause, location))), location
+        return found[0] if found else None
+
+    def of(self, declaration: Variable | Enumerator) -> Traced:
+        place = declaration.place
+        if place not in self._values:
+            self._values[place] = Traced(
+                unknown(f"{self._program.code.at(place)} is defined by itself")
+            )
+            if isinstance(declaration, Variable):
+                self._values[place] = self._of_variable(declaration)
+            else:
+                self._enumerate(self._program.code.scopes[place].opening)
+        return self._values[place]
+
+    def type(self, words: Sequence[str], depth: int = 0) -> CType | None:
+        words = [word for word in words if word not in QUALIFIERS and word != "enum"]
+        if (own := type_named(words, self.model)) or len(words) != 1 or depth > 20:
+            return own
+        return self.type(aliased(self._program.code, words[0]) or (), depth + 1)
+
+    def type_of(self, variable: Variable) -> CType | None:
+        """None for a struct, `auto`, or a type from a header that is not here."""
+        macros = self._program.unit.macros.now
+        words = [
+            part
+            for word in variable.type_words
+            for part in getattr(macros.get(word), "body", [word])
+        ]
+        return self.type(words) or self.type([word for word in words if not word.isupper()])
+
+    def _of_variable(self, variable: Variable) -> Traced:
+        code = self._program.code
+        start, stop = variable.initializer
+        if doubt := code.chunk(variable.place).doubt or code.gap(variable.place, stop):
+            return Traced(Value(None, error=doubt))
+        if code.at(start) == "{" and not variable.dimensions:
+            start, stop = start + 1, stop - 1
+        expanded = code.expand(start, stop)
+        traced = self.of_tokens(
+            expanded, 0, len(expanded.tokens), code.scopes[variable.place].names
+        )
+        if not variable.is_constant:
+            note = f"{code.at(variable.place)} is not const, so code elsewhere may change it."
+            traced = traced._replace(notes=(*traced.notes, note))
+        ctype = self.type_of(variable)
+        return traced._replace(value=convert(traced.value, ctype)) if ctype else traced
+
+    def _enumerate(self, opening: int) -> None:
+        """Each of an enum's values in turn, as each may build on the one before."""
+        code, place = self._program.code, opening + 1
+        previous, scope = Traced(Value(-1)), code.scopes[opening + 1].names
+        while code.at(place) not in ("}", "", ";", ")", "]"):
+            end = end_of_item(code, place)
+            doubt = next(
+                filter(None, (code.chunk(n).doubt for n in range(place, max(end, place + 1)))), None
+            )
+            equals = next((n for n in range(place, end) if code.at(n) == "="), None)
+            if equals is not None:
+                expanded = code.expand(equals + 1, end)
+                previous = self.of_tokens(expanded, 0, len(expanded.tokens), scope)
+            elif not is_name(code.at(place)) or code.at(place + 1) == "(" or code.is_macro(place):
+                cause = "a macro makes enumerators here, so those after it cannot be counted"
+                doubt = InputError(f"{cause}. Give the one needed a value", code.location(place))
+            else:
+                doubt = doubt or code.gap(place - 1, place)
+                following = binary("+", previous.value, Value(1), self.model)
+                previous = Traced(following, (), previous.notes + code.expand(place, place).notes)
+            if doubt:
+                previous = Traced(Value(None, error=doubt))
+            elif not previous.value.error and INT.holds(previous.value.number):
+                previous = Traced(
+                    convert(previous.value, INT), previous.via, tuple(dict.fromkeys(previous.notes))
+                )
+            self._values[place] = previous
+            place = end + (code.at(end) == ",")
+
+
+class _Names:
+    def __init__(self, constants: Constants, scope: tuple[str, ...]) -> None:
+        self.model = constants.model
+        self._constants = constants
+        self._scope = scope
+        self.via: list[Location] = []
+        self.notes: list[str] = []
+
+    def type(self, words: Sequence[str]) -> CType | None:
+        return self._constants.type(words)
+
+    def value(self, name: str) -> Value:
+        if name in ("true", "false"):
+            return Value(int(name == "true"))
+        if not (found := self._constants.of_name(name, self._scope)):
+            return unknown(
+                f"{name} is not defined in these files. Add it to `defines`, or its file to `file`"
+            )
+        traced, location = found
+        self.via += (location, *traced.via[:8])
+        self.notes += traced.notes
+        return traced.value
+
+    def call(self, name: str, arguments: Sequence[str]) -> Value:
+        return unknown(
+            f"{name}(...) is no macro in these files. Add its file to `file`, or define it, "
+            f'as in defines = {{ "{name}(x)" = "x" }}'
+        )

@@ -1,0 +1,153 @@
+"""Find where code gives a name its value: as a variable, a constant or an enumerator."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...errors import InputError
+from .code import Code
+from .lexer import closing, is_name
+
+_CHANGES = frozenset([
+    "=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "++", "--",
+])  # fmt: skip
+_NOT_TYPES = frozenset([
+    "return", "else", "do", "case", "goto", "throw", "new", "delete", "sizeof", "using",
+    "namespace", "struct", "class", "union", "enum",
+])  # fmt: skip
+_ATTRIBUTES = ("__attribute__", "alignas", "_Alignas", "__aligned", "__declspec")
+_LONGEST_TYPE = 40
+
+Range = tuple[int, int]
+
+
+class Variable(NamedTuple):
+    place: int
+    type_words: list[str]
+    dimensions: list[Range]
+    initializer: Range
+
+    @property
+    def is_constant(self) -> bool:
+        return "const" in self.type_words or "constexpr" in self.type_words
+
+
+class Enumerator(NamedTuple):
+    place: int
+
+
+def declarations(code: Code, name: str) -> list[Variable | Enumerator]:
+    """Raises `InputError` for a variable that the code also assigns to."""
+    found: list[Variable | Enumerator] = []
+    changed_at = None
+    for place in code.places.get(name, ()):
+        before, scope = code.at(place - 1), code.scopes[place]
+        if before in (".", "->"):
+            continue
+        if scope.kind == "enum":
+            if before in ("{", ","):
+                found.append(Enumerator(place))
+            continue
+        dimensions, after = _suffixes(code, place + 1)
+        words = _type_words(code, place) if code.at(after) in ("=", "{") else []
+        if words and scope.kind != "(":
+            start = after + (code.at(after) == "=")
+            found.append(Variable(place, words, dimensions, (start, end_of_item(code, start))))
+        elif not words and (_is_changed(code, after) or before in ("++", "--")):
+            changed_at = place
+    if changed_at is not None and not all(
+        isinstance(one, Enumerator) or one.is_constant for one in found
+    ):
+        cause = f"{name} is changed here, so its first value is not its highest. Gate on a constant"
+        raise InputError(cause, code.location(changed_at))
+    return found
+
+
+def _is_changed(code: Code, after: int) -> bool:
+    while code.at(after) in (".", "->"):
+        after = _suffixes(code, after + 2)[1]
+    return code.at(after) in _CHANGES
+
+
+def _suffixes(code: Code, place: int) -> tuple[list[Range], int]:
+    """The dimensions after a name, and the place after them and any attributes."""
+    dimensions = []
+    while code.at(place) == "[":
+        end = closing(code.tokens, place)
+        dimensions.append((place + 1, end))
+        place = end + 1
+    while (
+        (word := code.at(place)) in _ATTRIBUTES
+        or word.startswith("__")
+        or (word.isupper() and is_name(word))
+    ):
+        place = closing(code.tokens, place + 1) + 1 if code.at(place + 1) == "(" else place + 1
+    return dimensions, place
+
+
+def _type_words(code: Code, place: int) -> list[str]:
+    """The type before a name that is being declared; nothing before one that is being used."""
+    while code.at(place - 1) == "::":
+        place -= 2
+    before = code.at(place - 1)
+    if before == ",":  # a later name of `int a = 1, b = 2;`
+        first = next(
+            (n for n in _statement(code, place) if code.at(n + 1) in ("=", ",", "[")), place
+        )
+        return _type_words(code, first) if first < place - 1 and code.at(first - 1) != "," else []
+    if before == "}":
+        kind = code.scopes[place - 1].kind
+        return [kind] if kind in ("struct", "union", "enum") else []
+    words: list[str] = []
+    while len(words) < _LONGEST_TYPE:
+        token = code.at(place - 1)
+        if token == ")" and code.at(code.scopes[place - 1].opening - 1) in _ATTRIBUTES:
+            place = code.scopes[place - 1].opening - 1
+            continue
+        in_template = words.count(">") > words.count("<")
+        if not (
+            is_name(token)
+            or token in ("*", "&", "::", ">")
+            or (in_template and token not in (";", ""))
+        ):
+            break
+        words.insert(0, token)
+        place -= 1
+    return words if any(map(is_name, words)) and words[-1] not in _NOT_TYPES else []
+
+
+def _statement(code: Code, place: int) -> Iterator[int]:
+    """The places of its own scope from the start of the statement up to `place`."""
+    scope, start = code.scopes[place], place
+    while start - 1 > scope.opening and code.at(start - 1) != ";" and place - start < 10_000:
+        start -= 1
+    return (one for one in range(start, place) if code.scopes[one] is scope)
+
+
+def end_of_item(code: Code, place: int) -> int:
+    """The place of the comma, semicolon or closing bracket that ends what starts here."""
+    while (token := code.at(place)) not in ("", ",", ";", ")", "]", "}"):
+        place = closing(code.tokens, place) + 1 if token in ("(", "[", "{") else place + 1
+    return min(place, len(code.tokens))
+
+
+def aliased(code: Code, name: str) -> list[str] | None:
+    """The type that `typedef` or `using` gives a name, or an enum's underlying type."""
+    for place in code.places.get(name, ()):
+        before, after = code.at(place - 1), code.at(place + 1)
+        words = None
+        if before == "using" and after == "=":
+            words = code.tokens[place + 2 : end_of_item(code, place + 2)]
+        elif after == ";" and (declared := _type_words(code, place))[:1] == ["typedef"]:
+            words = declared[1:]
+        elif after == ";" and before == "}" and code.scopes[place - 1].kind == "enum":
+            words = ["int"]
+        elif "enum" in (before, code.at(place - 2)) and after in ("{", ":"):
+            rest = code.tokens[place + 2 : place + 8] if after == ":" else []
+            words = rest[: rest.index("{")] if "{" in rest else ["int"]
+        if words:
+            if doubt := code.chunk(place).doubt:
+                raise doubt
+            return words
+    return None

@@ -1,0 +1,178 @@
+"""Macro expansion, by C's rules."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from ... import limits
+from ...errors import InputError, TooDeep
+from .lexer import TOKEN
+from .macros import Macro, State, Unsure
+
+#: A name's state, given the place in the input of the token that led to it.
+Lookup = Callable[[str, int], State]
+
+
+class Doubtful(str):
+    """The name of a macro whose definition is not known for sure. It is left unexpanded."""
+
+    error: InputError
+    may_be_list: bool
+
+
+class _Painted(str):
+    """A macro's name inside its own expansion, which is never expanded."""
+
+
+class _End(str):
+    """Marks where the expansion of the macro of this name ends."""
+
+
+def _is_used(macro: Macro, pending: list[str]) -> bool:
+    """The name of a macro with parameters is left alone unless a bracket follows."""
+    if macro.parameters is None:
+        return True
+    return next((token for token in reversed(pending) if type(token) is not _End), "") == "("
+
+
+class Expander:
+    def __init__(self, lookup: Lookup) -> None:
+        self._lookup = lookup
+        self._active: set[str] = set()
+        self._bodies: dict[int, list[str]] = {}
+        self._budget = limits.MACRO_TOKENS
+        self._site = 0
+        #: Each macro expanded, with the places in the input that led to it.
+        self.used: dict[Macro, set[int]] = {}
+
+    def expand(self, tokens: Sequence[str]) -> tuple[list[str], list[int]]:
+        """The result, and for each of its tokens the place in the input that led to it."""
+        self._budget += 16 * len(tokens) if len(tokens) > 1000 else 0
+        sites: list[int] = []
+        return self._scan(tokens, 0, sites), sites
+
+    def _scan(self, tokens: Sequence[str], depth: int, sites: list[int] | None = None) -> list[str]:
+        pending, active = list(reversed(tokens)), self._active
+        out: list[str] = []
+        unread = len(pending)
+        while pending:
+            token = pending.pop()
+            if len(pending) < unread:
+                unread = len(pending)
+                self._site = self._site if sites is None else len(tokens) - unread - 1
+            if type(token) is _End:
+                active.discard(token)
+                continue
+            state = self._lookup(token, self._site) if type(token) is str else None
+            if state is None or "defined" in (out[-1:] if out[-1:] != ["("] else out[-2:-1]):
+                pass
+            elif isinstance(state, Unsure):
+                token = Doubtful(token)
+                token.error = state.error
+                token.may_be_list = any(
+                    not one or "," in one or len(one) == 1 for one in state.meanings
+                )
+            elif token in active:
+                token = _Painted(token)
+            elif isinstance(state, Macro) and _is_used(state, pending):
+                body = self._replacement(token, state, pending, depth)
+                unread = min(unread, len(pending))
+                self._push(token, state, body, pending, depth)
+                continue
+            out.append(token)
+            if sites is not None:
+                sites.append(self._site)
+        return out
+
+    def _push(
+        self, name: str, macro: Macro, body: list[str], pending: list[str], depth: int
+    ) -> None:
+        self._spend(len(body) or 1, name, macro)
+        if len(self._active) + depth >= limits.NESTING_LEVELS:
+            raise TooDeep(f"the expansion of the macro {name}", macro.location)
+        self.used.setdefault(macro, set()).add(self._site)
+        self._active.add(name)
+        pending.append(_End(name))
+        pending += reversed(body)
+
+    def _spend(self, tokens: int, name: str, macro: Macro) -> None:
+        self._budget -= tokens
+        if self._budget < 0:
+            raise InputError(
+                f"expanding the macro {name} passes the limit of a million tokens. Simplify it",
+                macro.location,
+            )
+
+    def _replacement(self, name: str, macro: Macro, pending: list[str], depth: int) -> list[str]:
+        if id(macro) not in self._bodies:
+            self._bodies[id(macro)] = macro.body
+        body = self._bodies[id(macro)]
+        if macro.parameters is None:
+            return self._substituted(name, macro, {}, depth) if "##" in macro.text else body
+        if depth >= limits.NESTING_LEVELS:
+            raise TooDeep(f"the expansion of the macro {name}", macro.location)
+        return self._substituted(name, macro, self._arguments(name, macro, pending), depth)
+
+    def _arguments(self, name: str, macro: Macro, pending: list[str]) -> dict[str, list[str]]:
+        parameters = macro.parameters or ()
+        variadic = bool(parameters) and parameters[-1].endswith("...")
+        arguments: list[list[str]] = [[]]
+        level, before = 0, len(pending)
+        while pending:
+            token = pending.pop()
+            if type(token) is _End:
+                self._active.discard(token)
+                continue
+            level += (token == "(") - (token == ")")
+            if level == 0:
+                break
+            if token == "," and level == 1 and not (variadic and len(arguments) == len(parameters)):
+                arguments.append([])
+            elif level > 1 or token != "(":
+                arguments[-1].append(token)
+        self._spend(before - len(pending), name, macro)
+        if variadic and len(arguments) == len(parameters) - 1:
+            arguments.append([])
+        if level or (len(arguments) != len(parameters) and (parameters or arguments != [[]])):
+            cause = f"{name} is not called with its {len(parameters)} arguments. Correct the call"
+            raise InputError(cause, macro.location)
+        names = (one.removesuffix("...") or "__VA_ARGS__" for one in parameters)
+        return dict(zip(names, arguments, strict=False))
+
+    def _substituted(
+        self, name: str, macro: Macro, arguments: dict[str, list[str]], depth: int
+    ) -> list[str]:
+        body, expanded = self._bodies[id(macro)], {}
+        out: list[str] = []
+        for place, token in enumerate(body):
+            before, after = body[place - 1] if place else "", body[place + 1 : place + 2]
+            if token == "##":
+                continue
+            if before == "#" and token in arguments:
+                out[-1] = '""'
+                continue
+            part = arguments.get(token, [token])
+            if before == "##" and out:
+                self._paste(name, macro, out, part)
+            elif after == ["##"]:
+                out += part or [""]
+            elif token in arguments:
+                if token not in expanded:
+                    expanded[token] = self._scan(part, depth + 1)
+                out += expanded[token]
+            else:
+                out.append(token)
+            if len(out) > self._budget:
+                self._spend(len(out), name, macro)
+        return [token for token in out if token]
+
+    def _paste(self, name: str, macro: Macro, out: list[str], right: list[str]) -> None:
+        if out[-1] == "," or not right:  # `, ## __VA_ARGS__` drops the comma if nothing follows
+            out[-1:] = [out[-1], *right] if right or out[-1] != "," else [""]
+            return
+        for side in (out[-1], right[0]):
+            if isinstance(side, Doubtful):
+                raise side.error
+        joined = out[-1] + right[0]
+        self._spend(len(joined), name, macro)
+        out[-1:] = [*TOKEN.findall(joined), *right[1:]]

@@ -1,0 +1,140 @@
+"""Evaluate a constant expression whose macros have been expanded."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from ... import limits
+from ...errors import InputError, TooDeep
+from ...text.display import excerpt
+from .arithmetic import CType, Model, Value, binary, common_type, convert, literal, unary, unknown
+from .expansion import Doubtful
+from .lexer import closing, is_name, spelled
+
+_LEVELS = ("||", "&&", "|", "^", "&", "== !=", "< > <= >=", "<< >>", "+ -", "* / %")
+_PRECEDENCE = {sign: level for level, signs in enumerate(_LEVELS, 1) for sign in signs.split()}
+
+
+class Names(Protocol):
+    """What the names left in an expression mean."""
+
+    model: Model
+
+    def value(self, name: str) -> Value: ...
+
+    def call(self, name: str, arguments: Sequence[str]) -> Value: ...
+
+    def type(self, words: Sequence[str]) -> CType | None: ...
+
+
+class _Malformed(Exception):
+    pass
+
+
+def evaluate(tokens: Sequence[str], names: Names) -> Value:
+    parser = _Parser(list(tokens), names)
+    try:
+        value = parser.expression(0, 0)
+        if parser.at_end:
+            return value
+    except _Malformed:
+        pass
+    for token in tokens:
+        if isinstance(token, Doubtful):
+            return Value(None, error=token.error)
+    if not tokens:
+        return unknown("it is defined with no value. Give it one")
+    return unknown(f"`{excerpt(spelled(list(tokens[:60])), 60)}` is not a constant expression")
+
+
+class _Parser:
+    def __init__(self, tokens: list[str], names: Names) -> None:
+        self._tokens = tokens
+        self._names = names
+        self._place = 0
+
+    @property
+    def at_end(self) -> bool:
+        return self._place >= len(self._tokens)
+
+    def _peek(self, ahead: int = 0) -> str:
+        place = self._place + ahead
+        return self._tokens[place] if place < len(self._tokens) else ""
+
+    def _next(self, expected: str | None = None) -> str:
+        token = self._peek()
+        if not token or expected not in (None, token):
+            raise _Malformed
+        self._place += 1
+        return token
+
+    def expression(self, above: int, depth: int) -> Value:
+        """Up to the first operator whose precedence is not above `above`."""
+        left = self._operand(depth)
+        while (level := _PRECEDENCE.get(self._peek(), 0)) > above:
+            sign = self._next()
+            left = binary(sign, left, self.expression(level, depth), self._names.model)
+        if above == 0 and self._peek() == "?":
+            self._next()
+            then = self.expression(0, depth + 1)
+            self._next(":")
+            otherwise = self.expression(0, depth + 1)
+            chosen = left if left.error else then if left.number else otherwise
+            return convert(chosen, common_type(then.type, otherwise.type))
+        return left
+
+    def _operand(self, depth: int) -> Value:
+        if depth > limits.NESTING_LEVELS:
+            raise TooDeep("the expression")
+        token = self._next()
+        if token in ("+", "-", "~", "!"):
+            return unary(token, self._operand(depth + 1), self._names.model)
+        if token == "(":
+            if cast := self._type_until(")"):
+                return convert(self._operand(depth + 1), cast)
+            value = self.expression(0, depth + 1)
+            self._next(")")
+            if value.error and (self._peek() == "(" or self._peek()[:1].isalnum()):
+                self._operand(depth + 1)  # a cast to a type that is not known
+            return value
+        if token == "static_cast" and self._next("<"):
+            if not (cast := self._type_until(">")):
+                raise _Malformed
+            return convert(self._operand(depth + 1), cast)
+        if is_name(token) or token == "::":
+            return self._named(token, depth)
+        if token[0].isdigit() or (token[0] in ".'" and len(token) > 1):
+            return literal(token, self._names.model)
+        raise _Malformed
+
+    def _type_until(self, end: str) -> CType | None:
+        """Takes the type and `end`, if that is what comes."""
+        length = 0
+        while length < 8 and (is_name(self._peek(length)) or self._peek(length) == "::"):
+            length += 1
+        if not length or self._peek(length) != end:
+            return None
+        if ctype := self._names.type(self._tokens[self._place : self._place + length]):
+            self._place += length + 1
+        return ctype
+
+    def _named(self, first: str, depth: int) -> Value:
+        name = self._next() if first == "::" else first
+        while self._peek() == "::":
+            name += self._next() + self._next()
+        if name == "defined" and self._peek() != "(":
+            return self._names.call(name, [self._next()])
+        error: InputError | None = first.error if isinstance(first, Doubtful) else None
+        if self._peek() != "(":
+            return Value(None, error=error) if error else self._names.value(name)
+        if cast := self._names.type([name.removeprefix("std::")]):
+            return convert(self._operand(depth + 1), cast)
+        start, end = self._place, closing(self._tokens, self._place)
+        self._place = end
+        self._next(")")
+        return (
+            Value(None, error=error)
+            if error
+            else self._names.call(name, self._tokens[start + 1 : end])
+        )

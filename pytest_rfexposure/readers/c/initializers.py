@@ -1,0 +1,151 @@
+"""An initializer's braces as a tree, and the elements that a key selects from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from ... import limits
+from ...errors import InputError, Location, TooDeep
+from ..selectors import Span, Step, places
+from .code import Expanded
+from .expansion import Doubtful
+from .lexer import closing, is_name
+
+#: Gives the whole number that these tokens of the initializer come to.
+Index = Callable[[int, int], int]
+
+
+@dataclass
+class Element:
+    """Tokens from `start` up to `stop`. With none, it is an element that C fills with zero."""
+
+    start: int
+    stop: int
+    location: Location
+    #: For braces: the elements by index, or by field if they are designated so.
+    children: dict[int | str, Element] | None = None
+    #: The first index that a condition on an unknown name may move, and why.
+    doubt: tuple[int, InputError] | None = None
+    #: One more than the highest index given.
+    length: int = 0
+    has_fields: bool = False
+
+    @property
+    def is_zero(self) -> bool:
+        return self.children is None and self.start == self.stop
+
+
+def parse(code: Expanded, location: Location, index: Index) -> Element:
+    """A list with no braces, as in a macro, is taken as if it had them."""
+    parser = _Parser(code, index)
+    top = parser.braces(0, location, 0, len(code.tokens))[0]
+    children = list((top.children or {}).values())
+    return children[0] if len(children) == 1 and not top.doubt else top
+
+
+class _Parser:
+    def __init__(self, code: Expanded, index: Index) -> None:
+        self._code = code
+        self._tokens = code.tokens
+        self._index = index
+
+    def _at(self, place: int) -> str:
+        return self._tokens[place] if place < len(self._tokens) else ""
+
+    def braces(self, place: int, location: Location, depth: int, end: int) -> tuple[Element, int]:
+        """From just inside an opening brace; also gives the place after the closing one."""
+        if depth > limits.NESTING_LEVELS:
+            raise TooDeep("the initializer", location)
+        children: dict[int | str, Element] = {}
+        parent, position = Element(place, place, location, children), 0
+        while place < end and self._at(place) != "}":
+            first = place
+            key, place = self._designator(place, position)
+            if self._at(place) == "{" or (is_name(self._at(place)) and self._at(place + 1) == "{"):
+                opening = place + (self._at(place) != "{")
+                child, place = self.braces(
+                    opening + 1, self._code.locations[opening], depth + 1, end
+                )
+            else:
+                child, place = self._scalar(place, first)
+            comma_doubt = self._code.doubts[place] if self._at(place) == "," else None
+            doubt = self._code.doubts[first] or comma_doubt or _may_be_several(self._tokens[first])
+            if doubt and not parent.doubt:
+                parent.doubt = position if key == position else 0, doubt
+            if self._at(place) not in (",", "}", ""):
+                raise doubt or InputError(
+                    "a comma is missing in this initializer", self._code.locations[place]
+                )
+            children[key] = child
+            position = key + 1 if isinstance(key, int) else position + 1
+            parent.length = max(parent.length, position)
+            parent.has_fields |= isinstance(key, str)
+            place += self._at(place) == ","
+        if depth and place >= end:
+            raise InputError("this brace is never closed. Close it", location)
+        parent.stop = place
+        return parent, place + 1
+
+    def _designator(self, place: int, position: int) -> tuple[int | str, int]:
+        if self._at(place) == "." and self._at(place + 2) == "=":
+            return self._at(place + 1), place + 3
+        if self._at(place) not in (".", "["):
+            return position, place
+        end = closing(self._tokens, place)
+        if self._at(place) == "." or self._at(end + 1) != "=":
+            cause = "only designators of one level are read, as in [2] = or .power =. Add braces"
+            raise InputError(cause, self._code.locations[place])
+        return self._index(place + 1, end), end + 2
+
+    def _scalar(self, start: int, first: int) -> tuple[Element, int]:
+        place = start
+        while (token := self._at(place)) not in ("", ",", "}"):
+            place = closing(self._tokens, place) + 1 if token in ("(", "[", "{") else place + 1
+        place = min(place, len(self._tokens))
+        location = self._code.locations[start if start < place else first]
+        if start == place:
+            raise InputError("an element of this initializer is empty. Fill it in", location)
+        return Element(start, place, location), place
+
+
+def _may_be_several(token: str) -> InputError | None:
+    """A macro that may stand for several elements, or none, moves those after it."""
+    return token.error if isinstance(token, Doubtful) and token.may_be_list else None
+
+
+def select(
+    element: Element, steps: Sequence[Step], lengths: Sequence[int | None], key: str
+) -> Iterator[tuple[Element, bool]]:
+    """Each element, and whether the key goes on past it. `lengths` are the declared dimensions."""
+    if not steps or (element.children is None and not element.is_zero):
+        yield element, bool(steps)
+    elif element.is_zero and not lengths:
+        yield element, False
+    else:
+        for child in _children(element, steps[0], lengths[0] if lengths else None, key):
+            yield from select(child, steps[1:], lengths[1:], key)
+
+
+def _children(element: Element, step: Step, length: int | None, key: str) -> list[Element]:
+    children = element.children or {}
+    is_field = isinstance(step, str) and not step.isdigit()
+    if element.doubt and (is_field or isinstance(step, Span) or int(step) >= element.doubt[0]):
+        raise element.doubt[1]
+    if is_field and isinstance(step, str) and step in children:
+        return [children[step]]
+    if is_field or (element.has_fields and step != Span()):
+        cause = (
+            f"{key} does not fit these braces: use .NAME if they name their fields, else an index"
+        )
+        raise InputError(cause, element.location)
+    if element.has_fields:
+        return list(children.values())
+    try:
+        chosen = places(step, max(length or 0, element.length), key) or range(0)
+    except InputError as error:
+        raise InputError(error.message, element.location) from None
+    if len(chosen) > limits.MACRO_TOKENS:
+        raise InputError(f"{key} selects over a million elements. Narrow it", element.location)
+    zero = Element(0, 0, element.location)
+    return [children.get(place, zero) for place in chosen]

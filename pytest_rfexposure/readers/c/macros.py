@@ -1,0 +1,109 @@
+"""What is known of each macro, where the build may define names that we cannot see."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...errors import InputError, Location
+from .lexer import TOKEN
+
+_DEFINITION = re.compile(r"\s*([A-Za-z_$][\w$]*)(?:\(([^)]*)\))?(.*)", re.DOTALL)
+
+
+class Macro(NamedTuple):
+    #: None for a macro without brackets.
+    parameters: tuple[str, ...] | None
+    text: str
+    #: None for one from `defines`.
+    location: Location | None
+    #: The defaults that it rests on.
+    notes: tuple[str, ...] = ()
+    #: Which of the source's files led to it.
+    fragment: int = 0
+
+    @property
+    def body(self) -> list[str]:
+        return TOKEN.findall(self.text)
+
+    @property
+    def meaning(self) -> tuple[object, ...]:
+        return self.parameters, *self.body
+
+
+class Undefined(NamedTuple):
+    notes: tuple[str, ...] = ()
+
+
+class Unsure(NamedTuple):
+    """A macro whose definition depends on something unknown, or that has two."""
+
+    error: InputError
+    #: True if it is defined whichever way the unknown goes.
+    is_defined: bool
+    meanings: frozenset[tuple[object, ...] | None]
+    fragment: int
+
+
+#: None for a name that nothing has mentioned, which the build may or may not define.
+State = Macro | Undefined | Unsure | None
+
+
+def parse_definition(text: str, location: Location | None) -> tuple[str, Macro] | None:
+    if not (found := _DEFINITION.fullmatch(text)):
+        return None
+    parameters = (
+        None if found[2] is None else tuple(filter(None, re.sub(r"\s", "", found[2]).split(",")))
+    )
+    return found[1], Macro(parameters, found[3], location)
+
+
+def redefined(name: str, old: State, new: Macro) -> State:
+    """A later fragment overrides. Within one, a second definition must mean the same."""
+    if old is None or isinstance(old, Undefined) or old.fragment < new.fragment:
+        return new
+    if isinstance(old, Unsure):
+        return (
+            new
+            if old.meanings == {new.meaning}
+            else old._replace(is_defined=True, meanings=old.meanings | {new.meaning})
+        )
+    if old.meaning == new.meaning:
+        return old if old.location else new
+    cause = f"{name} conflicts with its definition in {old.location or '`defines`'}. Keep one"
+    return Unsure(InputError(cause, new.location), True, frozenset([None]), new.fragment)
+
+
+def merged(states: Sequence[State], error: InputError, fragment: int) -> State:
+    """The state after a conditional that may have gone any of several ways."""
+    macros = [state for state in states if isinstance(state, Macro)]
+    unsure = [state for state in states if isinstance(state, Unsure)]
+    meanings = frozenset(one.meaning for one in macros).union(*(one.meanings for one in unsure))
+    if len(macros) == len(states) and len(meanings) == 1:
+        return macros[0]._replace(
+            notes=tuple(dict.fromkeys(n for one in macros for n in one.notes))
+        )
+    if all(isinstance(state, Undefined) for state in states):
+        return states[0]
+    is_defined = len(macros) + sum(one.is_defined for one in unsure) == len(states)
+    return Unsure(error, is_defined, meanings, fragment)
+
+
+class MacroTable:
+    """Each name's state now, and as it was at each earlier moment."""
+
+    def __init__(self) -> None:
+        self.now: dict[str, State] = {}
+        self._history: dict[str, list[tuple[int, State]]] = {}
+
+    def set(self, name: str, state: State, moment: int) -> None:
+        self.now[name] = state
+        self._history.setdefault(name, []).append((moment, state))
+
+    def at(self, name: str, moment: int) -> State:
+        if not (history := self._history.get(name)):
+            return None
+        place = bisect_right(history, moment, key=lambda entry: entry[0])
+        return history[place - 1][1] if place else None

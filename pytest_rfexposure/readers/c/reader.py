@@ -1,0 +1,199 @@
+"""The `c` format: a macro, an enumerator, a constant, or an array's elements."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ...errors import InputError, KeyMissing, Location, TooDeep
+from ..base import FirmwareFile, Query, RawValue, Reader
+from ..selectors import Span, Step, steps_of
+from . import initializers
+from .arithmetic import ILP32, LP64, CType, Value, convert, shortest, unknown
+from .code import Expanded
+from .constants import Constants, Program, Traced
+from .declarations import Variable
+from .expansion import Expander
+from .initializers import Element
+from .lexer import is_name, lex, spelled
+from .macros import Macro, Unsure
+from .preprocessor import Source, Unit, made_once, source_of
+
+_MOST_VIA = 4
+_ZERO = "An element that the initializer leaves out is 0, as in C."
+
+
+class CReader(Reader):
+    def parse(self, file: FirmwareFile) -> Source:
+        return source_of(file, lex)
+
+    def select(self, parsed: Source, query: Query) -> list[RawValue]:
+        return self.select_last([parsed], query)
+
+    def select_last(self, fragments: Sequence[Source], query: Query) -> list[RawValue]:
+        selector = made_once(fragments, query.defines, Selector)
+        return selector.select(steps_of(query), query.key, fragments[-1].file.at(1))
+
+
+class _Array(NamedTuple):
+    code: Expanded
+    root: Element
+    lengths: list[int | None]
+    #: The elements' type under each model.
+    types: dict[Constants, CType | None]
+    scope: tuple[str, ...] = ()
+    #: How the macro is written, for an "array" that is a macro with one value.
+    text: str | None = None
+
+
+class Selector:
+    """Selects from one preprocessed unit. Each array is parsed once."""
+
+    def __init__(self, unit: Unit) -> None:
+        self._program = Program(unit)
+        self._models = (Constants(self._program, ILP32), Constants(self._program, LP64))
+        self._arrays: dict[object, _Array] = {}
+
+    def select(self, steps: Sequence[Step], key: str, start: Location) -> list[RawValue]:
+        """`start` stands for the line of a macro that `defines` gives."""
+        if (
+            not steps
+            or not isinstance(name := steps[0], str)
+            or not re.fullmatch(r"[\w$]+(::[\w$]+)*", name)
+        ):
+            raise InputError(f'"{key}" is not a name in C, or an element as in table[2][*]')
+        try:
+            state = self._program.unit.macros.now.get(name)
+            if isinstance(state, Unsure):
+                raise state.error
+            if isinstance(state, Macro) and state.body != [name]:
+                return self._of_macro(name, state, steps[1:], key, start)
+            return self._of_code(name, steps[1:], key)
+        except RecursionError:
+            raise TooDeep(f"the definition of {name}", start) from None
+
+    def _of_macro(
+        self, name: str, macro: Macro, steps: Sequence[Step], key: str, start: Location
+    ) -> list[RawValue]:
+        location = macro.location or start
+        if macro.parameters is not None:
+            raise InputError(f"{name} takes arguments. Name a macro that has a value", location)
+        if name not in self._arrays:
+            code = _expanded_macro(name, self._program.unit, location)
+            if not macro.location:
+                code = code._replace(
+                    notes=(f"{name} comes from `defines`, not from the firmware.",)
+                )
+            root = self._parsed(code, location) if code.tokens else Element(0, 1, location)
+            text = spelled(macro.body) if root.children is None else None
+            self._arrays[name] = _Array(code, root, [], {}, text=text)
+        array = self._arrays[name]
+        return self._elements(array, steps or ([Span()] if array.root.children else []), key)
+
+    def _of_code(self, name: str, steps: Sequence[Step], key: str) -> list[RawValue]:
+        declared = self._program.declared(name)
+        if not declared:
+            macros = self._program.unit.macros.now
+            known = (
+                one for names in (macros, self._program.code.places) for one in names if one != name
+            )
+            raise KeyMissing(name, known)
+        variables = [one for one in declared if isinstance(one, Variable)]
+        if not steps and not any(variable.dimensions for variable in variables):
+            found = [constants.of_name(name, ()) for constants in self._models]
+            traced, location = (
+                [one[0] for one in found if one],
+                next(one[1] for one in found if one),
+            )
+            tokens = (
+                self._program.code.tokens[slice(*variables[0].initializer)] if variables else [name]
+            )
+            return [_raw(traced, spelled(tokens), location)]
+        if len(variables) < len(declared):
+            raise InputError(f"{name} is an enumerator, and has no elements. Shorten the key")
+        selections = [self._elements(self._array(variable), steps, key) for variable in variables]
+        for other in selections[1:]:
+            if [raw[:2] for raw in other] != [raw[:2] for raw in selections[0]]:
+                cause = (
+                    f"{name} conflicts with its definition in {selections[0][0].location}. Keep one"
+                )
+                raise InputError(cause, other[0].location)
+        return selections[0]
+
+    def _array(self, variable: Variable) -> _Array:
+        if variable.place not in self._arrays:
+            code = self._program.code
+            doubt = code.chunk(variable.place).doubt
+            if doubt := doubt or code.gap(variable.place, variable.initializer[1]):
+                raise doubt
+            expanded = code.expand(*variable.initializer)
+            self._arrays[variable.place] = _Array(
+                expanded,
+                self._parsed(expanded, code.location(variable.place)),
+                [self._length(code.expand(*dimension)) for dimension in variable.dimensions],
+                {constants: constants.type_of(variable) for constants in self._models},
+                code.scopes[variable.place].names,
+            )
+        return self._arrays[variable.place]
+
+    def _length(self, code: Expanded) -> int | None:
+        number = self._models[0].of_tokens(code, 0, len(code.tokens)).value.number
+        return number if isinstance(number, int) and number > 0 else None
+
+    def _parsed(self, code: Expanded, location: Location) -> Element:
+        def index(start: int, stop: int) -> int:
+            value = self._models[0].of_tokens(code, start, stop).value
+            if not isinstance(value.number, int) or value.number < 0:
+                cause = value.error.message if value.error else "an index is a whole number from 0"
+                raise InputError(cause, code.locations[start - 1])
+            return value.number
+
+        return initializers.parse(code, location, index)
+
+    def _elements(self, array: _Array, steps: Sequence[Step], key: str) -> list[RawValue]:
+        selected = initializers.select(array.root, steps, array.lengths, key)
+        return [self._element(array, element, too_short, key) for element, too_short in selected]
+
+    def _element(self, array: _Array, element: Element, too_short: bool, key: str) -> RawValue:
+        if element.is_zero:
+            return RawValue("0", 0, element.location, (_ZERO,))
+        if element.children is not None:
+            cause = f"{key} selects braces, not a value. Add [*] or an index"
+            raise element.doubt[1] if element.doubt else InputError(cause, element.location)
+        traced = list(self._traced(array, element))
+        tokens = array.code.tokens[element.start : element.stop]
+        if too_short and not (traced[0].value.error and is_name(tokens[0])):
+            cause = (
+                f"{key} indexes a value with no braces. Give each row braces, or shorten the key"
+            )
+            raise InputError(cause, element.location)
+        is_known = array.text is not None and not traced[0].value.error
+        return _raw(traced, array.text or "" if is_known else spelled(tokens), element.location)
+
+    def _traced(self, array: _Array, element: Element) -> Iterator[Traced]:
+        for constants in self._models:
+            traced = constants.of_tokens(array.code, element.start, element.stop, array.scope)
+            ctype = array.types.get(constants)
+            yield traced._replace(value=convert(traced.value, ctype)) if ctype else traced
+
+
+def _expanded_macro(name: str, unit: Unit, location: Location) -> Expanded:
+    """As it would expand after the unit's last line."""
+    expander = Expander(lambda token, _: unit.macros.now.get(token))
+    tokens = expander.expand([name])[0]
+    count, macros = len(tokens), tuple(expander.used)
+    return Expanded(tokens, [location] * count, [None] * count, [macros] * count, ())
+
+
+def _raw(traced: Sequence[Traced], text: str, location: Location) -> RawValue:
+    """From its value with a `long` of 32 bits, and of 64."""
+    value: Value = traced[0].value
+    if not value.error and value.number != traced[1].value.number:
+        value = unknown("the value depends on how wide `long` is. Use a type such as int32_t")
+    if value.error and value.error.location:
+        raise value.error
+    via = tuple(line for line in traced[0].via if line != location)[:_MOST_VIA]
+    if value.error:
+        return RawValue(text, None, location, traced[0].notes, value.error.message, via)
+    return RawValue(text, shortest(value), location, traced[0].notes, "", via)

@@ -1,0 +1,74 @@
+"""Keys that are paths: `radio_0.tx_gain_lut[*].rf_power`, `table[2][0:11]`."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from ..errors import InputError
+from .base import Query
+
+_STEP = re.compile(
+    r"""\[\s*(?:"(?P<a>[^"]*)"|'(?P<b>[^']*)'|(?P<inside>[^\]]*?))\s*\]
+      | (?:^|\.)(?:"(?P<c>[^"]*)"|'(?P<d>[^']*)'|(?P<name>[^.\[\]]+))""",
+    re.VERBOSE,
+)
+_RANGE = re.compile(r"([0-9]{0,9})\s*:\s*([0-9]{0,9})")
+
+
+class Span(NamedTuple):
+    """From `start` up to, and not including, `stop`. `*` is all."""
+
+    start: int = 0
+    stop: int | None = None
+
+
+#: A name, or an index written as one; or several elements.
+Step = str | Span
+
+
+@lru_cache(maxsize=256)
+def template_steps(template: str) -> tuple[Step, ...]:
+    """With placeholders still in them: a mode's name may hold a dot."""
+    steps: list[Step] = []
+    position, template = 0, template.strip()
+    while position < len(template):
+        if not (found := _STEP.match(template, position)):
+            raise InputError(f'"{template}" is not a path. Write it as in "table[*].power"')
+        text, position = found[found.lastgroup or 0], found.end()
+        if found.lastgroup in ("inside", "name") and text == "*":
+            steps.append(Span())
+        elif found.lastgroup == "inside" and (span := _RANGE.fullmatch(text)):
+            steps.append(Span(int(span[1] or 0), int(span[2]) if span[2] else None))
+        else:
+            steps.append(text)
+    return tuple(steps)
+
+
+def steps_of(query: Query) -> list[Step]:
+    return [
+        query.fill(step) if isinstance(step, str) else step
+        for step in template_steps(query.template)
+    ]
+
+
+def places(step: Step, length: int, key: str) -> range | None:
+    """The elements that a step selects of a list; None if the step is a name."""
+    if isinstance(step, str):
+        if not re.fullmatch("[0-9]{1,9}", step):
+            return None
+        step = Span(int(step), int(step) + 1)
+    stop = length if step.stop is None else step.stop
+    if stop > length:
+        raise InputError(f"{key} reaches element {stop - 1}, and there are only {length}, from 0")
+    if step.start >= stop:
+        raise InputError(f"{key} selects no element. Correct the key, or fill the table")
+    return range(step.start, stop)
+
+
+def mode_in(template: str, text: str) -> str | None:
+    """What stands for `{mode}` if the text has the template's shape."""
+    pattern = re.escape(template.strip()).replace(r"\{mode\}", "(.+)")
+    found = re.fullmatch(re.sub(r"\\{(mhz|index)\\}", "[0-9.]+", pattern), text, re.I | re.S)
+    return found[1] if found else None
