@@ -66,7 +66,7 @@ class Lookup:
         return list(entries.values())
 
     def check_modes(self, source: Source, expected: Collection[str]) -> None:
-        """A mode in the firmware's table that is neither declared nor ignored would go unchecked."""
+        """A mode in the firmware's table that is not expected would go unchecked."""
         known = {match_key(name.casefold()) for name in expected}
         try:
             parsed = self._parse(source)
@@ -134,7 +134,10 @@ class Lookup:
             steps += f" (the highest of {len(raws):,})"
         return Setting(
             figure,
-            (*quotes, self._document.quote(source.node)),
+            (
+                *quotes,
+                Quote(self._document.at(source.node.line), f"the source of {source.setting}"),
+            ),
             ", ".join(map(_raw_text, raws)),
             steps,
             top.notes if len(raws) == 1 else tuple(dict.fromkeys(n for r in raws for n in r.notes)),
@@ -216,7 +219,7 @@ def _raw_text(raw: RawValue) -> str:
 
 def _adviser(source: Source, fills: Fills, dbm: float, raw: RawValue) -> Callable[[float], str]:
     def advise(change_db: float) -> str:
-        key = source.query._replace(fills=fills).key
+        key = source.reader.label(source.query._replace(fills=fills))
         highest = source.scale.highest(dbm + change_db, raw)
         return f"{highest} in {key}" if highest else f"no value of {key} is low enough"
 

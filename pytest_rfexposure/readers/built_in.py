@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from importlib import import_module
 from typing import Any
@@ -46,7 +46,10 @@ class _Lazy(Reader):
     def select_last(self, fragments: Sequence[Any], query: Query) -> Sequence[RawValue]:
         return self._reader.select_last(fragments, query)
 
-    def modes(self, parsed: Any, query: Query) -> Sequence[RawValue]:
+    def label(self, query: Query) -> str:
+        return self._reader.label(query)
+
+    def modes(self, parsed: Any, query: Query) -> Iterable[RawValue]:
         return self._reader.modes(parsed, query)
 
 

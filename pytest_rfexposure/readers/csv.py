@@ -1,0 +1,86 @@
+"""Per-channel tables: a column, of the rows that `where` selects."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..errors import InputError, KeyMissing
+from ..text.files import UNDECODED
+from .base import PLACEHOLDER, FirmwareFile, Query, RawValue, Reader
+from .numbers import number_of
+from .selectors import mode_in
+from .sheets import Ambiguous, Row, Sheet, Table, folded
+
+_Cells = tuple[object, ...]
+
+
+class Indexed:
+    """A sheet whose rows are indexed on first use, so that each lookup takes constant time."""
+
+    def __init__(self, file: FirmwareFile) -> None:
+        self.sheet = Sheet(file)
+        self._indexes: dict[tuple[str, ...], tuple[Table, int, dict[_Cells, list[Row]]]] = {}
+
+    def rows(self, key: str, where: dict[str, str]) -> tuple[Table, int, list[Row]]:
+        """The table, the place of the column `key`, and the rows that match."""
+        names = (key, *where)
+        if names not in self._indexes:
+            table = self.sheet.table(names)
+            column, *others = map(table.column, names)
+            index: dict[_Cells, list[Row]] = {}
+            for row in table.rows:
+                cells = tuple(_matched(table, row, column, other) for other in others)
+                index.setdefault(cells, []).append(row)
+            self._indexes[names] = table, column, index
+        table, column, index = self._indexes[names]
+        return table, column, index.get(tuple(map(_wanted, where.values())), [])
+
+
+def _wanted(text: str) -> object:
+    number = int(text) if text.isascii() and text.isdigit() and len(text) < 16 else number_of(text)
+    return folded(text) if number is None else number
+
+
+def _matched(table: Table, row: Row, key_column: int, column: int) -> object:
+    """What a cell is equal to. A row that no `where` could be sure of is refused."""
+    cell, name = row.cell(column), table.header.cells[column]
+    cause = None
+    if not cell and row.cell(key_column):
+        cause = f'the cell "{name}" is empty, so the row would go unchecked. Fill in merged cells'
+    elif UNDECODED.search(cell):
+        cause = f'the cell "{name}" is in a legacy encoding. Save the file as UTF-8'
+    if cause:
+        raise InputError(cause, table.file.at(row.line))
+    try:
+        number = table.number(cell) if cell[-1:].isdecimal() else None
+    except Ambiguous as error:
+        raise InputError(error.message, table.file.at(row.line)) from None
+    except InputError:
+        number = None
+    return folded(cell) if number is None else number
+
+
+class CsvReader(Reader):
+    def parse(self, file: FirmwareFile) -> Indexed:
+        return Indexed(file)
+
+    def select(self, parsed: Indexed, query: Query) -> list[RawValue]:
+        where = {name: query.fill(wanted) for name, wanted in query.where.items()}
+        table, column, rows = parsed.rows(query.key, where)
+        if not rows:
+            conditions = " and ".join(f'{name} is "{wanted}"' for name, wanted in where.items())
+            raise KeyMissing(f"{query.key} in any row" + (f" where {conditions}" if where else ""))
+        return [table.value(row, column) for row in rows]
+
+    def label(self, query: Query) -> str:
+        return f"the column {query.key}"
+
+    def modes(self, parsed: Indexed, query: Query) -> Iterator[RawValue]:
+        fixed = {name: text for name, text in query.where.items() if not PLACEHOLDER.search(text)}
+        for name, template in query.where.items():
+            if "{mode}" not in template:
+                continue
+            table, column, rows = parsed.rows(name, fixed)
+            for cell, row in {row.cell(column): row for row in reversed(rows)}.items():
+                if mode := mode_in(template, " ".join(cell.split())):
+                    yield RawValue(mode, None, table.file.at(row.line))

@@ -1,0 +1,153 @@
+"""PlatformIO's configuration: INI files with `extra_configs`, `extends` and `${...}`."""
+
+from __future__ import annotations
+
+import glob
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from .. import limits
+from ..errors import InputError, Location, TooDeep
+from .base import FirmwareFile
+
+#: Each line of an option's value.
+Lines = list[tuple[str, Location]]
+Sections = dict[str, dict[str, Lines]]
+
+_COMMENT = re.compile(r"(?:^|\s)[#;].*")
+_SECTION = re.compile(r"\[(.+)\]")
+_OPTION = re.compile(r"([^=:]+)[=:](.*)")
+_REFERENCE = re.compile(r"\$\{([^.}()]+)\.([^}]+)\}")
+
+
+def read_project(file: FirmwareFile) -> Sections:
+    """With the files that `extra_configs` names, each of which overrides those before it."""
+    sections: Sections = {}
+    files, seen = [file], {file.name}
+    for one in files:
+        own = _sections(one)
+        overlay(sections, own)
+        for pattern, location in _items(own.get("platformio", {}).get("extra_configs", [])):
+            for path in sorted(glob.glob(pattern, root_dir=file.path.parent, recursive=True)):
+                try:
+                    extra = file.beside(Path(path).as_posix())
+                except InputError as error:
+                    raise InputError(error.message, error.location or location) from None
+                if extra.name not in seen:
+                    seen.add(extra.name)
+                    files.append(extra)
+    return sections
+
+
+def overlay(sections: Sections, later: Sections) -> None:
+    for name, options in later.items():
+        sections[name] = sections.get(name, {}) | options
+
+
+def _sections(file: FirmwareFile) -> Sections:
+    """By the rules of Python's configparser, which PlatformIO uses."""
+    sections: Sections = {}
+    options: dict[str, Lines] | None = None
+    lines: Lines | None = None
+    option_indent = 0
+    for number, line in enumerate(file.lines(), 1):
+        text, location = _COMMENT.sub("", line).strip(), file.at(number)
+        if not text:
+            continue
+        indent = len(line) - len(line.lstrip())
+        if lines is not None and indent > option_indent:
+            lines.append((text, location))
+        elif header := _SECTION.match(text):
+            if header[1] in sections:
+                raise InputError(f"[{header[1]}] stands twice in this file. Keep one", location)
+            options, lines = sections.setdefault(header[1], {}), None
+        elif options is not None and (option := _OPTION.match(text)):
+            if (name := option[1].strip().lower()) in options:
+                raise InputError(f"{name} stands twice in this section. Keep one", location)
+            lines = options[name] = [(option[2].strip(), location)]
+            option_indent = indent
+        else:
+            raise InputError(
+                "this is no section or option. Indent it if it continues one", location
+            )
+    return sections
+
+
+def _items(lines: Lines) -> Iterator[tuple[str, Location]]:
+    for text, location in lines:
+        yield from ((item.strip(), location) for item in text.split(",") if item.strip())
+
+
+class Project:
+    def __init__(self, sections: Sections) -> None:
+        self.sections = sections
+        self._budget = limits.MACRO_TOKENS
+
+    def option(self, section: str, name: str, depth: int = 0) -> Lines | None:
+        """With references resolved, but for those to the environment."""
+        for one in self._lineage(section):
+            if (lines := self.sections[one].get(name)) is not None:
+                return [
+                    line for own in lines for line in self._resolved(*own, section, name, depth)
+                ]
+        return None
+
+    def _lineage(self, section: str) -> Sequence[str]:
+        """The section; what it extends, the last named first; then `[env]`."""
+        found: dict[str, None] = {}
+        pending = ["env"] if section.startswith("env:") and "env" in self.sections else []
+        pending.append(section)
+        while pending:
+            if (name := pending.pop()) not in found:
+                found[name] = None
+                extended = _items(self.sections[name].get("extends", []))
+                pending += (parent for parent, _ in extended if parent in self.sections)
+        return list(found)
+
+    def _resolved(
+        self, text: str, location: Location, section: str, option: str, depth: int
+    ) -> Lines:
+        self._budget -= 1 + len(text) // 8
+        if self._budget < 0:
+            raise InputError(
+                "${...} expands past the limit of a million tokens. Simplify it", location
+            )
+        if depth >= limits.NESTING_LEVELS:
+            raise TooDeep("a ${...} that may refer to itself", location)
+        lines, position = [("", location)], 0
+        for found in _REFERENCE.finditer(text):
+            other = section if found[1] == "this" else found[1]
+            if other == "sysenv" or (other == "platformio" and found[2].endswith("_dir")):
+                continue
+            if found[2] == "__env__":
+                value: Lines | None = [(section.removeprefix("env:"), location)]
+            else:
+                value = (
+                    self.option(other, found[2].lower(), depth + 1)
+                    if other in self.sections
+                    else None
+                )
+            if value is None and not (other.partition(":")[0] == "env" and other in self.sections):
+                raise InputError(
+                    f"{found[0]} is not set anywhere. Set it, or remove this", location
+                )
+            _extend(lines, [(text[position : found.start()], location)])
+            _extend(lines, value or [])
+            position = found.end()
+        _extend(lines, [(text[position:], location)])
+        return lines
+
+
+def _extend(lines: Lines, more: Lines) -> None:
+    """The first of `more` continues the last line. A break between flags starts a new one."""
+    for place, (text, location) in enumerate(more):
+        last = lines[-1][0]
+        if (
+            place
+            or not last.strip()
+            or (text.lstrip().startswith("-") and (last[-1:].isspace() or text[:1].isspace()))
+        ):
+            lines.append((text, location))
+        else:
+            lines[-1] = (last + text, lines[-1][1])

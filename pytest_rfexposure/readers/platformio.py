@@ -1,0 +1,131 @@
+"""A `-D` name in a PlatformIO environment's `build_flags`."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..errors import InputError, KeyMissing, Location, TooDeep, nearest
+from ..text.display import excerpt, listed
+from .base import FirmwareFile, Query, RawValue, Reader
+from .c.macros import MacroTable, Undefined, parse_definition, redefined
+from .c.preprocessor import Unit
+from .c.reader import Selector
+from .ini import Lines, Project, Sections, overlay, read_project
+from .selectors import steps_of
+
+_UNSEEN = re.compile(r"\$\{[^}]*\}|\$\w+|@.+")
+
+
+class Flag(NamedTuple):
+    #: "D" or "U"; or "?" for flags that come from the environment or a command.
+    kind: str
+    name: str
+    value: str | None
+    location: Location
+
+
+class Parsed:
+    def __init__(self, file: FirmwareFile) -> None:
+        self.file = file
+        self.sections = read_project(file)
+        self.builds: dict[object, tuple[Selector, list[Flag]]] = {}
+
+
+class PlatformioReader(Reader):
+    def parse(self, file: FirmwareFile) -> Parsed:
+        return Parsed(file)
+
+    def select(self, parsed: Parsed, query: Query) -> list[RawValue]:
+        return self.select_last([parsed], query)
+
+    def select_last(self, fragments: Sequence[Parsed], query: Query) -> list[RawValue]:
+        last, section = fragments[-1], query.section and query.fill(query.section)
+        if (asked := (*fragments, section)) not in last.builds:
+            sections: Sections = {}
+            for fragment in fragments:
+                overlay(sections, fragment.sections)
+            try:
+                last.builds[asked] = _build(
+                    Project(sections), _environment(sections, section, last.file)
+                )
+            except RecursionError:
+                raise TooDeep("a ${...} that may refer to itself", last.file.at(1)) from None
+        selector, unseen = last.builds[asked]
+        for flag in unseen:
+            if flag.name not in query.ignore:
+                raise InputError(
+                    f"{excerpt(flag.name, 80)} gives flags that cannot be seen, and nothing is "
+                    "executed. If it never sets the power, list that text in `ignore`",
+                    flag.location,
+                )
+        try:
+            return selector.select(steps_of(query), query.key, last.file.at(1))
+        except KeyMissing as missing:
+            where = f" in the build_flags of [{section}]" if section else ""
+            raise KeyMissing(query.key + where, [name + where for name in missing.known]) from None
+
+
+def _environment(sections: Sections, section: str | None, file: FirmwareFile) -> str:
+    environments = [name for name in sections if name.startswith("env:")] or list(sections)
+    if section is None and len(environments) == 1:
+        return environments[0]
+    if section in sections:
+        return str(section)
+    cause = (
+        f"has no section [{section}].{nearest(section, sections)}"
+        if section
+        else "needs a section."
+    )
+    raise InputError(f"{file.name} {cause} Set `section` to one of {listed(environments)}")
+
+
+def _flags(lines: Lines | None) -> Iterator[Flag]:
+    waiting = ""
+    for text, location in lines or ():
+        if text.lstrip().startswith("!"):
+            yield Flag("?", text.strip(), None, location)
+            continue
+        try:
+            words = shlex.split(text)
+        except ValueError:
+            raise InputError("a quotation mark is never closed. Close it", location) from None
+        for word in words:
+            if word in ("-D", "-U", "-I", "-L", "-include", "-isystem"):
+                waiting = word
+                continue
+            word, waiting = waiting + word, ""
+            if word.startswith(("-D", "-U")):
+                name, equals, value = word[2:].strip().partition("=")
+                is_unseen = _UNSEEN.search(name)
+                yield Flag(
+                    "?" if is_unseen else word[1],
+                    word if is_unseen else name,
+                    value if equals else None,
+                    location,
+                )
+            elif _UNSEEN.fullmatch(word):
+                yield Flag("?", word, None, location)
+
+
+def _build(project: Project, section: str) -> tuple[Selector, list[Flag]]:
+    """The environment's macros, and the flags that cannot be seen."""
+    flags = [
+        one
+        for name in ("build_flags", "build_src_flags")
+        for one in _flags(project.option(section, name))
+    ]
+    unflags = list(_flags(project.option(section, "build_unflags")))
+    removed = {(flag.name, flag.value) for flag in unflags if flag.kind == "D"}
+    macros = MacroTable()
+    for kind, name, value, location in flags:
+        if kind != "D" or not removed.isdisjoint([(name, value), (name, None)]):
+            continue
+        if parsed := parse_definition(f"{name} {'1' if value is None else value}", location):
+            macros.set(parsed[0], redefined(parsed[0], macros.now.get(parsed[0]), parsed[1]), 0)
+    for flag in flags:
+        if flag.kind == "U":  # PlatformIO puts these after every -D
+            macros.set(flag.name, Undefined(), 0)
+    return Selector(Unit(macros, [])), [flag for flag in (*flags, *unflags) if flag.kind == "?"]
