@@ -48,6 +48,7 @@ class BaselineCheck(Check):
         differences = counted(len(self._changes), "difference")
         return wording.message(
             f"Not what was approved: {differences} from {self._lock_name}",
+            "",
             details,
             "To pass: undo the change. If it is meant, have it reviewed against the product's "
             f"certification, run pytest --rf-update-baseline, and commit {self._lock_name}.",

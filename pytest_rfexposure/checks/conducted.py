@@ -29,6 +29,7 @@ class PowerLimitCheck(ChannelCheck):
         if not self.passed:
             message = wording.message(
                 f"Conducted power is above power_limit: {comparison(dbm, '>', limit_dbm, 'dBm')}",
+                "",
                 [*wording.power_lines(transmitter), *wording.quoted(self._limit.quotes)],
                 f"To pass: {wording.lower_power(transmitter, limit_dbm - dbm)}. "
                 "Distance and duty cycle do not count here.",
@@ -73,6 +74,7 @@ class MeasuredCheck(ChannelCheck):
             message = wording.message(
                 "Measured power is above the top of the tune-up range: "
                 + comparison(dbm, ">", limit_dbm, "dBm"),
+                "",
                 [*wording.quoted(self._reading.quotes), *wording.power_lines(transmitter)],
                 "Every exposure test takes the declared power, so the device must not exceed it. "
                 f"To pass: find why it sends {wording.drop_db(limit_dbm - dbm)} more, or raise the "

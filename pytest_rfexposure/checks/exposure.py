@@ -82,8 +82,9 @@ class ExposureCheck(ChannelCheck):
         if finding.tried:
             details += ["", f"{self.rule.name} is met by any one of these:"]
             for one in finding.tried:
-                details += wording.paragraph(f"{one.rule.name}: {_outcome(one)}", "  ").split("\n")
-        return wording.message(self._headline(), details, self._advice(), notes)
+                details += wording.detail(f"- {one.rule.name}: {_outcome(one)}")
+        clause = "" if finding.gap else finding.clause
+        return wording.message(self._headline(), clause, details, self._advice(), notes)
 
     def _takes_eirp(self) -> bool:
         return (
@@ -93,15 +94,12 @@ class ExposureCheck(ChannelCheck):
     def _headline(self) -> str:
         finding = self.finding
         if finding.gap:
-            return f"Not covered by {self.rule.name}: {finding.gap}"
+            return wording.paragraph(f"Not covered by {self.rule.name}: {finding.gap}")
         if finding.met:
             spare_db = plain(round_down(decibels(finding.room) or 0, 2))
             demanded_db = plain(self.channel.transmitter.margin_db)
-            return (
-                f"Declared margin not met: {spare_db} dB < {demanded_db} dB    ({finding.clause})"
-            )
-        title = finding.rule.title or finding.rule.name
-        return f"{title} not met: {_compared(finding)}    ({finding.clause})"
+            return f"Declared margin not met: {spare_db} dB of headroom < {demanded_db} dB"
+        return f"{finding.rule.title or finding.rule.name} not met: {_compared(finding)}"
 
     def _advice(self) -> str:
         ways = []
@@ -126,7 +124,5 @@ def _compared(finding: Finding) -> str:
 
 def _outcome(finding: Finding) -> str:
     if finding.gap:
-        return f"not covered: {finding.gap.partition('. ')[0]}"
-    return (
-        f"{'met' if finding.met else 'not met'}: {_compared(finding)}   ({finding.rule.citation})"
-    )
+        return f"not covered, {finding.gap.partition('. ')[0]}"
+    return f"{'met' if finding.met else 'not met'}, {_compared(finding)}"

@@ -109,9 +109,10 @@ class SumCheck(Check):
         together_db = decibels(_common_room([member.with_margins for member in self._members]))
         advice = "No lower power meets this sum; a lab must evaluate the radios together."
         if together_db is not None:
-            advice = f"To pass: lower one radio as shown, or all of them by {wording.drop_db(together_db)}."
+            drop = wording.drop_db(together_db)
+            advice = f"To pass: lower one radio as shown, or all of them by {drop}."
         advice += " If they never transmit at once, say so in `simultaneous` on [device]."
-        return wording.message(f"{headline}    ({clause})", details, advice, notes)
+        return wording.message(headline, clause, details, advice, notes)
 
     def _member_lines(self, member: Member) -> list[str]:
         worst, term, share = member.worst, member.worst_term, member.load.share()
@@ -128,7 +129,7 @@ class SumCheck(Check):
             if own_terms := transmitter.power.advise(room_db):
                 alone += f" ({own_terms})"
         return [
-            *wording.paragraph(f"{member.radio}: {said}", "  ").split("\n"),
+            *wording.detail(f"{member.radio}: {said}"),
             *(f"  {line}" for line in wording.quoted(transmitter.settings["power"].quotes[:1])),
             f"  {alone}",
         ]

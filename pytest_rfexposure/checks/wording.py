@@ -2,26 +2,33 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterable, Sequence
 
 from ..model import Quote, Transmitter, from_db
-from ..text.display import excerpt, figure, log_safe, plain
+from ..text.display import excerpt, figure, log_safe, plain, wrap
 from ..text.numbers import round_down
 
 _WIDTH = 79
 
 
-def message(headline: str, details: Iterable[str], advice: str, notes: Sequence[str] = ()) -> str:
+def message(
+    headline: str, clause: str, details: Iterable[str], advice: str, notes: Sequence[str] = ()
+) -> str:
+    """The first line stands alone, since pytest's short summary shows no other."""
+    if clause:
+        headline += ("    " if len(headline + clause) + 6 <= _WIDTH else "\n") + f"({clause})"
     body = "\n".join(f"  {line}".rstrip() for line in details)
     ending = "\n".join(map(paragraph, (advice, *(f"Note: {note}" for note in notes))))
     return log_safe("\n\n".join(filter(None, (headline, body, ending))))
 
 
-def paragraph(text: str, indent: str = "") -> str:
-    return textwrap.fill(
-        text, _WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
-    )
+def paragraph(text: str) -> str:
+    return "\n".join(wrap(text, _WIDTH))
+
+
+def detail(text: str) -> list[str]:
+    """A line of the message's body, wrapped."""
+    return wrap(text, _WIDTH - 2, hanging="  ")
 
 
 def quoted(quotes: Iterable[Quote]) -> list[str]:

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ..results import Result
 from ..text.display import amount, figure, plain
+from ..text.numbers import round_down
+from .views import Row, change_scope
 
 NONE = "-"
+CHANGE_HEADER = ("Where", "Setting", "Approved", "Now", "Change", "Effect", "Source")
 
 
 def fixed(number: float | None) -> str:
@@ -45,12 +50,58 @@ def value(result: Result) -> str:
     return _figure(result.value, result)
 
 
+def bare_limit(result: Result) -> str:
+    return _figure(result.limit, result)
+
+
 def limit(result: Result) -> str:
     """With the unit that it shares with the value."""
-    text = _figure(result.limit, result)
-    return f"{text} {result.unit}" if result.unit and result.limit is not None else text
+    unit = result.unit if result.limit is not None else None
+    return " ".join(filter(None, (bare_limit(result), unit)))
+
+
+def least_distance(result: Result) -> str:
+    """Rounded up."""
+    if (mm := result.min_distance_mm) is None:
+        return "never"
+    return plain(-round_down(-mm, 1)) if mm else "any distance"
+
+
+def tune_up(result: Result) -> str:
+    steps = (result.power_steps or "").removesuffix(" tolerance")
+    return steps if result.power_key == "tune_up" else f"EIRP: {steps}"
 
 
 def method(result: Result) -> str:
     """With a star if the result rests on an unverified figure."""
     return result.method + ("*" if result.unverified else "")
+
+
+def row(row: Row) -> tuple[str, ...]:
+    """Radio, mode, MHz, dBm, mm, method, value, limit, headroom and verdict."""
+    result = row.result
+    return (
+        result.radio or "",
+        result.mode or "",
+        exact(result.frequency_mhz),
+        fixed(result.power_dbm),
+        exact(result.distance_mm),
+        method(result),
+        value(result),
+        limit(result),
+        headroom(result),
+        row.verdict,
+    )
+
+
+def change(fields: dict[str, Any]) -> tuple[str, ...]:
+    """Under `CHANGE_HEADER`."""
+    return (
+        change_scope(fields),
+        fields["setting"],
+        fields["old"] or "none",
+        fields["new"] or "none",
+        signed_db(fields["change_db"]),
+        fields["effect"],
+        "{file}:{line}".format_map(fields["source"]),
+    )

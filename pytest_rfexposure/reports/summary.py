@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..results import DeviceSheet, Result, Run
-from ..text.display import counted, encodable, printable
+from ..text.display import counted, encodable, printable, wrap
 from . import cells, views
 
 _HEADER = ("Radio", "Mode", "MHz", "dBm", "mm", "Method", "Value", "Limit", "Headroom", "Result")
@@ -32,15 +31,7 @@ class Line(NamedTuple):
 
 
 def wrapped(text: str, width: int, tone: str | None = None, indent: str = "") -> list[Line]:
-    lines = textwrap.wrap(
-        printable(text),
-        width,
-        initial_indent=indent,
-        subsequent_indent=indent + "  ",
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-    return [Line(line, tone) for line in lines]
+    return [Line(line, tone) for line in wrap(printable(text), width, indent, hanging="  ")]
 
 
 def summary_lines(run: Run, each: bool, width: int, encoding: str) -> list[Line]:
@@ -62,22 +53,6 @@ def summary_lines(run: Run, each: bool, width: int, encoding: str) -> list[Line]
     return [*lines, Line(views.tally(run), tone)]
 
 
-def _cells(row: views.Row) -> tuple[str, ...]:
-    result = row.result
-    return (
-        result.radio or "",
-        result.mode or "",
-        cells.exact(result.frequency_mhz),
-        cells.fixed(result.power_dbm),
-        cells.exact(result.distance_mm),
-        cells.method(result),
-        cells.value(result),
-        cells.limit(result),
-        cells.headroom(result),
-        row.verdict,
-    )
-
-
 def _columns(text: str) -> int:
     """How many a terminal takes to show it."""
     if text.isascii():
@@ -91,7 +66,7 @@ def _columns(text: str) -> int:
 def _table(rows: Sequence[views.Row], width: int, encoding: str) -> Iterator[Line]:
     if not rows:
         return
-    body = [[encodable(printable(cell), encoding) for cell in _cells(row)] for row in rows]
+    body = [[encodable(printable(cell), encoding) for cell in cells.row(row)] for row in rows]
     widths = [max(map(_columns, column)) for column in zip(_HEADER, *body, strict=True)]
     unused = () if any(row.result.mode for row in rows) else ("Mode",)
     for gap, dropped in _LAYOUTS:

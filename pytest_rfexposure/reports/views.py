@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from ..results import Result, Run
+from ..results import DeviceSheet, Result, Run
 from ..text.display import counted, listed
 
 _Key = TypeVar("_Key", bound=Hashable)
@@ -144,6 +144,20 @@ def notes(results: Iterable[Result]) -> list[str]:
 
 def unverified(results: Iterable[Result]) -> list[str]:
     return list(dict.fromkeys(note for one in results if one.notes for note in one.unverified))
+
+
+def baseline_state(device: DeviceSheet, results: Iterable[Result]) -> str:
+    found = next((result for result in results if result.check == "baseline"), None)
+    if found is None:
+        return "The baseline was not compared." if device.has_baseline else "There is no baseline."
+    if not found.changes:
+        return "Nothing differs from the approved baseline."
+    differences = counted(len(found.changes), "difference")
+    return f"{differences} from the baseline{', now approved' if found.passed else ''}."
+
+
+def outcome(run: Run) -> str:
+    return "FAILED" if run.failed else "partial" if run.partial else "passed"
 
 
 def tally(run: Run) -> str:

@@ -52,6 +52,17 @@ def listed(names: Sequence[str], most: int = 6) -> str:
     return ", ".join(names[:most]) + rest
 
 
+def wrap(text: str, width: int, indent: str = "", hanging: str = "") -> list[str]:
+    """Lines broken at spaces only, so that ids and paths stay whole."""
+    lines, line = [], indent
+    for word in text.split():
+        if line.strip() and len(line) + len(word) > width:
+            lines.append(line.rstrip())
+            line = indent + hanging
+        line += word + " "
+    return [*lines, line.rstrip()]
+
+
 def printable(text: str) -> str:
     """Users' text on one line, with nothing that a terminal would obey."""
     return _UNPRINTABLE.sub(lambda found: " " if found[0].isspace() else "\ufffd", text)

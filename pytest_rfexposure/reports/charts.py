@@ -1,0 +1,130 @@
+"""The geometry of the exhibit's two charts. The template draws it, and escapes the names."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ..results import Curve, Result
+from ..text.display import excerpt, plain
+from . import cells, views
+
+WIDTH = 680
+#: Told apart with any colour vision; the dashes do the same in grey print.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#7b3294", "#a07400", "#555555")
+_DASHES = ("", "7 3", "2 3", "9 3 2 3")
+_BAR_PITCH = 20
+
+
+class Tick(NamedTuple):
+    at: float
+    label: str
+
+
+class Bar(NamedTuple):
+    label: str
+    y: float
+    x: float
+    width: float
+    text: str
+    passed: bool
+
+
+class BarChart(NamedTuple):
+    height: float
+    left: float
+    zero: float
+    ticks: list[Tick]
+    bars: list[Bar]
+
+
+class Series(NamedTuple):
+    label: str
+    colour: str
+    dashes: str
+    lines: list[str]
+    marker: tuple[float, float]
+
+
+class LineChart(NamedTuple):
+    height: float
+    #: Left, top, right and bottom of the plot.
+    box: tuple[float, float, float, float]
+    x_ticks: list[Tick]
+    y_ticks: list[Tick]
+    limit_y: float
+    series: list[Series]
+
+
+def _scale(low: float, high: float, start: float, end: float) -> Callable[[float], float]:
+    return lambda value: round(start + (value - low) / (high - low) * (end - start), 1)
+
+
+def headroom(results: Sequence[Result]) -> BarChart | None:
+    """The least headroom of each radio, and each sum, under each rule."""
+    judged = (result for result in results if result.is_exposure or result.method == "sum")
+    groups = views.grouped(judged, lambda result: (result.radio, result.check)).values()
+    worst = [views.worst(group) for group in groups]
+    if not worst:
+        return None
+    figures = [0.0, 1.0, *(result.headroom_db or 0.0 for result in worst)]
+    step = next((n for n in (1, 2, 5, 10, 20) if max(figures) - min(figures) <= 9 * n), 50)
+    first, last = math.floor(min(figures) / step), math.ceil(max(figures) / step)
+    left = 200
+    x = _scale(first * step, last * step, left, WIDTH - 110)
+    bars = []
+    for place, result in enumerate(worst):
+        db = result.headroom_db or 0.0
+        text = "no figure" if result.headroom_db is None else cells.headroom(result)
+        bars.append(
+            Bar(
+                f"{excerpt(result.radio or '', 20)}: {excerpt(result.check, 12)}",
+                6 + place * _BAR_PITCH,
+                x(min(0, db)),
+                round(abs(x(db) - x(0)), 1),
+                text if result.passed else f"{text}, FAIL",
+                result.passed,
+            )
+        )
+    ticks = [Tick(x(n * step), str(n * step)) for n in range(first, last + 1)]
+    return BarChart(len(bars) * _BAR_PITCH + 44, left, x(0), ticks, bars)
+
+
+def _decades(low: int, high: int, at: Callable[[float], float], unit: float) -> list[Tick]:
+    every = math.ceil((high - low) / 7)
+    return [Tick(at(n), plain(unit * 10.0**n, 12)) for n in range(low, high + 1) if n % every == 0]
+
+
+def against_distance(curves: Sequence[Curve]) -> LineChart | None:
+    """Each curve's share of its limit, on logarithmic axes."""
+    points = [point for curve in curves for run in (*curve.runs, [curve.declared]) for point in run]
+    if not points:
+        return None
+    x_logs = [math.log10(mm) for mm, _ in points]
+    y_logs = [math.log10(ratio) for _, ratio in points]
+    y_low, y_high = math.floor(min(-0.5, *y_logs)), math.ceil(max(0.5, *y_logs))
+    left, top, right, bottom = box = (66.0, 10.0, WIDTH - 190.0, 230.0)
+    x, y = (
+        _scale(min(x_logs), max(*x_logs, min(x_logs) + 1), left, right),
+        _scale(y_low, y_high, bottom, top),
+    )
+
+    def placed(point: Sequence[float]) -> tuple[float, float]:
+        return x(math.log10(point[0])), y(math.log10(point[1]))
+
+    series = [
+        Series(
+            f"{excerpt(curve.radio, 14)}: {excerpt(curve.check, 12)}",
+            _COLOURS[place % len(_COLOURS)],
+            _DASHES[place % len(_DASHES)],
+            [" ".join("{},{}".format(*placed(point)) for point in run) for run in curve.runs],
+            placed(curve.declared),
+        )
+        for place, curve in enumerate(curves)
+    ]
+    steps = (1, 2, 5) if max(x_logs) - min(x_logs) < 3.2 else (1,)
+    marks = (step * 10**power for power in range(math.ceil(max(x_logs)) + 1) for step in steps)
+    x_ticks = [Tick(at, f"{mm:,}") for mm in marks if left <= (at := x(math.log10(mm))) <= right]
+    height = max(bottom + 38, top + 16 * len(series) + 8)
+    return LineChart(height, box, x_ticks, _decades(y_low, y_high, y, 100), y(0), series)
