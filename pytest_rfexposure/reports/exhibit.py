@@ -68,7 +68,14 @@ def _device(run: Run, device: DeviceSheet, results: Sequence[Result]) -> dict[st
         },
         "conducted": [one for one in results if views.section(one) == views.DECLARED],
         "distances": [
-            max(own, key=lambda one: (one.min_distance_mm is None, one.min_distance_mm or 0))
+            max(
+                own,
+                key=lambda one: (
+                    one.min_distance_mm is None,
+                    one.min_distance_mm or 0,
+                    one.severity,
+                ),
+            )
             for own in views.grouped(
                 exposures, lambda r: (r.radio, r.check, r.use, r.method)
             ).values()

@@ -38,7 +38,7 @@ def render(run: Run) -> str:
 def _text(text: str) -> str:
     """Users' text, with nothing left that Markdown would act on."""
     escaped = re.sub(
-        r"[\\`*\[\]|~#$@]|(?<![^\W_])_|_(?![^\W_])|:(?=//|\w+:)|(?<=www)\.",
+        r"[\\`*\[\]|~#$@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.",
         r"\\\g<0>",
         printable(text),
     )
@@ -71,7 +71,7 @@ def _failures(run: Run) -> Iterator[str]:
         yield "### Failures"
     for row in rows[:_MOST_SHOWN]:
         others = f", the worst of {row.total:,} in this mode" if row.total > 1 else ""
-        yield f"**{_text(row.result.id)}**{others}"
+        yield f"**{_text(row.result.device)}: {_text(row.result.name)}**{others}"
         yield _fenced(row.result.message or "")
     if rows[_MOST_SHOWN:]:
         yield f"{len(rows) - _MOST_SHOWN:,} more are in the tables below."
