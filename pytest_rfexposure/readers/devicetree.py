@@ -33,6 +33,10 @@ class DevicetreeReader(Reader):
         tree = made_once(fragments, query.defines, Tree)
         wanted_node, _, wanted = query.key.strip().rpartition("/")
         pattern = re.compile(re.escape(wanted.removesuffix("*")) + ".*" * wanted.endswith("*"))
+        for text, location in tree.unread:
+            if wanted.removesuffix("*") in text:
+                cause = f"{wanted} is in a macro's call here, or a ; is missing. Write it plainly"
+                raise InputError(cause, location)
         values = [
             value
             for node in tree.nodes()

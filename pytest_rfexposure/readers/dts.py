@@ -15,6 +15,7 @@ from .c.preprocessor import Chunk, Unit
 
 _PIECE = re.compile(r'(?:"[^"\\]*(?:\\.[^"\\]*)*"?|&\{[^{}]*\}|[^;{}"&]+|&)+|[;{}]')
 _DELETION = re.compile(r"/delete-(property|node)/ ?(\S+)")
+_SECOND_ASSIGNMENT = re.compile(r'^[^"=]*=[^"=]*[>\]] +[\w,.+?#-]+ *=(?!=)')
 _NAME = re.compile(r"[\w,.+?#@-]+")
 
 
@@ -67,6 +68,8 @@ class Tree:
         self.unit = unit
         self._root = DtNode("")
         self._labelled: dict[str, DtNode] = {}
+        #: Assignments that are no plain property, such as those in a call of an unknown macro.
+        self.unread: list[tuple[str, Location]] = []
         open_ones: list[tuple[DtNode, Location]] = []
         statement: list[_Piece] = []
         for piece in _pieces(unit):
@@ -129,7 +132,7 @@ class Tree:
             raise InputError(f"{cause}. Read the built zephyr.dts instead", first.location)
         if deletion := _DELETION.match(text):
             self._delete(node, deletion[1] == "node", deletion[2], doubt)
-        elif _NAME.fullmatch(head):
+        elif _NAME.fullmatch(head) and not _SECOND_ASSIGNMENT.search(text):
             found = [
                 (token, piece.location) for piece in pieces for token in TOKEN.findall(piece.text)
             ]
@@ -140,7 +143,7 @@ class Tree:
                 tokens, locations, first.location, first.moment, doubt, notes
             )
         elif "=" in text:
-            raise InputError("this is no property; a ; may be missing. Correct it", first.location)
+            self.unread.append((text, first.location))
 
     def _delete(self, node: DtNode, is_node: bool, name: str, doubt: InputError | None) -> None:
         nodes = list(self._referenced(node, name).with_descendants()) if is_node else [node]

@@ -14,7 +14,7 @@ _STEP = re.compile(
       | (?:^|\.)(?:"(?P<c>[^"]*)"|'(?P<d>[^']*)'|(?P<name>[^.\[\]]+))""",
     re.VERBOSE,
 )
-_RANGE = re.compile(r"([0-9]{0,9})\s*:\s*([0-9]{0,9})")
+_RANGE = re.compile(r"([0-9]{0,9})\s*:\s*([0-9]{0,9})(?:\s*:\s*([1-9][0-9]{0,8}))?")
 
 
 class Span(NamedTuple):
@@ -22,6 +22,8 @@ class Span(NamedTuple):
 
     start: int = 0
     stop: int | None = None
+    #: For a flat table of records: `[6::7]` is the last of each seven.
+    every: int = 1
 
 
 #: A name, or an index written as one; or several elements.
@@ -40,7 +42,9 @@ def template_steps(template: str) -> tuple[Step, ...]:
         if found.lastgroup in ("inside", "name") and text == "*":
             steps.append(Span())
         elif found.lastgroup == "inside" and (span := _RANGE.fullmatch(text)):
-            steps.append(Span(int(span[1] or 0), int(span[2]) if span[2] else None))
+            steps.append(
+                Span(int(span[1] or 0), int(span[2]) if span[2] else None, int(span[3] or 1))
+            )
         else:
             steps.append(text)
     return tuple(steps)
@@ -64,7 +68,7 @@ def places(step: Step, length: int, key: str) -> range | None:
         raise InputError(f"{key} reaches element {stop - 1}, and there are only {length}, from 0")
     if step.start >= stop:
         raise InputError(f"{key} selects no element. Correct the key, or fill the table")
-    return range(step.start, stop)
+    return range(step.start, stop, step.every)
 
 
 def mode_in(template: str, text: str) -> str | None:

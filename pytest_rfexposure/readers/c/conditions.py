@@ -10,7 +10,7 @@ from .arithmetic import PREPROCESSOR, CType, Value, unknown
 from .expansion import Expander
 from .expressions import evaluate
 from .lexer import TOKEN, Segment, is_name
-from .macros import Macro, State, Unsure
+from .macros import Macro, State, Undeclared, Unsure, together
 
 _INTMAX = CType(64)
 
@@ -45,13 +45,11 @@ class _Names:
     def __init__(self, macros: Mapping[str, State]) -> None:
         self._macros = macros
         self.notes: list[str] = []
+        self.undeclared: list[InputError] = []
 
     def _undeclared(self, name: str) -> Value:
-        return unknown(
-            f"the value depends on this condition, and nothing says whether the build defines "
-            f"{name}. Add defines = {{ {name} = 1 }} to the source, or {name} = false if not",
-            _INTMAX,
-        )
+        self.undeclared.append(error := Undeclared([name]))
+        return Value(None, _INTMAX, error)
 
     def value(self, name: str) -> Value:
         if (state := self._macros.get(name)) is not None:
@@ -88,7 +86,8 @@ def decide(tokens: Sequence[str], macros: Mapping[str, State], location: Locatio
         value = evaluate(expander.expand(tokens)[0], names)
     except InputError as error:
         raise InputError(error.message, error.location or location) from None
-    if value.error:
-        return Decision(None, InputError(value.error.message, value.error.location or location))
+    if doubt := value.error:
+        doubt.location = doubt.location or location
+        return Decision(None, together(doubt, names.undeclared))
     notes = (*names.notes, *(note for macro in expander.used for note in macro.notes))
     return Decision(bool(value.number), None, tuple(dict.fromkeys(notes)))

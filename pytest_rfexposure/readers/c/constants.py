@@ -179,7 +179,8 @@ class _Names:
             return Value(int(name == "true"))
         if not (found := self._constants.of_name(name, self._scope)):
             return unknown(
-                f"{name} is not defined in these files. Add it to `defines`, or its file to `file`"
+                f"{name} is not defined in these files. Add it to `defines` or its file to `file`, "
+                "or list the value's text in `map` or `ignore`"
             )
         traced, location = found
         self.via += (location, *traced.via[:8])

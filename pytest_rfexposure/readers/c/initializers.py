@@ -35,6 +35,18 @@ class Element:
     def is_zero(self) -> bool:
         return self.children is None and self.start == self.stop
 
+    def put(self, path: Sequence[int | str], child: Element) -> None:
+        parent = self
+        for key in path:
+            if parent.children is None:
+                parent.children = {}
+            if isinstance(key, int):
+                parent.length = max(parent.length, key + 1)
+            parent.has_fields |= isinstance(key, str)
+            siblings = parent.children
+            parent = siblings.setdefault(key, Element(0, 0, child.location, {}))
+        siblings[path[-1]] = child
+
 
 def parse(code: Expanded, location: Location, index: Index) -> Element:
     """A list with no braces, as in a macro, is taken as if it had them."""
@@ -57,46 +69,51 @@ class _Parser:
         """From just inside an opening brace; also gives the place after the closing one."""
         if depth > limits.NESTING_LEVELS:
             raise TooDeep("the initializer", location)
-        children: dict[int | str, Element] = {}
-        parent, position = Element(place, place, location, children), 0
+        parent = Element(place, place, location, {})
+        position: int | None = 0
         while place < end and self._at(place) != "}":
             first = place
-            key, place = self._designator(place, position)
-            if self._at(place) == "{" or (is_name(self._at(place)) and self._at(place + 1) == "{"):
-                opening = place + (self._at(place) != "{")
-                child, place = self.braces(
-                    opening + 1, self._code.locations[opening], depth + 1, end
-                )
-            else:
-                child, place = self._scalar(place, first)
+            path, place = self._designators(place, position)
+            child, place = self._element(place, first, depth, end)
             comma_doubt = self._code.doubts[place] if self._at(place) == "," else None
             doubt = self._code.doubts[first] or comma_doubt or _may_be_several(self._tokens[first])
             if doubt and not parent.doubt:
-                parent.doubt = position if key == position else 0, doubt
+                parent.doubt = (position or 0) if path == [position] else 0, doubt
             if self._at(place) not in (",", "}", ""):
-                raise doubt or InputError(
-                    "a comma is missing in this initializer", self._code.locations[place]
-                )
-            children[key] = child
-            position = key + 1 if isinstance(key, int) else position + 1
-            parent.length = max(parent.length, position)
-            parent.has_fields |= isinstance(key, str)
+                cause = "a comma is missing in this initializer, or a macro hides it. Add it"
+                raise doubt or InputError(cause, self._code.locations[place])
+            parent.put(path, child)
+            position = path[0] + 1 if len(path) == 1 and isinstance(path[0], int) else None
             place += self._at(place) == ","
         if depth and place >= end:
             raise InputError("this brace is never closed. Close it", location)
         parent.stop = place
         return parent, place + 1
 
-    def _designator(self, place: int, position: int) -> tuple[int | str, int]:
-        if self._at(place) == "." and self._at(place + 2) == "=":
-            return self._at(place + 1), place + 3
-        if self._at(place) not in (".", "["):
-            return position, place
-        end = closing(self._tokens, place)
-        if self._at(place) == "." or self._at(end + 1) != "=":
-            cause = "only designators of one level are read, as in [2] = or .power =. Add braces"
-            raise InputError(cause, self._code.locations[place])
-        return self._index(place + 1, end), end + 2
+    def _element(self, place: int, first: int, depth: int, end: int) -> tuple[Element, int]:
+        opening = place + is_name(self._at(place))  # C++ may name the type first
+        if self._at(opening) == "{":
+            return self.braces(opening + 1, self._code.locations[opening], depth + 1, end)
+        return self._scalar(place, first)
+
+    def _designators(self, place: int, position: int | None) -> tuple[list[int | str], int]:
+        """Where the element goes, as `.table[2] =` says or else by its position."""
+        path: list[int | str] = []
+        start = place
+        while self._at(place) in (".", "["):
+            if self._at(place) == ".":
+                path.append(self._at(place + 1))
+                place += 2
+            else:
+                end = closing(self._tokens, place)
+                path.append(self._index(place + 1, end))
+                place = end + 1
+        if path and self._at(place) in ("=", "{"):
+            return path, place + (self._at(place) == "=")
+        if path or position is None:
+            cause = "which field this element sets cannot be told. Give it a designator"
+            raise InputError(cause, self._code.locations[start])
+        return [position], place
 
     def _scalar(self, start: int, first: int) -> tuple[Element, int]:
         place = start

@@ -4,13 +4,35 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ...errors import InputError, Location
 from .lexer import TOKEN
 
+_MOST_NAMES = 30
 _DEFINITION = re.compile(r"\s*([A-Za-z_$][\w$]*)(?:\(([^)]*)\))?(.*)", re.DOTALL)
+
+
+class Undeclared(InputError):
+    """A value depends on conditions about names that the build may or may not define."""
+
+    def __init__(self, names: Iterable[str], location: Location | None = None) -> None:
+        self.names = tuple(dict.fromkeys(names))[:_MOST_NAMES]
+        example = ", ".join(f"{name} = false" for name in self.names)
+        super().__init__(
+            f"the value depends on whether the build defines {', '.join(self.names)}. Add "
+            f"defines = {{ {example} }} to the source, with a value for each that it defines",
+            location,
+        )
+
+
+def together(first: InputError, others: Iterable[InputError | None]) -> InputError:
+    """One error that asks for every undeclared name, so that users need not find them in turn."""
+    more = [name for other in others if isinstance(other, Undeclared) for name in other.names]
+    if more and isinstance(first, Undeclared):
+        return Undeclared((*first.names, *more), first.location)
+    return first
 
 
 class Macro(NamedTuple):
@@ -88,7 +110,7 @@ def merged(states: Sequence[State], error: InputError, fragment: int) -> State:
     if all(isinstance(state, Undefined) for state in states):
         return states[0]
     is_defined = len(macros) + sum(one.is_defined for one in unsure) == len(states)
-    return Unsure(error, is_defined, meanings, fragment)
+    return Unsure(together(error, (one.error for one in unsure)), is_defined, meanings, fragment)
 
 
 class MacroTable:

@@ -14,7 +14,16 @@ from ..base import FirmwareFile
 from .blocks import Block, Conditional, outline
 from .conditions import Decision, asks_if_defined, decide, tokens_of
 from .lexer import SOFT_BREAK, Lexed, Segment
-from .macros import Macro, MacroTable, State, Undefined, merged, parse_definition, redefined
+from .macros import (
+    Macro,
+    MacroTable,
+    State,
+    Undefined,
+    merged,
+    parse_definition,
+    redefined,
+    together,
+)
 
 _Made = TypeVar("_Made")
 _QUOTED = re.compile(r'\s*"([^"\0]+)"')
@@ -199,7 +208,8 @@ class _Run:
                 decision = decide(
                     tokens_of(opening), self._now, context.source.file.at(opening.line)
                 )
-            notes, doubt = notes + decision.notes, doubt or decision.error
+            notes += decision.notes
+            doubt = together(doubt, [decision.error]) if doubt else decision.error
             if decision.holds is not False:
                 ways.append(block)
             if decision.holds:
@@ -242,7 +252,7 @@ class _Run:
         context: _Context,
         asked: tuple[str, bool] | None,
     ) -> None:
-        inner = context._replace(doubt=context.doubt or error)
+        inner = context._replace(doubt=together(context.doubt, [error]) if context.doubt else error)
         outcomes = []
         for block in ways:
             self._undo.append({})
