@@ -1,0 +1,67 @@
+"""The JSON Schema stays in step with the declaration's reader."""
+
+import json
+from importlib.resources import files
+
+import jsonschema
+import pytest
+import tomli
+from conftest import ROOT
+from test_cases import CASES
+
+from pytest_rfexposure.declaration import channels, device, settings, sources, uses, values
+from pytest_rfexposure.readers.built_in import READERS
+from pytest_rfexposure.rules.sets import built_in
+
+SCHEMA = json.loads(files("pytest_rfexposure").joinpath("declaration.schema.json").read_bytes())
+DEFINITIONS = SCHEMA["definitions"] | {"file": SCHEMA}
+VALIDATOR = jsonschema.Draft7Validator(SCHEMA)
+
+
+@pytest.mark.parametrize(
+    ("table", "keys"),
+    [
+        ("file", device.TOP_KEYS),
+        ("device", device.DEVICE_KEYS),
+        ("radio", device.RADIO_KEYS),
+        ("mode", settings.READERS),
+        ("channel", settings.CHANNEL_KEYS),
+        ("plan", channels.PLAN_KEYS),
+        ("use", uses.KEYS),
+        ("labSar", values.LAB_SAR_KEYS),
+        ("source", sources.KEYS),
+        ("powerSource", sources.POWER_KEYS),
+    ],
+)
+def test_each_table_has_the_readers_keys_with_hover_text(table, keys):
+    properties = DEFINITIONS[table]["properties"]
+    assert set(properties) == set(keys)
+    for entry in properties.values():
+        assert DEFINITIONS.get(entry.get("$ref", "").rpartition("/")[2], entry)["description"]
+
+
+@pytest.mark.parametrize(
+    ("definition", "names"),
+    [
+        ("ruleName", [rule.name for rule in built_in()]),
+        ("source_format", [reader.name for reader in READERS]),
+        ("population", values.POPULATIONS),
+        ("body_part", values.BODY_PARTS),
+    ],
+)
+def test_completions(definition, names):
+    assert DEFINITIONS[definition]["anyOf"][0]["enum"] == list(names)
+
+
+def test_sound_declarations_are_valid():
+    jsonschema.Draft7Validator.check_schema(SCHEMA)
+    texts = [case["declaration"] for case in CASES.values() if "expect" in case]
+    texts += [path.read_text("utf-8") for path in ROOT.glob("example_project/*/*.rf.toml")]
+    assert [
+        error.message for text in texts for error in VALIDATOR.iter_errors(tomli.loads(text))
+    ] == []
+
+
+@pytest.mark.parametrize("name", ["bare-number", "misspelt-key", "no-radio", "no-channels"])
+def test_faulty_ones_are_not(name):
+    assert not VALIDATOR.is_valid(tomli.loads(CASES[f"declarations/{name}"]["declaration"]))
