@@ -136,18 +136,15 @@ class Project:
             _extend(lines, value or [])
             position = found.end()
         _extend(lines, [(text[position:], location)])
-        return lines
+        return [line for line in lines if line[0].strip()]
 
 
 def _extend(lines: Lines, more: Lines) -> None:
-    """The first of `more` continues the last line. A break between flags starts a new one."""
+    """The first of `more` continues the last line, unless it starts a flag, which keeps its own."""
     for place, (text, location) in enumerate(more):
         last = lines[-1][0]
-        if (
-            place
-            or not last.strip()
-            or (text.lstrip().startswith("-") and (last[-1:].isspace() or text[:1].isspace()))
-        ):
+        is_apart = last[-1:].isspace() or text[:1].isspace()
+        if place or not last.strip() or (is_apart and text.lstrip().startswith(("-", "!"))):
             lines.append((text, location))
         else:
             lines[-1] = (last + text, lines[-1][1])

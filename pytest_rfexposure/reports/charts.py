@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ..results import Curve, Result
-from ..text.display import excerpt, plain
+from ..text.display import excerpt
 from . import cells, views
 
 WIDTH = 680
@@ -91,9 +91,9 @@ def headroom(results: Sequence[Result]) -> BarChart | None:
     return BarChart(len(bars) * _BAR_PITCH + 44, left, x(0), ticks, bars)
 
 
-def _decades(low: int, high: int, at: Callable[[float], float], unit: float) -> list[Tick]:
+def _percentages(low: int, high: int, at: Callable[[float], float]) -> list[Tick]:
     every = math.ceil((high - low) / 7)
-    return [Tick(at(n), plain(unit * 10.0**n, 12)) for n in range(low, high + 1) if n % every == 0]
+    return [Tick(at(n), f"{100 * 10.0**n:g}") for n in range(low, high + 1) if n % every == 0]
 
 
 def against_distance(curves: Sequence[Curve]) -> LineChart | None:
@@ -127,4 +127,4 @@ def against_distance(curves: Sequence[Curve]) -> LineChart | None:
     marks = (step * 10**power for power in range(math.ceil(max(x_logs)) + 1) for step in steps)
     x_ticks = [Tick(at, f"{mm:,}") for mm in marks if left <= (at := x(math.log10(mm))) <= right]
     height = max(bottom + 38, top + 16 * len(series) + 8)
-    return LineChart(height, box, x_ticks, _decades(y_low, y_high, y, 100), y(0), series)
+    return LineChart(height, box, x_ticks, _percentages(y_low, y_high, y), y(0), series)

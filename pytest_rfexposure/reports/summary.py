@@ -2,25 +2,14 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..results import DeviceSheet, Result, Run
 from ..text.display import counted, encodable, printable, wrap
 from . import cells, views
+from .grid import Grid
 
-_HEADER = ("Radio", "Mode", "MHz", "dBm", "mm", "Method", "Value", "Limit", "Headroom", "Result")
-_LEFT_ALIGNED = ("Radio", "Mode", "Method", "Limit", "Result")
-#: Tried in turn until the table fits: the gap, and the columns left out.
-#: With no room for the names, they stand on a line above their figures.
-_LAYOUTS = (
-    (2, ()),
-    (1, ()),
-    (1, ("mm",)),
-    (1, ("Radio", "Mode")),
-    (1, ("Radio", "Mode", "mm")),
-)
 _MOST_LISTED = 6
 
 
@@ -53,47 +42,24 @@ def summary_lines(run: Run, each: bool, width: int, encoding: str) -> list[Line]
     return [*lines, Line(views.tally(run), tone)]
 
 
-def _columns(text: str) -> int:
-    """How many a terminal takes to show it."""
-    if text.isascii():
-        return len(text)
-    return sum(
-        0 if unicodedata.combining(one) else 2 if unicodedata.east_asian_width(one) in "WF" else 1
-        for one in text
-    )
-
-
 def _table(rows: Sequence[views.Row], width: int, encoding: str) -> Iterator[Line]:
     if not rows:
         return
     body = [[encodable(printable(cell), encoding) for cell in cells.row(row)] for row in rows]
-    widths = [max(map(_columns, column)) for column in zip(_HEADER, *body, strict=True)]
-    unused = () if any(row.result.mode for row in rows) else ("Mode",)
-    for gap, dropped in _LAYOUTS:
-        shown = [place for place, name in enumerate(_HEADER) if name not in (*dropped, *unused)]
-        indent = "" if "Radio" not in dropped else "  "
-        if len(indent) + sum(widths[place] + gap for place in shown) - gap <= width:
-            break
-
-    def aligned(texts: Sequence[str]) -> str:
-        padded = []
-        for place in shown:
-            padding = " " * (widths[place] - _columns(texts[place]))
-            left = _HEADER[place] in _LEFT_ALIGNED
-            padded.append(texts[place] + padding if left else padding + texts[place])
-        return indent + (" " * gap).join(padded).rstrip()
-
-    yield Line(aligned(_HEADER))
-    sections = {views.section(row.result) for row in rows} - {views.DECLARED}
-    headed, heading = bool(sections - {"fcc"}), None
+    grid = Grid(body, width)
+    yield Line(grid.header())
+    # The default rule alone needs no heading.
+    is_headed = not {views.section(row.result) for row in rows} <= {"fcc", views.DECLARED}
+    heading = None
     for row, texts in zip(rows, body, strict=True):
-        if headed and views.section(row.result) != heading:
+        if is_headed and views.section(row.result) != heading:
             heading = views.section(row.result)
             yield from wrapped(f"[{heading}]", width, "cyan")
         tone = "red" if row.failed else "green"
-        if indent:
-            yield from wrapped(" ".join(texts[:2]), width, tone)
-        yield Line(aligned(texts), tone)
+        names, figures = grid.row(texts)
+        if names:
+            yield from wrapped(names, width, tone)
+        yield Line(figures, tone)
 
 
 def _below_table(

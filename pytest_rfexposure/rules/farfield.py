@@ -59,7 +59,7 @@ class Mpe(Method):
             notes += (_NEAR_FIELD,)
         limit, _, rows = found
         detail = f", {exposure.population}"
-        if exposure.distance_mm == 0:
+        if exposure.eirp_mw and exposure.distance_mm == 0:  # with no gain, that is the fault
             return Finding(
                 self, False, None, limit, self.unit, notes=notes, detail=detail, rows=rows
             )

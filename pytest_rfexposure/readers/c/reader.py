@@ -163,7 +163,7 @@ class Selector:
             raise element.doubt[1] if element.doubt else InputError(cause, element.location)
         traced = list(self._traced(array, element))
         tokens = array.code.tokens[element.start : element.stop]
-        if too_short and not (traced[0].value.error and is_name(tokens[0])):
+        if too_short and not (traced[0].value.error and is_name("".join(tokens[:1]))):
             cause = (
                 f"{key} indexes a value with no braces. Give each row braces, or shorten the key"
             )
