@@ -1,0 +1,98 @@
+"""The HTML exhibit: its content, and how Chromium lays it out and prints it."""
+
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+from conftest import radio_table
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+needs_chromium = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on PATH")
+AWKWARD = (
+    radio_table("wide", tune_up="25 W + 20 %", distance="3 m", channels="902.625-927.375 MHz")
+    + '[radio.wide.mode."802.11ax_HE160_MCS11_two_spatial_streams_beamformed"]\n'
+    + radio_table("off", tune_up="-45 dBm", channels='["903 GHz", "5825 MHz"]', rules="ised-6")
+)
+# Appended to a copy of the page, to report what sticks out of the page or of its chart.
+PROBE = """<script>
+const out = (one, box) => one.right > box.right + 1 || one.left < box.left - 1;
+const rect = element => element.getBoundingClientRect();
+const all = selector => [...document.querySelectorAll(selector)];
+document.title = JSON.stringify([
+  ...all("table, pre, svg").filter(e => out(rect(e), rect(document.body))),
+  ...all("svg text").filter(e => out(rect(e), rect(e.closest("svg")))),
+].map(element => element.textContent.trim().slice(0, 60)));
+</script>"""
+
+
+def exhibit(project, *arguments):
+    project.run("--rf-report=exhibit.html", *arguments)
+    return (project.path / "exhibit.html").read_text("utf-8")
+
+
+def text_of(page):
+    return " ".join(html.unescape(re.sub(r"(?s)<style.*?</style>|<[^>]*>", " ", page)).split())
+
+
+def test_it_has_what_a_lab_files(project):
+    project.copy_example()
+    page = exhibit(project, "gateway")
+    text = text_of(page)
+    for said in (
+        "Manufacturer Example Devices Model HG-2",
+        "47 CFR 1.1310(e)(1) Table 1",
+        "S = EIRP / (4π r²)",
+        "▶ general 1,500–100,000 1.0",
+        # 16.5 dBm = 44.67 mW; × 1.995 = 89.13 mW; / 5026.5 cm² = 0.0177; 10 log(1 / 0.01773)
+        "11b 2437 - 15.5 dBm + 1 dB 16.50 44.67 3.00 1.995 100 89.13 200 0.0177 1 17.51 pass",
+        "Safe distances",
+        "Sum 0.01931",  # (89.13 + 7.943) / 5026.5
+        "Nothing differs from the approved baseline",
+        "The worst case is the sum of wifi+ble under ised-6",
+        "Name Signature Date",
+    ):
+        assert said in text
+    assert page.count("<svg") == 2
+    assert "unverified" not in text
+    assert not re.search(r"<script|<link|<img|src=|url\(|https?:", page)
+
+
+def test_a_failing_run_says_so_at_the_top(project):
+    project.save({"a.rf.toml": radio_table(tune_up="8 dBm", distance="5 mm", rules="ised-6")})
+    text = text_of(exhibit(project))
+    assert "This run FAILED" in text[:100]
+    assert "unverified , not yet compared with its source: the limits of RSS-102 Issue 6" in text
+    assert "meets each rule" not in text
+
+
+def chromium(project, page, *options):
+    project.save({"page.html": page})
+    flags = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking"]
+    flags += ["--disable-component-update", f"--user-data-dir={project.path / '.profile'}"]
+    flags += ["--no-sandbox"] if getattr(os, "geteuid", lambda: 1)() == 0 else []
+    command = [CHROMIUM, *flags, *options, (project.path / "page.html").as_uri()]
+    return subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
+
+
+@needs_chromium
+@pytest.mark.parametrize(("paper", "width_mm", "points"), [("A4", 210, 595), ("letter", 216, 612)])
+def test_it_prints_with_nothing_cut_off(project, paper, width_mm, points):
+    project.copy_example()
+    project.save({"awkward.rf.toml": AWKWARD})
+    page = exhibit(project)
+
+    printed = page.replace("@media print", "@media all").replace("@media screen", "@media print")
+    printed = re.sub("<meta http-equiv.*", "", printed)
+    printed += f"<style>body {{ width: {width_mm - 26}mm }}</style>{PROBE}"
+    title = re.search("<title>(.*?)</title>", chromium(project, printed, "--dump-dom"))[1]
+    assert json.loads(html.unescape(title)) == []
+
+    sized = page.replace("@page {", f"@page {{ size: {paper};")
+    chromium(project, sized, f"--print-to-pdf={project.path / 'out.pdf'}", "--no-pdf-header-footer")
+    widths = re.findall(rb"/MediaBox \[0 0 ([\d.]+)", (project.path / "out.pdf").read_bytes())
+    assert len(widths) >= 4  # each device starts a page
+    assert {round(float(width)) for width in widths} == {points}
