@@ -128,9 +128,12 @@ def passing_distance_mm(rule: Rule, exposure: Exposure, high_mhz: float) -> int 
     low_mhz = exposure.frequency_mhz
     candidates = {MOBILE_MM, *(entry.distance_mm for entry in exposure.lab_sar)}
     for start_mm in {exposure.distance_mm, max(exposure.distance_mm, MOBILE_MM)}:
+        by_method: dict[Rule, list[Point]] = {}
         for there, finding in _points_if_known(rule, exposure.at_distance(start_mm), high_mhz):
             for one in finding.tried or (finding,):
-                candidates.add(least_distance_mm((there, one), low_mhz, high_mhz) or 0.0)
+                by_method.setdefault(one.rule, []).extend([] if one.gap else [(there, one)])
+        for own in filter(None, by_method.values()):
+            candidates.add(least_distance_mm(worst(own), low_mhz, high_mhz) or 0.0)
     for mm in sorted({math.ceil(mm * (1 - NOISE)) for mm in candidates}):
         if mm > exposure.distance_mm:
             found = _points_if_known(rule, exposure.at_distance(mm), high_mhz)

@@ -1,0 +1,107 @@
+"""Time whole pytest runs against each other, and print the tables of docs/speed.md.
+
+Usage: python benchmarks/run.py [CHANNELS ...]     (Linux or macOS)
+"""
+
+from __future__ import annotations
+
+import os
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import projects
+
+SIZES = (1_000, 3_000, 10_000, 100_000)
+OURS = {"a list": projects.listed, "bands": projects.bands, "a CSV table": projects.table}
+ENVIRONMENT = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTHONDONTWRITEBYTECODE": ""}
+
+
+class Cost(NamedTuple):
+    seconds: float
+    kib: float
+    lines: int
+
+
+def run_once(files: projects.Files, expected_exit: int) -> Cost:
+    plugin = ["-p", "pytest_rfexposure.plugin"] if "device.rf.toml" in files else []
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as output:
+        for name, text in {"pytest.ini": "[pytest]", **files}.items():
+            Path(folder, name).write_text(text, encoding="utf-8")
+        command = [sys.executable, "-m", "pytest", "-q", *plugin]
+        process = subprocess.Popen(command, cwd=folder, env=ENVIRONMENT, stdout=output)
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        lines = output.readlines()
+    if process.returncode != expected_exit:
+        sys.exit(b"".join(lines[-20:]).decode())
+    kib = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
+    return Cost(usage.ru_utime + usage.ru_stime, kib, len(lines))
+
+
+def costs(each: dict[str, projects.Files], rounds: int, expected_exit: int = 0) -> dict[str, Cost]:
+    """The least of several rounds, taken in turn so that drift falls on all alike."""
+    taken = [
+        {name: run_once(files, expected_exit) for name, files in each.items()}
+        for _ in range(rounds)
+    ]
+    return {name: min(one[name] for one in taken) for name in each}
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def heading(*cells: str) -> None:
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def throughput(sizes: list[int]) -> None:
+    heading("Channels", "Declared as", "Seconds", "÷ idle", "÷ by hand", "KiB an item")
+    makers = {"idle": projects.idle, "by hand": projects.by_hand, **OURS}
+    empty = costs({name: make(1) for name, make in OURS.items()}, 2)
+    for size in sizes:
+        found = costs({name: make(size) for name, make in makers.items()}, 5 if size < 50_000 else 2)
+        for name in OURS:
+            seconds, kib, _ = found[name]
+            ratios = (f"{seconds / found[other].seconds:.2f}" for other in ("idle", "by hand"))
+            row(f"{size:,}", name, f"{seconds:.2f}", *ratios, f"{(kib - empty[name].kib) / size:.1f}")
+
+
+def headers() -> None:
+    heading("C header", "Seconds added")
+    found = costs({f"{mb} MB": projects.header(int(mb * 2**20)) for mb in (0, 0.5, 2, 8)}, 3)
+    for name in list(found)[1:]:
+        row(name, f"{found[name].seconds - found['0 MB'].seconds:.2f}")
+
+
+def failures() -> None:
+    heading("2,000 failures", "Seconds", "Lines printed")
+    each = {"the plugin": projects.failing(2000), "by hand": projects.by_hand(2000, 20)}
+    for name, cost in costs(each, 2, expected_exit=1).items():
+        row(name, f"{cost.seconds:.2f}", f"{cost.lines:,}")
+
+
+def import_share() -> None:
+    shares = []
+    for _ in range(15):
+        code = "import pytest; import pytest_rfexposure.plugin"
+        command = [sys.executable, "-X", "importtime", "-c", code]
+        log = subprocess.run(command, env=ENVIRONMENT, capture_output=True, text=True).stderr
+        top = dict(one[::-1] for one in re.findall(r"(\d+) \| (pytest\S*)\n", log))
+        shares.append(int(top["pytest_rfexposure.plugin"]) / int(top["pytest"]))
+    print(f"\nImporting the plugin takes {statistics.median(shares):.1%} of pytest's own import time.")
+
+
+if __name__ == "__main__":
+    throughput([int(size) for size in sys.argv[1:]] or list(SIZES))
+    headers()
+    failures()
+    import_share()
