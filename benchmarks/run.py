@@ -68,11 +68,19 @@ def throughput(sizes: list[int]) -> None:
     makers = {"idle": projects.idle, "by hand": projects.by_hand, **OURS}
     empty = costs({name: make(1) for name, make in OURS.items()}, 2)
     for size in sizes:
-        found = costs({name: make(size) for name, make in makers.items()}, 5 if size < 50_000 else 2)
+        found = costs(
+            {name: make(size) for name, make in makers.items()}, 5 if size < 50_000 else 2
+        )
         for name in OURS:
             seconds, kib, _ = found[name]
             ratios = (f"{seconds / found[other].seconds:.2f}" for other in ("idle", "by hand"))
-            row(f"{size:,}", name, f"{seconds:.2f}", *ratios, f"{(kib - empty[name].kib) / size:.1f}")
+            row(
+                f"{size:,}",
+                name,
+                f"{seconds:.2f}",
+                *ratios,
+                f"{(kib - empty[name].kib) / size:.1f}",
+            )
 
 
 def headers() -> None:
@@ -97,7 +105,9 @@ def import_share() -> None:
         log = subprocess.run(command, env=ENVIRONMENT, capture_output=True, text=True).stderr
         top = dict(one[::-1] for one in re.findall(r"(\d+) \| (pytest\S*)\n", log))
         shares.append(int(top["pytest_rfexposure.plugin"]) / int(top["pytest"]))
-    print(f"\nImporting the plugin takes {statistics.median(shares):.1%} of pytest's own import time.")
+    print(
+        f"\nImporting the plugin takes {statistics.median(shares):.1%} of pytest's own import time."
+    )
 
 
 if __name__ == "__main__":

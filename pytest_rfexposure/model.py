@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -156,14 +155,12 @@ class Channel(NamedTuple):
         return id_levels(self.radio, self.mode)
 
 
-@dataclass(frozen=True)
-class Mode:
+class Mode(NamedTuple):
     name: str | None
     channels: tuple[Channel, ...]
 
 
-@dataclass(frozen=True)
-class Radio:
+class Radio(NamedTuple):
     name: str
     modes: tuple[Mode, ...]
 
@@ -172,8 +169,7 @@ class Radio:
             yield from mode.channels
 
 
-@dataclass(frozen=True)
-class Sum:
+class Sum(NamedTuple):
     """Radios that transmit together, to be added up under one rule in one use."""
 
     radios: tuple[str, ...]
@@ -181,8 +177,7 @@ class Sum:
     use: str | None
 
 
-@dataclass(frozen=True)
-class Device:
+class Device(NamedTuple):
     """One declaration."""
 
     path: Path

@@ -29,7 +29,8 @@ class Check:
     def id(self) -> str:
         return "::".join((self.device.file, *self.parents, self.name))
 
-    def result(self) -> Result:
+    def result(self, brief: bool = False) -> Result:
+        """If `brief`, it may lack what the summary does not show and takes time to find."""
         raise NotImplementedError
 
     def _result(self, check: str, method: str, notes: list[str], **fields: Any) -> Result:

@@ -31,7 +31,7 @@ class BaselineCheck(Check):
         self._lock_name = lock_name
         self._changes = changes
 
-    def result(self) -> Result:
+    def result(self, brief: bool = False) -> Result:
         return self._result(
             "baseline",
             "baseline",

@@ -21,7 +21,7 @@ class PowerLimitCheck(ChannelCheck):
         self._limit = channel.transmitter.settings["power_limit"]
         self.passed = channel.transmitter.conducted_dbm <= self._limit.value + _NOISE_DB
 
-    def result(self) -> Result:
+    def result(self, brief: bool = False) -> Result:
         transmitter = self.channel.transmitter
         dbm, limit_dbm = transmitter.conducted_dbm, self._limit.value
         max_dbm = ceiling_dbm(transmitter.power_dbm, limit_dbm - dbm)
@@ -66,7 +66,7 @@ class MeasuredCheck(ChannelCheck):
         self._method = method
         self.passed = reading.value <= channel.transmitter.chain_dbm + _NOISE_DB
 
-    def result(self) -> Result:
+    def result(self, brief: bool = False) -> Result:
         transmitter = self.channel.transmitter
         dbm, limit_dbm = self._reading.value, transmitter.chain_dbm
         message = None

@@ -31,7 +31,7 @@ class ExposureCheck(ChannelCheck):
     def points(self) -> list[search.Point]:
         return search.points(self.rule, exposure_of(self.channel, self.use), self.channel.high_mhz)
 
-    def result(self) -> Result:
+    def result(self, brief: bool = False) -> Result:
         finding, channel, transmitter = self.finding, self.channel, self.channel.transmitter
         power_dbm, margin_db = transmitter.power_dbm, transmitter.margin_db
         room_db = decibels(finding.room)
@@ -39,9 +39,8 @@ class ExposureCheck(ChannelCheck):
         if margin_db:
             advised_dbm = ceiling_dbm(power_dbm - margin_db, room_db)
         notes = [*transmitter.notes, *finding.notes]
-        least_mm = search.least_distance_mm(
-            (self.exposure, finding), channel.low_mhz, channel.high_mhz
-        )
+        point, band = (self.exposure, finding), (channel.low_mhz, channel.high_mhz)
+        least_mm = None if brief else search.least_distance_mm(point, *band)
         return self._channel_result(
             self.rule.name,
             "none" if finding.gap else finding.rule.name,

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from .. import limits
 from ..baseline import lockfile
@@ -27,8 +27,7 @@ from .shares import Member
 from .sums import SumCheck
 
 
-@dataclass(frozen=True)
-class Plan:
+class Plan(NamedTuple):
     device: Device
     checks: list[Check]
     has_baseline: bool

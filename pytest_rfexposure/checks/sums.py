@@ -47,7 +47,7 @@ class SumCheck(Check):
         self._rule = rule
         self._members = members
 
-    def result(self) -> Result:
+    def result(self, brief: bool = False) -> Result:
         members, rule = self._members, self._rule
         loads = [member.load for member in members]
         total_mw = sum(load.pooled_mw for load in loads)

@@ -24,8 +24,8 @@ class Entry(NamedTuple):
     #: Its place in the list or the firmware's table, from 0.
     place: int
     node: Node
-    #: For a channel read from the firmware: its lines, and a line that lists it again.
-    origin: Setting | None = None
+    #: For a channel read from the firmware: its line, and a line that lists it again.
+    origin: Location | None = None
     repeat: Location | None = None
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from .. import limits
@@ -40,17 +41,29 @@ class Lookup:
     def __init__(self, document: Document) -> None:
         self._document = document
         self._faults: Counter[Source] = Counter()
-        self._picked: dict[tuple[Source, tuple[str, ...]], list[Picked] | None] = {}
+        self._settings: dict[tuple[object, ...], Setting | None] = {}
         self._parsed: dict[Source, Any] = {}
 
     def resolve(self, setting: Setting, fills: Fills) -> Setting:
-        """The setting with its sources followed."""
+        """The setting with its sources followed. Channels that ask alike share the answer."""
         source = setting.value
-        if isinstance(source, tuple):
-            return self._gain(setting, fills)
-        if source.setting == "duty":
-            return self._highest(source, fills)[0]
-        return self._power(source, fills)
+        sources = (
+            [one for one in source if isinstance(one, Source)]
+            if type(source) is tuple
+            else [source]
+        )
+        asked = (source, *[fills.get(name) for one in sources for name in one.asks_for])
+        if asked not in self._settings:
+            self._settings[asked] = None
+            if isinstance(source, tuple):
+                self._settings[asked] = self._gain(setting, fills)
+            elif source.setting == "duty":
+                self._settings[asked] = self._highest(source, fills)[0]
+            else:
+                self._settings[asked] = self._power(source, fills)
+        if (resolved := self._settings[asked]) is None:
+            raise Reported
+        return resolved
 
     def channels(self, source: Source, fills: Fills) -> list[Entry]:
         """Each frequency once, at its first place in the firmware's table."""
@@ -58,7 +71,7 @@ class Lookup:
         node = Node(None, source.node.line)
         for mhz, raw, place in self._pick(source, fills):
             if mhz not in entries:
-                entries[mhz] = Entry((mhz, mhz), place, node, self._origin(source, [raw], mhz))
+                entries[mhz] = Entry((mhz, mhz), place, node, raw.location)
             else:
                 entries[mhz] = entries[mhz]._replace(repeat=raw.location)
         if len(entries) > limits.TESTS_PER_DEVICE:
@@ -109,54 +122,37 @@ class Lookup:
             )
         elif source.amplifier is not None:
             dbm, steps = dbm + source.amplifier, f"{steps} + {plain(source.amplifier)} dB amplifier"
-        steps += f" + {plain(source.tolerance_db, 3)} dB tolerance"
+        steps += source.tolerance_step
         try:
             level = Level(checked_dbm(dbm + source.tolerance_db), source.tolerance_db, steps)
         except InputError as error:
             raise self._fault(source, InputError(f"{steps}: {error}", top.location)) from None
         return power_setting(
-            source.setting, level, _adviser(source, fills, chip.value, top), origin
+            source.setting, level, _Adviser(source, fills, chip.value, top).advise, origin
         )
 
     def _highest(self, source: Source, fills: Fills) -> tuple[Setting, RawValue]:
         picked = self._pick(source, fills)
-        figure, top, _ = picked[0] if len(picked) == 1 else max(picked, key=lambda one: one.figure)
-        return self._origin(source, [one.raw for one in picked], figure, top), top
-
-    def _origin(
-        self, source: Source, raws: Sequence[RawValue], figure: float, top: RawValue | None = None
-    ) -> Setting:
-        top = top or raws[0]
-        files = self._document.files
-        quotes = [Quote(at, files.line(at)) for at in (top.location, *top.via)]
-        steps = source.scale.steps(top)
-        if len(raws) > 1:
-            steps += f" (the highest of {len(raws):,})"
-        return Setting(
-            figure,
-            (
-                *quotes,
-                Quote(self._document.at(source.node.line), f"the source of {source.setting}"),
-            ),
-            ", ".join(map(_raw_text, raws)),
-            steps,
-            top.notes if len(raws) == 1 else tuple(dict.fromkeys(n for r in raws for n in r.notes)),
-        )
+        figure, top, _ = picked[0] if len(picked) == 1 else max(picked, key=attrgetter("figure"))
+        line = self._document.files.line
+        quotes = (*[Quote(at, line(at)) for at in (top.location, *top.via)], source.quote)
+        setting = Setting(figure, quotes, _raw_text(top), source.scale.steps(top), top.notes)
+        if len(picked) > 1:
+            setting = setting._replace(
+                raw=", ".join(_raw_text(one.raw) for one in picked),
+                steps=f"{setting.steps} (the highest of {len(picked):,})",
+                notes=tuple(dict.fromkeys(note for one in picked for note in one.raw.notes)),
+            )
+        return setting, top
 
     def _pick(self, source: Source, fills: Fills) -> list[Picked]:
-        if missing := sorted(source.placeholders - fills.keys()):
-            raise self._fault(source, InputError(f"the source uses {_UNFILLED[missing[0]]}"))
-        asked = (source, tuple(fills[name] for name in source.placeholders))
-        if asked not in self._picked:
-            self._picked[asked] = None
-            query = Query(source.query.template, fills, *source.query[2:])
-            try:
-                self._picked[asked] = self._convert(source, query)
-            except InputError as error:
-                raise self._fault(source, error) from None
-        if (picked := self._picked[asked]) is None:
-            raise Reported
-        return picked
+        try:
+            for name in source.placeholders:
+                if name not in fills:
+                    raise InputError(f"the source uses {_UNFILLED[name]}")
+            return self._convert(source, Query(source.query.template, fills, *source.query[2:]))
+        except InputError as error:
+            raise self._fault(source, error) from None
 
     def _parse(self, source: Source) -> Any:
         if source not in self._parsed:
@@ -164,32 +160,30 @@ class Lookup:
         return self._parsed[source]
 
     def _convert(self, source: Source, query: Query) -> list[Picked]:
-        if self._faults[source] > _FAULTS_PER_SOURCE:
+        if self._faults.get(source, 0) > _FAULTS_PER_SOURCE:
             raise Reported
         select = source.reader.select if len(source.paths) == 1 else source.reader.select_last
         raws = select(self._parse(source), query)
         if not raws:
             raise KeyMissing(query.key)
-        used = [
-            (raw, place)
-            for place, raw in enumerate(raws)
-            if raw.number not in source.ignore and raw.text not in source.ignore
-        ]
-        if not used:
+        picked, is_whole = [], True
+        for place, raw in enumerate(raws):
+            if raw.number in source.ignore or raw.text in source.ignore:
+                continue
+            try:
+                picked.append(Picked(source.scale.convert(raw), raw, place))
+            except InputError as error:
+                self._fault(source, InputError(f"{query.key}: {error.message}", raw.location))
+                is_whole = False
+        if not is_whole:
+            raise Reported
+        if not picked:
             raise InputError(
                 f"every value of {query.key} is in `ignore`, so the selection is empty. "
                 "If the channel is unused, do not declare it",
                 raws[0].location,
             )
-
-        def convert(one: tuple[RawValue, int]) -> Picked:
-            try:
-                return Picked(source.scale.convert(one[0]), *one)
-            except InputError as error:
-                cause = InputError(f"{query.key}: {error.message}", one[0].location)
-                raise self._fault(source, cause) from None
-
-        return list(all_of(convert, used))
+        return picked
 
     def _fault(self, source: Source, error: InputError) -> Reported:
         self._faults[source] += 1
@@ -217,10 +211,15 @@ def _raw_text(raw: RawValue) -> str:
     return f"{raw.text} = {raw.number}"
 
 
-def _adviser(source: Source, fills: Fills, dbm: float, raw: RawValue) -> Callable[[float], str]:
-    def advise(change_db: float) -> str:
-        key = source.reader.label(source.query._replace(fills=fills))
-        highest = source.scale.highest(dbm + change_db, raw)
-        return f"{highest} in {key}" if highest else f"no value of {key} is low enough"
+class _Adviser(NamedTuple):
+    """Says what to write in the firmware for a change in dB from `dbm`."""
 
-    return advise
+    source: Source
+    fills: Fills
+    dbm: float
+    raw: RawValue
+
+    def advise(self, change_db: float) -> str:
+        key = self.source.reader.label(self.source.query._replace(fills=self.fills))
+        highest = self.source.scale.highest(self.dbm + change_db, self.raw)
+        return f"{highest} in {key}" if highest else f"no value of {key} is low enough"

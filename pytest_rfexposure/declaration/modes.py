@@ -132,25 +132,30 @@ class ModeBuilder:
 
     def _channel(self, entry: Entry, position: int) -> Channel:
         own = self._scope.channel_settings(entry.node)
+        mhz = mhz_text(entry.band_mhz) if entry.band_mhz else ""
         if own or self._per_channel:
-            transmitter, uses = self._parts(own, entry)
+            transmitter, uses = self._parts(own, entry, mhz)
         else:
-            transmitter, uses = self._once("parts", lambda: self._parts(own, entry))
+            transmitter, uses = self._once("parts", lambda: self._parts(own, entry, mhz))
         measured = own.get("measured") or self._settings.get("measured")
         if measured is not None:
             measured = self._reading(measured, position, "measured" in own)
         if entry.band_mhz is None:
             raise Reported
-        location = (
-            entry.origin.quotes[0].location if entry.origin else self._document.at(entry.node.line)
-        )
-        label = mhz_text(entry.band_mhz) + "MHz"
+        location = entry.origin or self._document.at(entry.node.line)
         return Channel(
-            self._radio, self._name, label, *entry.band_mhz, location, transmitter, uses, measured
+            self._radio,
+            self._name,
+            f"{mhz}MHz",
+            *entry.band_mhz,
+            location,
+            transmitter,
+            uses,
+            measured,
         )
 
-    def _parts(self, own: Settings, entry: Entry) -> tuple[Any, ...]:
-        return all_parts(lambda: self._transmitter(own, entry), lambda: self._uses(own))
+    def _parts(self, own: Settings, entry: Entry, mhz: str) -> tuple[Any, ...]:
+        return all_parts(lambda: self._transmitter(own, entry, mhz), lambda: self._uses(own))
 
     def _once(self, name: str, make: Callable[[], Any]) -> Any:
         """What `make` gave the first time, or its fault."""
@@ -174,7 +179,7 @@ class ModeBuilder:
         )
         return uses
 
-    def _transmitter(self, own: Settings, entry: Entry) -> Transmitter:
+    def _transmitter(self, own: Settings, entry: Entry, mhz: str) -> Transmitter:
         merged = self._settings | own
         if "power" not in merged:
             raise self._document.fault(
@@ -187,28 +192,28 @@ class ModeBuilder:
         def follow(key: str) -> None:
             sources = self._sources(own[key]) if key in own else self._sourced[key]
             if sources:
-                per_channel = any(source.per_channel for source in sources)
-                fills = self._channel_fills(entry, sources) if per_channel else self._fills
-                settings[key] = self._scope.lookup.resolve(settings[key], fills)
+                settings[key] = self._scope.lookup.resolve(
+                    settings[key], self._fills_for(entry, mhz, sources)
+                )
 
-        all_of(follow, _SOURCED_KEYS)
-        if any(setting is FAULTY for setting in settings.values()):
+        all_of(follow, [key for key in _SOURCED_KEYS if key in own or self._sourced[key]])
+        if FAULTY in settings.values():
             raise Reported
         return Transmitter(settings)
 
-    def _channel_fills(self, entry: Entry, sources: list[Source]) -> Fills:
+    def _fills_for(self, entry: Entry, mhz: str, sources: list[Source]) -> Fills:
+        if not any(source.per_channel for source in sources):
+            return self._fills
         if entry.band_mhz is None:
             raise Reported
-        fills = {**self._fills, "index": str(entry.place)}
-        if entry.band_mhz[0] == entry.band_mhz[1]:
-            fills["mhz"] = mhz_text(entry.band_mhz)
-        if entry.repeat and any(source.asks_for("index") for source in sources):
+        if entry.repeat and any("index" in source.asks_for for source in sources):
             raise self._document.fault(
                 entry.node,
-                f"channels: {entry.repeat}: {fills['mhz']} MHz is listed twice, so its {{index}} "
+                f"channels: {entry.repeat}: {mhz} MHz is listed twice, so its {{index}} "
                 "is ambiguous. Look the channel up by {mhz}, or select one range of the table",
             )
-        return fills
+        fills = {**self._fills, "index": str(entry.place)}
+        return fills if "-" in mhz else fills | {"mhz": mhz}
 
     def _reading(self, measured: Setting, position: int, is_own: bool) -> Setting:
         if measured is FAULTY:

@@ -70,12 +70,17 @@ class Unit:
         if self._step <= 0:
             raise InputError("one count must be above 0. For a scale that runs down, use `map`")
         self._quantity = quantity
+        self._figures: dict[float, float] = {}
+        self._ending = f" {self._unit}" if self._step == 1 else f" × {self._step:f} {self._unit}"
 
     def convert(self, raw: RawValue) -> float:
         if raw.number is None:
             raise InputError(raw.problem or f'"{excerpt(raw.text, 40)}" is not a number')
         try:
-            return self._quantity.from_number(self._scaled(raw.number), self._unit)
+            if raw.number not in self._figures:
+                figure = self._quantity.from_number(self._scaled(raw.number), self._unit)
+                self._figures[raw.number] = figure
+            return self._figures[raw.number]
         except InputError as error:
             raise InputError(
                 f"{excerpt(raw.text, 40)}: {error.message}, or list the value in `ignore` if it "
@@ -88,12 +93,7 @@ class Unit:
         return Decimal(repr(number)) * self._step
 
     def steps(self, raw: RawValue) -> str:
-        number = plain(raw.number or 0, 9)
-        return (
-            f"{number} {self._unit}"
-            if self._step == 1
-            else f"{number} × {self._step:f} {self._unit}"
-        )
+        return plain(raw.number or 0, 9) + self._ending
 
     def highest(self, dbm: float, like: RawValue) -> str | None:
         """The highest raw value whose power is at most `dbm`."""

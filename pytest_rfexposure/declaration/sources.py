@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, nearest
+from ..model import Quote
 from ..readers.base import PLACEHOLDER, Query, Reader
 from ..text import powers, quantities
+from ..text.display import plain
 from ..text.tree import Node
 from . import scales
 from .document import Document, all_of, all_parts, text
@@ -42,14 +44,23 @@ class Source:
     amplifier: Source | float | None
     #: Which of `mode`, `mhz` and `index` it asks for, leaving its amplifier aside.
     placeholders: frozenset[str]
+    #: Its line in the declaration.
+    quote: Quote
 
-    def asks_for(self, name: str) -> bool:
-        inner = isinstance(self.amplifier, Source) and name in self.amplifier.placeholders
-        return inner or name in self.placeholders
+    @cached_property
+    def asks_for(self) -> frozenset[str]:
+        """Its placeholders and its amplifier's."""
+        if isinstance(self.amplifier, Source):
+            return self.placeholders | self.amplifier.placeholders
+        return self.placeholders
 
     @cached_property
     def per_channel(self) -> bool:
-        return self.asks_for("mhz") or self.asks_for("index")
+        return bool(self.asks_for - {"mode"})
+
+    @cached_property
+    def tolerance_step(self) -> str:
+        return f" + {plain(self.tolerance_db, 3)} dB tolerance"
 
 
 def is_source(key: str, node: Node) -> bool:
@@ -120,7 +131,17 @@ def _source(document: Document, key: str, node: Node) -> Source:
         raise document.fault(node, f"{what} cannot use {{mhz}} or {{index}}, which come from it")
     ignore = frozenset(map(scales.match_key, query.ignore))
     return Source(
-        key, node, paths, reader, query, scale, ignore, tolerance_db, amplified, placeholders
+        key,
+        node,
+        paths,
+        reader,
+        query,
+        scale,
+        ignore,
+        tolerance_db,
+        amplified,
+        placeholders,
+        Quote(document.at(node.line), what),
     )
 
 

@@ -108,6 +108,8 @@ class Query(NamedTuple):
     def fill(self, template: str, quote: Callable[[str], str] = str) -> str:
         if "{" not in template:
             return template
+        if template[1:-1] in self.fills and template[0] + template[-1] == "{}":
+            return quote(self.fills[template[1:-1]])
         return PLACEHOLDER.sub(lambda found: quote(self.fills[found[1]]), template)
 
 

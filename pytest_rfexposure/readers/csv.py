@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from ..errors import InputError, KeyMissing
@@ -11,6 +12,7 @@ from .numbers import number_of
 from .selectors import mode_in
 from .sheets import Ambiguous, Row, Sheet, Table, folded
 
+_DIGITS = re.compile(r"[0-9]{1,12}(?:\.[0-9]{1,12})?")
 _Cells = tuple[object, ...]
 
 
@@ -37,7 +39,7 @@ class Indexed:
 
 
 def _wanted(text: str) -> object:
-    number = int(text) if text.isascii() and text.isdigit() and len(text) < 16 else number_of(text)
+    number = float(text) if _DIGITS.fullmatch(text) else number_of(text)
     return folded(text) if number is None else number
 
 

@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..errors import InputError, KeyMissing
-from ..text.display import listed, plain
+from ..text.display import listed
 from ..text.numbers import NUMBER, normalise, to_decimal
 from .base import FirmwareFile, RawValue
 from .numbers import number_of, raw_value
@@ -27,8 +27,9 @@ _DECIMAL = {
     for mark in ",."
 }
 _THREE_PLACES = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_CLEAR = re.compile(r"-?(?:[0-9]{1,12}(?:\.[0-9]{1,2})?|[0-9]{4,12}\.[0-9]{1,9})")
 _END = "end of the table"
-_HEADER_WITHIN = 1000
+_HEADER_WITHIN = 200
 
 
 class Ambiguous(InputError):
@@ -78,8 +79,8 @@ class Table:
 
     def number(self, cell: str) -> int | float | None:
         """None, or an `InputError`, for a cell that is no number."""
-        if cell.isascii() and cell.isdigit() and len(cell) < 16:
-            return int(cell)
+        if _CLEAR.fullmatch(cell):
+            return float(cell) if "." in cell else int(cell)
         text = normalise(cell) if len(cell) < 100 else ""
         if three := _THREE_PLACES.fullmatch(text):
             marks = self._decimal_marks
@@ -106,7 +107,7 @@ class Table:
                 re.search("[.,]", one.cell(column)) for one in self.rows
             )
         # The text does not keep how a spreadsheet chose to show the number.
-        text = cell if "x" in cell.lower() else plain(number, 9)
+        text = cell if "x" in cell else str(number).removesuffix(".0")
         return RawValue(text, number if self._whole_columns[column] else float(number), location)
 
 

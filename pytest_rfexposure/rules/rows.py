@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from .base import Table
@@ -42,9 +42,9 @@ class Limits:
 
     def at(self, mhz: float, population: str) -> tuple[float, Row, tuple[str, ...]] | None:
         """The limit, its row and the row's key; None outside the table."""
-        found: Iterable[tuple[float, Row, tuple[str, ...]]] = (
-            (row.limit(mhz), row, keys)
-            for row, keys in self._rows.get(population) or self._rows["any"]
-            if row.low_mhz <= mhz <= row.high_mhz
-        )
-        return min(found, key=lambda one: one[0], default=None)
+        found = None
+        for row, keys in self._rows.get(population) or self._rows["any"]:
+            if row.low_mhz <= mhz <= row.high_mhz:
+                limit = row.limit(mhz)
+                found = found if found and found[0] <= limit else (limit, row, keys)
+        return found

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from itertools import pairwise
+from operator import attrgetter
 
 from .base import MOBILE_MM, NOISE, Exposure, Finding, GainNeeded, Rule
 
@@ -61,17 +62,20 @@ def points(rule: Rule, exposure: Exposure, high_mhz: float) -> list[Point]:
         sampled = map(at, (low_mhz, *inner, high_mhz))
         return [(there, finding.noting(_SAMPLED)) for there, finding in sampled]
     inside = {mhz for mhz in edges if low_mhz <= mhz <= high_mhz}
-    # A limit may jump at an edge, so the frequencies next to it are judged too.
-    beside = {math.nextafter(mhz, end) for mhz in inside for end in (low_mhz, high_mhz)}
-    exact = sorted({low_mhz, high_mhz, *inside})
-    found = [at(mhz) for mhz in (*exact, *sorted(beside.difference(exact)))]
+    found = [at(mhz) for mhz in sorted({low_mhz, high_mhz, *inside})]
+    if inside:
+        # A limit may jump at an edge, so the frequencies next to it are judged too.
+        beside = {math.nextafter(mhz, end) for mhz in inside for end in (low_mhz, high_mhz)}
+        found += map(at, sorted(beside - {low_mhz, high_mhz, *inside}))
     for lower, upper in pairwise(sorted(found, key=lambda point: point[0].frequency_mhz)):
-        found += _crossings(at, lower, upper)
+        if lower[1].tried:
+            found += _crossings(at, lower, upper)
     return found
 
 
-def _ranking(finding: Finding) -> list[str]:
-    return [one.rule.name for one in sorted(finding.tried, key=lambda one: -one.room)[:2]]
+def _ranking(finding: Finding) -> list[Rule]:
+    """The two roomiest methods: the first gives the limit, and either may give a sum's term."""
+    return [one.rule for one in sorted(finding.tried, key=attrgetter("room"), reverse=True)[:2]]
 
 
 def _crossings(at: Callable[[float], Point], lower: Point, upper: Point) -> Iterator[Point]:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
+from operator import attrgetter
 
 from .base import (
     MOBILE_MM,
@@ -38,12 +40,12 @@ _ISED_TERM = UNVERIFIED + "an exempt radio's term of 0.25 × its share of RSS-10
 
 def _smallest_ratio(findings: Iterable[Finding]) -> Finding | None:
     covered = [finding for finding in findings if finding.ratio is not None]
-    return min(covered, key=lambda finding: finding.ratio or 0.0, default=None)
+    return min(covered, key=attrgetter("ratio"), default=None)
 
 
 def _among(chosen: Finding, tried: Sequence[Finding]) -> Finding:
     """A set is met while any of its methods is, so it has the room of the roomiest."""
-    return chosen._replace(room=max(finding.room for finding in tried), tried=tuple(tried))
+    return chosen._replace(room=max(map(attrgetter("room"), tried)), tried=tuple(tried))
 
 
 class RuleSet(Rule):
@@ -64,7 +66,15 @@ class RuleSet(Rule):
         raise NotImplementedError
 
     def edges_mhz(self, exposure: Exposure) -> Iterable[float]:
-        return [f for method in (self.lab, *self.methods) for f in method.edges_mhz(exposure) or ()]
+        return _edges_mhz(self, exposure.distance_mm, exposure.body_part)
+
+
+@lru_cache(maxsize=64)
+def _edges_mhz(rule_set: RuleSet, distance_mm: float, body_part: str) -> frozenset[float]:
+    """The methods' edges depend on nothing else."""
+    exposure = Exposure(1.0, distance_mm, 1.0, 1.0, body_part=body_part)
+    methods = (rule_set.lab, *rule_set.methods)
+    return frozenset(mhz for method in methods for mhz in method.edges_mhz(exposure) or ())
 
 
 class Fcc(RuleSet):

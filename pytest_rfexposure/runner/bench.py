@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from pathlib import Path
 
 import pytest
@@ -18,6 +18,29 @@ from ..text.files import relative_name
 from ..text.powers import exact_dbm
 from ..text.quantities import frequency_mhz
 from .collection import Collection
+from .record import EXCUSED, READINGS
+
+
+class Readings:
+    """A pytest plugin, registered once the fixture is used, that puts readings on test reports."""
+
+    def __init__(self) -> None:
+        self._taken: dict[pytest.Item, list[Result]] = {}
+
+    def of(self, item: pytest.Item) -> list[Result]:
+        return self._taken.setdefault(item, [])
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_runtest_makereport(
+        self, item: pytest.Item
+    ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+        report = yield
+        if readings := self._taken.get(item):
+            setattr(report, READINGS, [tuple(result) for result in readings])
+            if not report.failed and not all(result.passed for result in readings):
+                setattr(report, EXCUSED, "xfailed")
+            readings.clear()
+        return report
 
 
 class Bench:

@@ -15,6 +15,7 @@ from ..errors import DeclarationError, Fault, RegistrationError
 from ..readers.base import FirmwareFiles
 from ..registry import Registry
 from ..text.files import relative_name
+from .garbage import collector_paused
 from .manifest import Approval, Manifest
 
 
@@ -26,6 +27,7 @@ class Collection:
         self._files = FirmwareFiles(self._root)
         self._registries: dict[tuple[Any, ...], Registry] = {}
         self._plans: dict[Path, Plan | DeclarationError] = {}
+        self.is_over = False
         #: In collection order. `--lf` reaches files that it then does not collect.
         self.reached: dict[Path, None] = {}
         #: Declarations that the `rfexposure` fixture was pointed at.
@@ -36,15 +38,22 @@ class Collection:
         if path not in self._plans:
             try:
                 registry = self._registry(path)
-                self._plans[path] = plan(path, self._root, registry, self._files, self._updating)
+                with collector_paused():
+                    planned = plan(path, self._root, registry, self._files, self._updating)
+                self._plans[path] = planned
             except DeclarationError as error:
                 self._plans[path] = error
             except RegistrationError as error:
                 fault = Fault(relative_name(path, self._root), 1, str(error))
                 self._plans[path] = DeclarationError([fault])
-        if isinstance(planned := self._plans[path], DeclarationError):
-            raise planned
-        return planned
+        if isinstance(found := self._plans[path], DeclarationError):
+            raise found
+        return found
+
+    def finish(self) -> None:
+        """Collection is over: let go of the firmware's text. No more conftests will be loaded."""
+        self._files = FirmwareFiles(self._root)
+        self.is_over = True
 
     def _registry(self, path: Path) -> Registry:
         """A `conftest.py` extends the declarations in and under its own folder."""

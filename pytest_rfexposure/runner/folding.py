@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from ..results import Result
 from ..text.display import encodable, listed
-from .record import CHECK
 
 #: Up to this many failures with one cause are each shown.
 _UNFOLDED = 3
@@ -18,9 +17,11 @@ _LINES = 5
 _Failure = tuple[Result, Any]
 
 
-def fold(reports: Sequence[Any], encoding: str, show_all: bool) -> list[Any]:
+def fold(
+    reports: Sequence[Any], failed: Mapping[str, Result], encoding: str, show_all: bool
+) -> list[Any]:
     """The reports to print: of each cause the worst, saying what it stands for."""
-    ours = [(Result._make(getattr(one, CHECK)[1]), one) for one in reports if _is_ours(one)]
+    ours = [(failed[one.nodeid], one) for one in reports if _is_ours(one, failed)]
     texts = {id(report): report.longrepr for _, report in ours}
     hidden: set[int] = set()
     for family in () if show_all else _grouped(ours, _family):
@@ -40,8 +41,8 @@ def fold(reports: Sequence[Any], encoding: str, show_all: bool) -> list[Any]:
     ]
 
 
-def _is_ours(report: Any) -> bool:
-    return hasattr(report, CHECK) and isinstance(report.longrepr, str)
+def _is_ours(report: Any, failed: Mapping[str, Result]) -> bool:
+    return report.nodeid in failed and report.longrepr == failed[report.nodeid].message
 
 
 def _family(result: Result) -> tuple[str | None, ...]:

@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Generator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pytest
 
-from ..results import Result, Run
+from ..results import Run
 from ..text.display import log_safe
 from ..text.files import relative_name
 from . import discovery, outputs
+from .garbage import collector_paused
 from .manifest import Manifest
-from .nodes import CheckItem, DeclarationFile
-from .record import CHECK, EXCUSED, READINGS, Record
+from .nodes import DeclarationFile
+from .record import Record
 
 if TYPE_CHECKING:
     from .bench import Bench
     from .collection import Collection
 
 _WORKER_OUTPUT = "rfexposure"
+_READINGS = "rfexposure-readings"
 _FINISHED = (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED, pytest.ExitCode.NO_TESTS_COLLECTED)
 
 
@@ -36,8 +37,10 @@ class Gate:
         self._reports = [outputs.parse_report(one, config) for one in config.option.rf_report]
         self._collection: Collection | None = None
         self._manifest = Manifest([], [], [], [], [])
-        self._record = Record()
-        self._readings: dict[pytest.Item, list[Result]] = {}
+        self._worker_output: dict[str, Any] | None = getattr(config, "workeroutput", None)
+        is_worker = self._worker_output is not None
+        self._record = Record(is_worker, config.option.rf_strict, brief=not self._reports)
+        config.pluginmanager.register(self._record, "rfexposure-record")
 
     def collector(self, path: Path, parent: pytest.Collector) -> DeclarationFile:
         root = self._config.rootpath
@@ -49,9 +52,12 @@ class Gate:
         return DeclarationFile.from_parent(parent, path=path, collection=collection, **naming)
 
     def bench(self, item: pytest.Item) -> Bench:
-        from .bench import Bench
+        from .bench import Bench, Readings
 
-        return Bench(self._collected(item.session), item, self._readings.setdefault(item, []))
+        plugins = self._config.pluginmanager
+        if not isinstance(readings := plugins.get_plugin(_READINGS), Readings):
+            plugins.register(readings := Readings(), _READINGS)
+        return Bench(self._collected(item.session), item, readings.of(item))
 
     def _collected(self, session: pytest.Session) -> Collection:
         from .collection import Collection
@@ -63,33 +69,9 @@ class Gate:
         if isinstance(collector, DeclarationFile):
             collector.collection.reached[collector.path] = None
 
-    def pytest_deselected(self, items: Sequence[pytest.Item]) -> None:
-        if self._config.option.rf_strict:
-            marked = (item.nodeid for item in items if item.get_closest_marker("rfexposure"))
-            self._record.excused.update(dict.fromkeys(marked, "deselected"))
-
-    @pytest.hookimpl(wrapper=True, tryfirst=True)
-    def pytest_runtest_makereport(
-        self, item: pytest.Item
-    ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
-        report = yield
-        counts = False
-        if isinstance(item, CheckItem):
-            if item.result is not None:
-                setattr(report, CHECK, (item.number, tuple(item.result)))
-                counts, item.result = not item.check.passed, None
-        elif readings := self._readings.get(item):
-            setattr(report, READINGS, [tuple(result) for result in readings])
-            counts = not all(result.passed for result in readings)
-            readings.clear()
-        if counts and not report.failed:
-            setattr(report, EXCUSED, "xfailed")
-        elif report.skipped and item.get_closest_marker("rfexposure"):
-            setattr(report, EXCUSED, "xfailed" if hasattr(report, "wasxfail") else "skipped")
-        return report
-
-    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        self._record.add(report)
+    def pytest_collection_finish(self) -> None:
+        if self._collection:
+            self._collection.finish()
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_testnodedown(self, node: Any) -> None:
@@ -98,12 +80,16 @@ class Gate:
             self._record.excused |= sent[1]
 
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
+        with collector_paused():
+            self._finish(session, exitstatus)
+
+    def _finish(self, session: pytest.Session, exitstatus: int) -> None:
         if self._collection:
             for_exhibit = any(report.format == "html" for report in self._reports)
             self._manifest = self._collection.manifest(for_exhibit)
-        if (output := getattr(self._config, "workeroutput", None)) is not None:
+        if self._worker_output is not None:
             deselected = {k: how for k, how in self._record.excused.items() if how == "deselected"}
-            output[_WORKER_OUTPUT] = self._manifest.packed(), deselected
+            self._worker_output[_WORKER_OUTPUT] = self._manifest.packed(), deselected
             return
         run = self._record.run(self._manifest, interrupted=exitstatus not in _FINISHED)
         written = self._conclude(run)
@@ -135,5 +121,6 @@ class Gate:
             return
         style = "none" if option.collectonly else discovery.summary_style(self._config)
         plugins.register(
-            Terminal(run, style, written if run.devices else []), "rfexposure-terminal"
+            Terminal(run, self._record.failed, style, written if run.devices else []),
+            "rfexposure-terminal",
         )

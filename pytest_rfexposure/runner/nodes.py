@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import os
+from collections.abc import Iterable
+from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import pluggy
 import pytest
 
 from ..errors import DeclarationError
 from ..text.display import log_safe
+from .garbage import collector_paused
 
 if TYPE_CHECKING:
     from ..checks.base import Check
@@ -25,65 +29,97 @@ class CheckFailed(AssertionError):
 
 
 class DeclarationFile(pytest.File):
+    """It also keeps what pytest would work out again for each of its items."""
+
     def __init__(self, *, collection: Collection, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.collection = collection
+        self.add_marker("rfexposure")
+        self._hooks: pluggy.HookRelay | None = None
 
     def collect(self) -> Iterable[pytest.Item | pytest.Collector]:
-        return _children(self, 0, enumerate(self.collection.plan(self.path).checks))
+        return _children(self, self, 0, enumerate(self.collection.plan(self.path).checks))
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException]) -> Any:  # type: ignore[override]
         if isinstance(excinfo.value, DeclarationError):
             return log_safe(str(excinfo.value))
         return super().repr_failure(excinfo)
 
+    def hooks(self) -> pluggy.HookRelay:
+        if self._hooks is None and self.collection.is_over:
+            self._hooks = self.ihook
+        return self._hooks or self.ihook
+
 
 class Level(pytest.Collector):
     """A radio, a mode, or the sums."""
 
-    def __init__(self, *, depth: int, checks: list[_Numbered], **kwargs: Any) -> None:
+    def __init__(
+        self, *, file: DeclarationFile, depth: int, checks: list[_Numbered], **kwargs: Any
+    ) -> None:
         super().__init__(**kwargs)
+        self._file = file
         self._depth = depth
         self._checks = checks
 
     def collect(self) -> Iterable[pytest.Item | pytest.Collector]:
-        return _children(self, self._depth, self._checks)
+        return _children(self._file, self, self._depth, self._checks)
 
 
 def _children(
-    parent: pytest.Collector, depth: int, checks: Iterable[_Numbered]
-) -> Iterator[pytest.Item | pytest.Collector]:
-    marker = pytest.mark.rfexposure
-    for names, own in groupby(checks, key=lambda one: one[1].parents[depth : depth + 1]):
-        if names:
-            yield Level.from_parent(parent, name=names[0], depth=depth + 1, checks=list(own))
-            continue
-        for number, check in own:
-            item = CheckItem.from_parent(parent, name=check.name, check=check, number=number)
-            item.add_marker(marker)
-            yield item
+    file: DeclarationFile, parent: pytest.Collector, depth: int, checks: Iterable[_Numbered]
+) -> list[pytest.Item | pytest.Collector]:
+    children: list[pytest.Item | pytest.Collector] = []
+    with collector_paused():
+        for names, own in groupby(checks, key=lambda one: one[1].parents[depth : depth + 1]):
+            if names:
+                level = Level.from_parent(
+                    parent, name=names[0], file=file, depth=depth + 1, checks=list(own)
+                )
+                children.append(level)
+            else:
+                children += (
+                    CheckItem.from_parent(parent, name=check.name, file=file, check=check, number=n)
+                    for n, check in own
+                )
+    return children
 
 
 class CheckItem(pytest.Item):
-    def __init__(self, *, check: Check, number: int, **kwargs: Any) -> None:
+    __slots__ = ("_file", "_result", "check", "number")
+
+    def __init__(self, *, file: DeclarationFile, check: Check, number: int, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.check = check
         #: Its place among the declaration's tests.
         self.number = number
-        self.result: Result | None = None
+        self._file = file
+        self._result: Result | None = None
 
     def runtest(self) -> None:
-        self.result = self.check.result()
         if not self.check.passed:
-            raise CheckFailed(self.result.message)
+            self._result = self.check.result()
+            raise CheckFailed(self._result.message)
+
+    def result(self, brief: bool) -> Result:
+        return self._result or self.check.result(brief)
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
         if isinstance(excinfo.value, CheckFailed):
             return str(excinfo.value)
         return super().repr_failure(excinfo, style)
 
-    def reportinfo(self) -> tuple[Path, int, str]:
+    @property
+    def ihook(self) -> pluggy.HookRelay:
+        return self._file.hooks()
+
+    @cached_property
+    def location(self) -> tuple[str, int, str]:
         # pytest turns the dots into :: if the id ends in this title, so it has spaces instead.
         file, line = self.check.location
         title = " ".join((self.check.device.file, *self.check.parents, self.name))
-        return self.config.rootpath / file, line - 1, title
+        return file.replace("/", os.sep), line - 1, title
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        file, line, title = self.location
+        return self.config.rootpath / file, line, title

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from typing import Any
 
 import pytest
 
 from ..reports.summary import Line, summary_lines, wrapped
-from ..results import Run
+from ..results import Result, Run
 from ..text.display import encodable, log_safe
 from .folding import fold
 
@@ -16,8 +16,11 @@ from .folding import fold
 class Terminal:
     """Registered once the run is over, if there is anything to say."""
 
-    def __init__(self, run: Run, style: str, written: Sequence[str]) -> None:
+    def __init__(
+        self, run: Run, failed: Mapping[str, Result], style: str, written: Sequence[str]
+    ) -> None:
         self._run = run
+        self._failed = failed
         self._style = style
         self._written = written
         self._all: list[Any] = []
@@ -30,7 +33,9 @@ class Terminal:
         failed = terminalreporter.stats.get("failed", [])
         self._all = list(failed)
         show_all = terminalreporter.config.option.verbose > 1
-        failed[:] = self._folded = fold(self._all, _encoding(terminalreporter), show_all)
+        failed[:] = self._folded = fold(
+            self._all, self._failed, _encoding(terminalreporter), show_all
+        )
         try:
             return (yield)
         finally:

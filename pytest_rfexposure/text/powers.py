@@ -33,9 +33,9 @@ _UNIT = r"(?:[a-z]+(?:/m)?|%)"
 _NOMINAL = re.compile(rf"([+-]? ?{NUMBER}) ?({_UNIT})? ?(.*)", re.IGNORECASE)
 _DOWN = rf"- ?{NUMBER} ?{_UNIT}?"
 _TOLERANCES = (
-    re.compile(rf"(?:±|\+ ?/? ?-|\+) ?({NUMBER}) ?({_UNIT})", re.IGNORECASE),
-    re.compile(rf"\+ ?({NUMBER}) ?({_UNIT})? ?/ ?- ?{NUMBER} ?({_UNIT})", re.IGNORECASE),
-    re.compile(rf"{_DOWN} ?/ ?\+ ?({NUMBER}) ?({_UNIT})", re.IGNORECASE),
+    rf"(?:±|\+ ?/? ?-|\+) ?({NUMBER}) ?({_UNIT})",
+    rf"\+ ?({NUMBER}) ?({_UNIT})? ?/ ?- ?{NUMBER} ?({_UNIT})",
+    rf"{_DOWN} ?/ ?\+ ?({NUMBER}) ?({_UNIT})",
 )
 
 
@@ -134,7 +134,7 @@ def _rise_db(rise: float, unit: str) -> float:
 
 def _upper_side(text: str) -> tuple[float, str] | None:
     for form in _TOLERANCES:
-        if found := form.fullmatch(text):
+        if found := re.fullmatch(form, text, re.IGNORECASE):
             return float(to_decimal(found[1])), found[2] or found[3]
     return None
 

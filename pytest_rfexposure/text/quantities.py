@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from decimal import Decimal
 
 from ..errors import InputError
@@ -16,16 +15,16 @@ _QUANTITY = re.compile(rf"([+-]? ?{NUMBER}) ?(.*)")
 _PLAIN_MHZ = re.compile(
     r"([1-9][0-9]{0,5}(?:\.[0-9]{1,9})?)(?:-([0-9]{1,6}(?:\.[0-9]{1,9})?))? MHz"
 )
-_BAND = re.compile(rf"({NUMBER}) ?([a-z]*) ?(?:-|~|to) ?({NUMBER}) ?([a-z]+)", re.IGNORECASE)
+_BAND = rf"(?i)({NUMBER}) ?([a-z]*) ?(?:-|~|to) ?({NUMBER}) ?([a-z]+)"
 
 
-@dataclass(frozen=True)
 class Kind:
     """A kind of quantity, with what each of its units is worth in the base unit."""
 
-    noun: str
-    example: str
-    units: Mapping[str, str]
+    def __init__(self, noun: str, example: str, units: Mapping[str, str]) -> None:
+        self.noun = noun
+        self.example = example
+        self.units = units
 
     def text(self, value: object) -> str:
         """The value, normalised; it must be a string."""
@@ -98,7 +97,7 @@ def band_mhz(value: object) -> tuple[float, float]:
     """The lowest and highest frequency of a band. They are equal for a single frequency."""
     if isinstance(value, str) and (found := _PLAIN_MHZ.fullmatch(value)):
         low, high = float(found[1]), float(found[2] or found[1])
-    elif found := _BAND.fullmatch(FREQUENCY.text(value)):
+    elif found := re.fullmatch(_BAND, FREQUENCY.text(value)):
         low = frequency_mhz(f"{found[1]} {found[2] or found[4]}")
         high = frequency_mhz(f"{found[3]} {found[4]}")
     else:
