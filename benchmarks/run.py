@@ -69,7 +69,7 @@ def throughput(sizes: list[int]) -> None:
     empty = costs({name: make(1) for name, make in OURS.items()}, 2)
     for size in sizes:
         found = costs(
-            {name: make(size) for name, make in makers.items()}, 5 if size < 50_000 else 2
+            {name: make(size) for name, make in makers.items()}, min(9, max(2, 50_000 // size))
         )
         for name in OURS:
             seconds, kib, _ = found[name]

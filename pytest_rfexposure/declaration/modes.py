@@ -9,7 +9,7 @@ from ..model import Channel, Mode, Setting, Transmitter, Use
 from ..text.display import counted
 from ..text.tree import Node
 from .channels import Entry, mhz_text
-from .document import Document, Reported, all_of, all_parts
+from .document import Document, Reported, all_of
 from .lookup import Fills, Lookup
 from .settings import CHANNEL_KEYS, DEFAULT_SETTINGS, FAULTY, USE_KEYS, Settings, read_settings
 from .sources import Source
@@ -154,8 +154,13 @@ class ModeBuilder:
             measured,
         )
 
-    def _parts(self, own: Settings, entry: Entry, mhz: str) -> tuple[Any, ...]:
-        return all_parts(lambda: self._transmitter(own, entry, mhz), lambda: self._uses(own))
+    def _parts(self, own: Settings, entry: Entry, mhz: str) -> tuple[Transmitter, tuple[Use, ...]]:
+        try:
+            transmitter = self._transmitter(own, entry, mhz)
+        except Reported:
+            self._uses(own)  # so that their faults are reported too
+            raise
+        return transmitter, self._uses(own)
 
     def _once(self, name: str, make: Callable[[], Any]) -> Any:
         """What `make` gave the first time, or its fault."""
@@ -167,17 +172,17 @@ class ModeBuilder:
         return made
 
     def _uses(self, own: Settings) -> tuple[Use, ...]:
-        def resolve() -> tuple[Use, ...]:
-            device, inner = self._scope.settings, self._inner | own
-            return all_of(
-                lambda use: resolve_use(self._document, use, device, inner, self._what, self._node),
-                self._declared_uses,
-            )
-
-        uses: tuple[Use, ...] = (
-            self._once("uses", resolve) if own.keys().isdisjoint(USE_KEYS) else resolve()
-        )
+        if not own.keys().isdisjoint(USE_KEYS):
+            return self._resolved_uses(own)
+        uses: tuple[Use, ...] = self._shared.get("uses") or self._once("uses", self._resolved_uses)
         return uses
+
+    def _resolved_uses(self, own: Settings | None = None) -> tuple[Use, ...]:
+        device, inner = self._scope.settings, self._inner | (own or {})
+        return all_of(
+            lambda use: resolve_use(self._document, use, device, inner, self._what, self._node),
+            self._declared_uses,
+        )
 
     def _transmitter(self, own: Settings, entry: Entry, mhz: str) -> Transmitter:
         merged = self._settings | own

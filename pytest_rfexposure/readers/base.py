@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -29,9 +30,9 @@ class FirmwareFile:
     def at(self, line: int) -> Location:
         return Location(self.name, line)
 
+    @cached_property
     def lines(self) -> list[str]:
-        lines: list[str] = self.kept("lines", lambda: self.text.split("\n"))
-        return lines
+        return self.text.split("\n")
 
     def kept(self, purpose: object, make: Callable[[], Any]) -> Any:
         """What `make` gave the first time for this purpose."""
@@ -67,7 +68,7 @@ class FirmwareFiles:
         return spelled if spelled.parent.resolve() == real.parent else real
 
     def line(self, location: Location) -> str:
-        lines = self._opened[location.file].lines() if location.file in self._opened else []
+        lines = self._opened[location.file].lines if location.file in self._opened else []
         return lines[location.line - 1] if 0 < location.line <= len(lines) else ""
 
     def parse(self, reader: Reader, paths: tuple[Path, ...]) -> Any:

@@ -51,7 +51,7 @@ def _sections(file: FirmwareFile) -> Sections:
     options: dict[str, Lines] | None = None
     lines: Lines | None = None
     option_indent = 0
-    for number, line in enumerate(file.lines(), 1):
+    for number, line in enumerate(file.lines, 1):
         text, location = _COMMENT.sub("", line).strip(), file.at(number)
         if not text:
             continue

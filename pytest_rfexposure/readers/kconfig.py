@@ -35,7 +35,7 @@ Symbols = dict[str, list[Assignment]]
 class KconfigReader(Reader):
     def parse(self, file: FirmwareFile) -> Symbols:
         symbols: Symbols = {}
-        for number, line in enumerate(file.lines(), 1):
+        for number, line in enumerate(file.lines, 1):
             if found := _LINE.fullmatch(" ".join(line.split())):
                 symbol, value = found[1] or found[4], "n" if found[4] else found[3]
                 is_spaced = found[2] not in ("=", None)

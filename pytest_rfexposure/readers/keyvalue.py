@@ -33,7 +33,7 @@ class KeyValueReader(Reader):
     def parse(self, file: FirmwareFile) -> Entries:
         entries: Entries = {}
         section, last = "", None
-        for number, line in enumerate(file.lines(), 1):
+        for number, line in enumerate(file.lines, 1):
             for piece in line.split("\0"):  # NVRAM dumps end each pair with a zero
                 text = _COMMENT.sub("", piece).strip()
                 if found := _SECTION.fullmatch(text):

@@ -103,9 +103,8 @@ class Table:
         if number is None:
             return raw_value(cell, location)
         if column not in self._whole_columns:
-            self._whole_columns[column] = not any(
-                re.search("[.,]", one.cell(column)) for one in self.rows
-            )
+            cells = "".join([one.cell(column) for one in self.rows])
+            self._whole_columns[column] = "." not in cells and "," not in cells
         # The text does not keep how a spreadsheet chose to show the number.
         text = cell if "x" in cell else str(number).removesuffix(".0")
         return RawValue(text, number if self._whole_columns[column] else float(number), location)

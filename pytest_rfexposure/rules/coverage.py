@@ -31,4 +31,4 @@ def outside_frequency(exposure: Exposure, low_mhz: float, high_mhz: float) -> st
 
 
 def outside_distance(exposure: Exposure, covered: str) -> str:
-    return f"it applies {covered}, not at {plain(exposure.distance_mm)} mm. {needed(exposure)}"
+    return f"it applies {covered}, not at {exposure.distance_mm:.10g} mm. {needed(exposure)}"

@@ -114,8 +114,8 @@ class FccErp(Method):
         if not (found := ERP_THRESHOLDS.at(exposure.frequency_mhz, "any")):
             return self.not_covered(outside_frequency(exposure, self.edges[0], self.edges[-1]))
         if in_near_field(exposure):
-            near_mm = figure(NEAR_FIELD_MM_MHZ / exposure.frequency_mhz)
-            return self.not_covered(outside_distance(exposure, f"from λ/2π = {near_mm} mm"))
+            near_mm = NEAR_FIELD_MM_MHZ / exposure.frequency_mhz
+            return self.not_covered(outside_distance(exposure, f"from λ/2π = {near_mm:.1f} mm"))
         watts_at_1_m, _, rows = found
         threshold_mw = 1000 * watts_at_1_m * (exposure.distance_mm / 1000) ** 2
         return self.compare(exposure.erp_mw, threshold_mw, "mW", rows=rows)

@@ -62,15 +62,18 @@ def points(rule: Rule, exposure: Exposure, high_mhz: float) -> list[Point]:
         sampled = map(at, (low_mhz, *inner, high_mhz))
         return [(there, finding.noting(_SAMPLED)) for there, finding in sampled]
     inside = {mhz for mhz in edges if low_mhz <= mhz <= high_mhz}
-    found = [at(mhz) for mhz in sorted({low_mhz, high_mhz, *inside})]
+    found = in_order = [at(mhz) for mhz in sorted({low_mhz, high_mhz, *inside})]
     if inside:
         # A limit may jump at an edge, so the frequencies next to it are judged too.
         beside = {math.nextafter(mhz, end) for mhz in inside for end in (low_mhz, high_mhz)}
-        found += map(at, sorted(beside - {low_mhz, high_mhz, *inside}))
-    for lower, upper in pairwise(sorted(found, key=lambda point: point[0].frequency_mhz)):
-        if lower[1].tried:
-            found += _crossings(at, lower, upper)
-    return found
+        found = [*found, *map(at, sorted(beside - {low_mhz, high_mhz, *inside}))]
+        in_order = sorted(found, key=lambda point: point[0].frequency_mhz)
+    return found + [
+        crossing
+        for lower, upper in pairwise(in_order)
+        if lower[1].tried
+        for crossing in _crossings(at, lower, upper)
+    ]
 
 
 def _ranking(finding: Finding) -> list[Rule]:

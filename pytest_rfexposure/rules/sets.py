@@ -45,7 +45,7 @@ def _smallest_ratio(findings: Iterable[Finding]) -> Finding | None:
 
 def _among(chosen: Finding, tried: Sequence[Finding]) -> Finding:
     """A set is met while any of its methods is, so it has the room of the roomiest."""
-    return chosen._replace(room=max(map(attrgetter("room"), tried)), tried=tuple(tried))
+    return chosen._replace(room=max([finding.room for finding in tried]), tried=tuple(tried))
 
 
 class RuleSet(Rule):

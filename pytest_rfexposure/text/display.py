@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_FIXED = [f".{places}f" for places in range(24)]
 _ASCII = {
     "±": "+/-", "×": "x", "√": "sqrt", "²": "2", "µ": "u", "μ": "u", "π": "pi", "λ": "lambda",
     "≤": "<=", "≥": ">=", "−": "-", "–": "-", "…": "...", "→": "->", "·": "*",
@@ -15,7 +16,7 @@ _ASCII = {
 
 def plain(number: float, places: int = 6) -> str:
     """No exponent and no trailing zeros: 902.625, 2480."""
-    text = f"{number:.{places}f}".rstrip("0").rstrip(".")
+    text = format(number, _FIXED[places]).rstrip("0").rstrip(".")
     return "0" if text == "-0" else text
 
 
