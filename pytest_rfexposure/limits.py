@@ -6,6 +6,8 @@ LOCK_MB = 256
 TESTS_PER_DEVICE = 200_000
 NESTING_LEVELS = 200
 MACRO_TOKENS = 1_000_000
+#: A few more than a spreadsheet has, so that a sheet saved with all of its empty rows is read.
+TABLE_ROWS = 1_100_000
 INCLUDES = 10_000
 FAULTS_PER_FILE = 1_000
 

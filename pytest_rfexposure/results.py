@@ -29,6 +29,8 @@ class Result(NamedTuple):
     use: str | None = None
     channel: str | None = None
     clause: str | None = None
+    document: str | None = None
+    edition: str | None = None
     message: str | None = None
     frequency_mhz: float | None = None
     distance_mm: float | None = None

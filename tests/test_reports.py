@@ -103,3 +103,11 @@ def test_a_path_that_cannot_be_written_fails_the_run(either, path):
 @pytest.mark.parametrize("option", ["r.pdf", "pdf:r.json", "json:", "report"])
 def test_an_unknown_format_is_a_usage_error(project, option):
     assert project.run(f"--rf-report={option}").ret == pytest.ExitCode.USAGE_ERROR
+
+
+def test_a_report_never_replaces_the_firmwares_table(either):
+    either.copy_example()
+    table = either.path / "gateway/firmware/wifi_power.csv"
+    before = table.read_bytes()
+    assert either.run(f"--rf-report={table}").ret == pytest.ExitCode.TESTS_FAILED
+    assert table.read_bytes() == before

@@ -36,6 +36,9 @@ def test_the_worst_row_and_the_ceiling(either):
         "Highest power that meets every rule, with tolerance:",
         "  ble: 4.72 dBm, set by ised-6",
         "",
+        "fcc-sar: KDB 447498 D01 v06 4.3.1 a, 1-g body",
+        "ised-6-sar: RSS-102 Issue 6 6.3 Table 11",
+        "eu-low-power: EN 62479 low-power exclusion (2010), general, body",
         "* rests on unverified figures, not yet compared with their source:",
         "  the limits of RSS-102 Issue 6 Table 11.",
         "  linear interpolation between RSS-102's frequencies.",
@@ -92,9 +95,15 @@ def test_colour_comes_from_pytests_writer(project):
 
 
 def test_an_ascii_terminal(project):
-    project.save({"a.rf.toml": radio_table(tune_up="60 ± 1 dBm")})
+    project.save(
+        {
+            "a.rf.toml": radio_table(tune_up="60 ± 1 dBm"),
+            "b.rf.toml": radio_table(tune_up="1", gain="1"),
+        }
+    )
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
-    done = subprocess.run([sys.executable, "-m", "pytest"], capture_output=True, env=environment)
+    command = [sys.executable, "-m", "pytest", "--continue-on-collection-errors"]
+    done = subprocess.run(command, capture_output=True, env=environment)
     text = done.stdout.decode("ascii")
     assert "mW/cm2" in text
     assert "60 +/- 1 dBm" in text

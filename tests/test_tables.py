@@ -231,3 +231,17 @@ def test_mpe_alone_says_what_it_leaves_open(folder):
 def test_mpe_needs_a_gain_even_at_no_distance(folder):
     declaration = radio_table(rules="fcc-mpe", distance="0 mm", gain=None, tune_up="1 mW")
     assert "has no gain" in str(folder.refusal(declaration))
+
+
+def test_a_band_and_a_headroom_carry_the_unverified_figures_behind_them(folder):
+    # The worst of this band is above 6 GHz, where the limit is 1 mW; below, Table 11 has over 100.
+    band = folder.one(rules="ised-6", channels="5900-6100 MHz", distance="60 mm", tune_up="0.5 mW")
+    assert (band.method, "Table 11" in band.unverified[0]) == ("ised-1mw", True)
+    # 8 W misses every exemption and MPE's 5026 mW; a limb's Pth of 7650 mW is the nearest.
+    limb = folder.one(rules="fcc-2021", distance="20 cm", body_part="limb", tune_up="8 W")
+    assert (limb.method, limb.max_power_dbm, len(limb.unverified)) == ("fcc-mpe", 38.83, 1)
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_every_rule_has_its_document_edition_and_clause(name):
+    assert all(RULES[name].citation)

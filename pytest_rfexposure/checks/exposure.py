@@ -20,8 +20,10 @@ class ExposureCheck(ChannelCheck):
         super().__init__(device, channel, in_use(rule.name, use.name))
         self.use = use
         self.rule = rule
-        self.exposure, self.finding = search.worst(self.points())
-        self.passed = bool(self.finding.met) and self.finding.room * (1 + NOISE) >= self.margin
+        self.exposure, self.finding = search.worst(self._search())
+        self.passed = bool(self.finding.met)
+        if self.passed and channel.transmitter.margin_db:
+            self.passed = self.finding.room * (1 + NOISE) >= self.margin
 
     @property
     def margin(self) -> float:
@@ -29,6 +31,10 @@ class ExposureCheck(ChannelCheck):
         return from_db(self.channel.transmitter.margin_db)
 
     def points(self) -> list[search.Point]:
+        is_band = self.channel.low_mhz < self.channel.high_mhz
+        return self._search() if is_band else [(self.exposure, self.finding)]
+
+    def _search(self) -> list[search.Point]:
         return search.points(self.rule, exposure_of(self.channel, self.use), self.channel.high_mhz)
 
     def result(self, brief: bool = False) -> Result:
@@ -39,6 +45,7 @@ class ExposureCheck(ChannelCheck):
         if margin_db:
             advised_dbm = ceiling_dbm(power_dbm - margin_db, room_db)
         notes = [*transmitter.notes, *finding.notes]
+        citation = (self.rule if finding.gap else finding.rule).citation
         point, band = (self.exposure, finding), (channel.low_mhz, channel.high_mhz)
         least_mm = None if brief else search.least_distance_mm(point, *band)
         return self._channel_result(
@@ -46,7 +53,9 @@ class ExposureCheck(ChannelCheck):
             "none" if finding.gap else finding.rule.name,
             notes,
             use=self.use.name,
-            clause=str(self.rule.citation) if finding.gap else finding.clause,
+            clause=str(citation) if finding.gap else finding.clause,
+            document=citation.document,
+            edition=citation.edition.strip("()"),
             message=None if self.passed else self._message(notes),
             frequency_mhz=round(self.exposure.frequency_mhz, 9),
             distance_mm=self.use.distance_mm,

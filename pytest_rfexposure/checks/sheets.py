@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any
 
 from ..results import Curve, DeviceSheet, MethodSheet
-from ..rules.base import MOBILE_MM, UNVERIFIED, Finding, GainNeeded, Rule
+from ..rules.base import MOBILE_MM, GainNeeded, Rule
 from ..rules.search import judge
 from .exposure import ExposureCheck
 from .plan import Plan
@@ -70,9 +70,7 @@ def _curve(check: ExposureCheck, distances_mm: Sequence[float]) -> Curve:
         except (GainNeeded, ArithmeticError, ValueError):
             return None, []
         # The exhibit marks unverified figures by result, so a curve must bring in none of its own.
-        if not 0 < finding.room < math.inf or _is_unverified(finding) > _is_unverified(
-            check.finding
-        ):
+        if not 0 < finding.room < math.inf or (finding.unverified and not check.finding.unverified):
             return None, []
         return mm < MOBILE_MM, [mm, 1 / finding.room]
 
@@ -83,7 +81,3 @@ def _curve(check: ExposureCheck, distances_mm: Sequence[float]) -> Curve:
     ]
     declared = [max(1.0, check.use.distance_mm), 1 / check.finding.room]
     return Curve(check.channel.radio, check.rule.name, check.use.name, runs, declared)
-
-
-def _is_unverified(finding: Finding) -> bool:
-    return any(note.startswith(UNVERIFIED) for note in finding.notes)

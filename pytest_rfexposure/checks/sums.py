@@ -57,7 +57,7 @@ class SumCheck(Check):
             total = sum(load.share() for load in loads)
             notes = [*dict.fromkeys(note for member in members for note in member.notes)]
             notes += rule.sum_notes({method for member in members for method in member.methods})
-        clause = str(rule.sum_citation or rule.citation)
+        clause = str(citation := rule.sum_citation or rule.citation)
         return self._result(
             rule.name,
             "sum",
@@ -65,6 +65,8 @@ class SumCheck(Check):
             radio="+".join(self._sum.radios),
             use=self._sum.use,
             clause=clause,
+            document=citation.document,
+            edition=citation.edition.strip("()"),
             message=None if self.passed else self._message(total, clause, notes),
             value=finite(total),
             unrounded=finite(total),

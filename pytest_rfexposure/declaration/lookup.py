@@ -16,7 +16,7 @@ from ..text.powers import Level, checked_dbm
 from ..text.tree import Node
 from .channels import Entry, too_many_tests
 from .document import Document, Reported, all_of
-from .scales import match_key
+from .scales import Map, Unit, match_key
 from .sources import Source
 from .values import power_setting
 
@@ -41,29 +41,17 @@ class Lookup:
     def __init__(self, document: Document) -> None:
         self._document = document
         self._faults: Counter[Source] = Counter()
-        self._settings: dict[tuple[object, ...], Setting | None] = {}
+        self._hints: dict[tuple[Source, str], str] = {}
         self._parsed: dict[Source, Any] = {}
 
     def resolve(self, setting: Setting, fills: Fills) -> Setting:
-        """The setting with its sources followed. Channels that ask alike share the answer."""
+        """The setting with its sources followed."""
         source = setting.value
-        sources = (
-            [one for one in source if isinstance(one, Source)]
-            if type(source) is tuple
-            else [source]
-        )
-        asked = (source, *[fills.get(name) for one in sources for name in one.asks_for])
-        if asked not in self._settings:
-            self._settings[asked] = None
-            if isinstance(source, tuple):
-                self._settings[asked] = self._gain(setting, fills)
-            elif source.setting == "duty":
-                self._settings[asked] = self._highest(source, fills)[0]
-            else:
-                self._settings[asked] = self._power(source, fills)
-        if (resolved := self._settings[asked]) is None:
-            raise Reported
-        return resolved
+        if isinstance(source, tuple):
+            return self._gain(setting, fills)
+        if source.setting == "duty":
+            return self._highest(source, fills)[0]
+        return self._power(source, fills)
 
     def channels(self, source: Source, fills: Fills) -> list[Entry]:
         """Each frequency once, at its first place in the firmware's table."""
@@ -74,8 +62,6 @@ class Lookup:
                 entries[mhz] = Entry((mhz, mhz), place, node, raw.location)
             else:
                 entries[mhz] = entries[mhz]._replace(repeat=raw.location)
-        if len(entries) > limits.TESTS_PER_DEVICE:
-            raise self._document.fault(node, too_many_tests())
         return list(entries.values())
 
     def check_modes(self, source: Source, expected: Collection[str]) -> None:
@@ -127,8 +113,9 @@ class Lookup:
             level = Level(checked_dbm(dbm + source.tolerance_db), source.tolerance_db, steps)
         except InputError as error:
             raise self._fault(source, InputError(f"{steps}: {error}", top.location)) from None
+        label = source.label or source.reader.label(source.query._replace(fills=fills))
         return power_setting(
-            source.setting, level, _Adviser(source, fills, chip.value, top).advise, origin
+            source.setting, level, _Adviser(source.scale, label, chip.value, top).advise, origin
         )
 
     def _highest(self, source: Source, fills: Fills) -> tuple[Setting, RawValue]:
@@ -166,6 +153,10 @@ class Lookup:
         raws = select(self._parse(source), query)
         if not raws:
             raise KeyMissing(query.key)
+        if source.setting == "channels" and len(
+            {raw.text for raw in raws}
+        ) > limits.TESTS_PER_DEVICE + len(source.ignore):
+            raise InputError(too_many_tests())
         picked, is_whole = [], True
         for place, raw in enumerate(raws):
             if raw.number in source.ignore or raw.text in source.ignore:
@@ -197,8 +188,10 @@ class Lookup:
                 if len(names) == 1
                 else f"none of {', '.join(names)} sets"
             )
+            if (asked := (source, error.key)) not in self._hints:
+                self._hints[asked] = nearest(error.key, error.known)
             cause = (
-                f"{subject} {error.key}.{nearest(error.key, error.known)} Set it there or correct "
+                f"{subject} {error.key}.{self._hints[asked]} Set it there or correct "
                 "the source: a default that cannot be seen is never assumed"
             )
         return self._document.fault(source.node, f"{source.setting}: {cause}")
@@ -214,12 +207,12 @@ def _raw_text(raw: RawValue) -> str:
 class _Adviser(NamedTuple):
     """Says what to write in the firmware for a change in dB from `dbm`."""
 
-    source: Source
-    fills: Fills
+    scale: Unit | Map
+    label: str
     dbm: float
     raw: RawValue
 
     def advise(self, change_db: float) -> str:
-        key = self.source.reader.label(self.source.query._replace(fills=self.fills))
-        highest = self.source.scale.highest(self.dbm + change_db, self.raw)
-        return f"{highest} in {key}" if highest else f"no value of {key} is low enough"
+        if highest := self.scale.highest(self.dbm + change_db, self.raw):
+            return f"{highest} in {self.label}"
+        return f"no value of {self.label} is low enough"

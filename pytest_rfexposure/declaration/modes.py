@@ -75,7 +75,7 @@ class ModeBuilder:
             key: self._sources(self._settings.get(key, FAULTY)) for key in _SOURCED_KEYS
         }
         self._per_channel = any(one.per_channel for own in self._sourced.values() for one in own)
-        self._shared: dict[str, Any] = {}
+        self._shared: dict[object, Any] = {}
         self._entries = self._listed()
 
     def test_count(self) -> int:
@@ -162,7 +162,7 @@ class ModeBuilder:
             raise
         return transmitter, self._uses(own)
 
-    def _once(self, name: str, make: Callable[[], Any]) -> Any:
+    def _once(self, name: object, make: Callable[[], Any]) -> Any:
         """What `make` gave the first time, or its fault."""
         if name not in self._shared:
             self._shared[name] = None
@@ -196,10 +196,12 @@ class ModeBuilder:
 
         def follow(key: str) -> None:
             sources = self._sources(own[key]) if key in own else self._sourced[key]
-            if sources:
-                settings[key] = self._scope.lookup.resolve(
-                    settings[key], self._fills_for(entry, mhz, sources)
-                )
+            resolve = self._scope.lookup.resolve
+            if any(source.per_channel for source in sources):
+                settings[key] = resolve(settings[key], self._fills_for(entry, mhz, sources))
+            elif sources:
+                shared = own[key].value if key in own else key
+                settings[key] = self._once(shared, lambda: resolve(settings[key], self._fills))
 
         all_of(follow, [key for key in _SOURCED_KEYS if key in own or self._sourced[key]])
         if FAULTY in settings.values():
@@ -207,8 +209,6 @@ class ModeBuilder:
         return Transmitter(settings)
 
     def _fills_for(self, entry: Entry, mhz: str, sources: list[Source]) -> Fills:
-        if not any(source.per_channel for source in sources):
-            return self._fills
         if entry.band_mhz is None:
             raise Reported
         if entry.repeat and any("index" in source.asks_for for source in sources):

@@ -59,6 +59,11 @@ class Source:
         return bool(self.asks_for - {"mode"})
 
     @cached_property
+    def label(self) -> str | None:
+        """What advice calls its key, unless that differs by mode or channel."""
+        return None if PLACEHOLDER.search(self.query.template) else self.reader.label(self.query)
+
+    @cached_property
     def tolerance_step(self) -> str:
         return f" + {plain(self.tolerance_db, 3)} dB tolerance"
 

@@ -67,6 +67,9 @@ class FirmwareFiles:
         spelled = self._root / relative_name(path, self._root)
         return spelled if spelled.parent.resolve() == real.parent else real
 
+    def paths(self) -> list[Path]:
+        return [file.path for file in self._opened.values()]
+
     def line(self, location: Location) -> str:
         lines = self._opened[location.file].lines if location.file in self._opened else []
         return lines[location.line - 1] if 0 < location.line <= len(lines) else ""

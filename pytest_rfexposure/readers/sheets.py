@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from .. import limits
 from ..errors import InputError, KeyMissing
 from ..text.display import listed
 from ..text.numbers import NUMBER, normalise, to_decimal
@@ -115,6 +116,9 @@ class Sheet:
 
     def __init__(self, file: FirmwareFile) -> None:
         self._file = file
+        if file.text.count("\n") > limits.TABLE_ROWS:
+            cause = f"the table has more than the limit of {limits.TABLE_ROWS:,} rows. Split it"
+            raise InputError(cause, file.at(1))
         named = _SEP_LINE.match(file.text)
         self._delimiters = (named[1],) if named else _DELIMITERS
         self._text = "\n" * named[0].count("\n") + file.text[named.end() :] if named else file.text

@@ -29,6 +29,8 @@ def render(run: Run) -> str:
     blocks += _changes(run)
     for device, results in run.by_device():
         blocks += _device(run, device, results)
+    if clauses := views.clauses(run.results):
+        blocks += ["### Rules applied", *_bullets(clauses)]
     if figures := views.unverified(run.results):
         blocks += [r"\* rests on unverified figures, not yet compared with their source:"]
         blocks += _bullets(figures)

@@ -31,6 +31,7 @@ def summary_lines(run: Run, each: bool, width: int, encoding: str) -> list[Line]
             lines += _table(views.rows(results, each), width, encoding)
             lines += _below_table(run, device, results, width)
             lines.append(Line(""))
+    lines += [line for one in views.clauses(run.results) for line in wrapped(one, width)]
     if figures := views.unverified(run.results):
         lines += wrapped(
             "* rests on unverified figures, not yet compared with their source:", width, "yellow"

@@ -142,6 +142,12 @@ def notes(results: Iterable[Result]) -> list[str]:
     return list(dict.fromkeys(note for one in results if one.notes for note in one.other_notes))
 
 
+def clauses(results: Iterable[Result]) -> list[str]:
+    """Where each method that was applied is written."""
+    applied = {(one.method, one.clause): None for one in results if one.document}
+    return [f"{method}: {clause}" for method, clause in applied if method not in ("sum", "none")]
+
+
 def unverified(results: Iterable[Result]) -> list[str]:
     return list(dict.fromkeys(note for one in results if one.notes for note in one.unverified))
 

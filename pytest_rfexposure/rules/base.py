@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..model import DIPOLE_GAIN, LabSar
@@ -76,6 +77,11 @@ class Exposure(NamedTuple):
         return Exposure(self.frequency_mhz, mm, *self[2:])
 
 
+@lru_cache(maxsize=256)
+def _clause(citation: Citation, detail: str) -> str:
+    return f"{citation}{detail}"
+
+
 class Finding(NamedTuple):
     """A rule's answer. `Rule.compare` and `Rule.not_covered` make one."""
 
@@ -101,7 +107,11 @@ class Finding(NamedTuple):
 
     @property
     def clause(self) -> str:
-        return f"{self.rule.citation}{self.detail}"
+        return _clause(self.rule.citation, self.detail)
+
+    @property
+    def unverified(self) -> tuple[str, ...]:
+        return self.notes and tuple(note for note in self.notes if note.startswith(UNVERIFIED))
 
     def noting(self, *notes: str) -> Finding:
         return self._replace(notes=self.notes + notes)

@@ -43,7 +43,7 @@ class EuLowPower(AnyDistance):
     name = "eu-low-power"
     regulator = "EU"
     title = "Low-power exclusion"
-    citation = Citation("EN 62479", "(2010)", "and EN 50663")
+    citation = Citation("EN 62479", "(2010)", "low-power exclusion")
     formula = "max(P, EIRP) ≤ the level, from 10 MHz to 300 GHz; no limb allowance above 10 GHz"
     table = Table(
         ("Population", "Body part", "Level (mW)"),
@@ -68,7 +68,7 @@ class EuMpe(Mpe):
     name = "eu-mpe"
     regulator = "EU"
     title = "Field strength reference level"
-    citation = Citation("EN 62311", "", "with 1999/519/EC and 2013/35/EU")
+    citation = Citation("EN 62311", "(2020)", "reference levels")
     formula = "E = √(30 · EIRP) / r, with a duty cycle of at least 0.1 %; the ratio is (E / level)²"
     limits = FIELD_LEVELS
     unit = "V/m"

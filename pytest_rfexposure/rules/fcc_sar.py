@@ -27,6 +27,7 @@ THRESHOLD = {"body": 3.0, "limb": 7.5}  # N, 4.3.1 a
 ESTIMATE_DIVISOR = {"body": 7.5, "limb": 18.75}  # 4.3.2 b, up to 50 mm
 ESTIMATE_W_KG = {"body": 0.4, "limb": 1.0}  # 4.3.2 b, beyond 50 mm
 _MASS = {"body": "1-g body", "limb": "10-g limb"}
+_DETAILS = {(step, part): f" {step}, {mass}" for step in "abc" for part, mass in _MASS.items()}
 
 _LIMB_ESTIMATE = UNVERIFIED + "the divisor 18.75 for estimated limb SAR (KDB 447498 4.3.2)."
 _FAR_ESTIMATE = UNVERIFIED + "estimated SAR of 0.4 W/kg, or 1.0 for a limb (KDB 447498 4.3.2)."
@@ -102,7 +103,7 @@ class FccSar(Method):
             return self.not_covered(outside_distance(exposure, "under 200 mm"))
         n, mm = THRESHOLD[exposure.body_part], rule_distance_mm(exposure.distance_mm)
         step = step_of(mhz, mm)
-        detail = f" {step}, {_MASS[exposure.body_part]}"
+        detail = _DETAILS[step, exposure.body_part]
         if step != "a":
             row = step + ("2" if mhz > 1500 or mm <= 50 else "1")
             return self.compare(power_mw, threshold_mw(n, mhz, mm), "mW", (), detail, (row,))

@@ -47,7 +47,7 @@ class IsedOneMilliwatt(AnyDistance):
     name = "ised-1mw"
     regulator = "ISED"
     title = "1 mW exemption"
-    citation = Citation("ISED Notice 2021-DRS0005", "", "")
+    citation = Citation("ISED Notice", "2021-DRS0005", "1 mW exemption")
     formula = "max(P, EIRP) ≤ 1 mW, from 6 to 30 GHz"
     edges = (6000.0, 30_000.0)
 

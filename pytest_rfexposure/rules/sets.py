@@ -30,9 +30,13 @@ FCC_MPE, FCC_SAR = FccMpe(), FccSar()
 FCC_1MW, FCC_PTH, FCC_ERP = FccOneMilliwatt(), FccPth(), FccErp()
 FCC_LAB = MeasuredSar("FCC", cfr("1.1310(b), (c)"), NORTH_AMERICA, LOWEST_MHZ)
 ISED_1MW, ISED_EIRP, ISED_MPE = IsedOneMilliwatt(), IsedEirp(), IsedMpe()
-ISED_LAB = MeasuredSar("ISED", Citation("RSS-102", "", "SAR limits"), NORTH_AMERICA, NERVE_MHZ)
+ISED_LAB = MeasuredSar(
+    "ISED", Citation("RSS-102", "Issues 5 and 6", "SAR limits"), NORTH_AMERICA, NERVE_MHZ
+)
 EU_LOW_POWER, EU_MPE = EuLowPower(), EuMpe()
-EU_LAB = MeasuredSar("EU", Citation("1999/519/EC", "", "and 2013/35/EU"), EUROPE, NERVE_MHZ)
+EU_LAB = MeasuredSar(
+    "EU", Citation("1999/519/EC and 2013/35/EU", "(1999, 2013)", "SAR limits"), EUROPE, NERVE_MHZ
+)
 
 _MIXED_SUM = UNVERIFIED + "adding SAR and MPE terms in one sum (KDB 447498 7.2)."
 _ISED_TERM = UNVERIFIED + "an exempt radio's term of 0.25 × its share of RSS-102's SAR table."
@@ -45,7 +49,9 @@ def _smallest_ratio(findings: Iterable[Finding]) -> Finding | None:
 
 def _among(chosen: Finding, tried: Sequence[Finding]) -> Finding:
     """A set is met while any of its methods is, so it has the room of the roomiest."""
-    return chosen._replace(room=max([finding.room for finding in tried]), tried=tuple(tried))
+    roomiest = max(tried, key=attrgetter("room"))
+    notes = chosen.notes if roomiest is chosen else chosen.notes + roomiest.unverified
+    return chosen._replace(room=roomiest.room, notes=notes, tried=tuple(tried))
 
 
 class RuleSet(Rule):
@@ -132,7 +138,7 @@ class Ised(RuleSet):
 
     def __init__(self, name: str, sar: IsedSar) -> None:
         self.name = name
-        self.citation = sar.citation._replace(clause="")
+        self.citation = sar.citation._replace(clause="exemptions and limits")
         self.sar = sar
         self.methods = (sar, ISED_1MW, ISED_EIRP, ISED_MPE)
 
@@ -157,7 +163,7 @@ class Ised(RuleSet):
 class Eu(RuleSet):
     name = "eu"
     regulator = "EU"
-    citation = Citation("EN 62479 and EN 62311", "", "")
+    citation = Citation("EN 62479 and EN 62311", "(2010, 2020)", "exposure assessment")
     lab = EU_LAB
     methods = (EU_LOW_POWER, EU_MPE)
 

@@ -13,7 +13,7 @@ from ..checks.conducted import MeasuredCheck
 from ..errors import DeclarationError, InputError, Location, nearest
 from ..model import Channel, Device, Mode, Quote, Radio, Setting
 from ..results import Result
-from ..text.display import listed, log_safe
+from ..text.display import for_terminal, listed
 from ..text.files import relative_name
 from ..text.powers import exact_dbm
 from ..text.quantities import frequency_mhz
@@ -78,7 +78,7 @@ class Bench:
             if result.passed:
                 return result
             message = result.message or ""
-        pytest.fail(log_safe(message), pytrace=False)
+        pytest.fail(for_terminal(message), pytrace=False)
 
     def _judge(
         self,

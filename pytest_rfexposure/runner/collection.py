@@ -25,6 +25,7 @@ class Collection:
         self._root = session.config.rootpath
         self._updating: bool = session.config.option.rf_update_baseline
         self._files = FirmwareFiles(self._root)
+        self._firmware: list[Path] = []
         self._registries: dict[tuple[Any, ...], Registry] = {}
         self._plans: dict[Path, Plan | DeclarationError] = {}
         self.is_over = False
@@ -52,6 +53,7 @@ class Collection:
 
     def finish(self) -> None:
         """Collection is over: let go of the firmware's text. No more conftests will be loaded."""
+        self._firmware += self._files.paths()
         self._files = FirmwareFiles(self._root)
         self.is_over = True
 
@@ -67,7 +69,7 @@ class Collection:
         return self._registries[offering]
 
     def manifest(self, for_exhibit: bool) -> Manifest:
-        manifest = Manifest([], [], [], [], [])
+        manifest = Manifest.empty()
         for path in self.reached:
             manifest.paths.append(str(path))
             try:
@@ -86,4 +88,5 @@ class Collection:
                 manifest.approvals.append(Approval(planned.device.file, lock, text, failing))
         for path in self.benched.keys() - self.reached.keys():
             manifest.benched.append(describe(self.plan(path), for_exhibit=False))
+        manifest.firmware.extend(map(str, (*self._firmware, *self._files.paths())))
         return manifest

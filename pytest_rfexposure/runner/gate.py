@@ -36,7 +36,7 @@ class Gate:
         self._config = config
         self._reports = [outputs.parse_report(one, config) for one in config.option.rf_report]
         self._collection: Collection | None = None
-        self._manifest = Manifest([], [], [], [], [])
+        self._manifest = Manifest.empty()
         self._worker_output: dict[str, Any] | None = getattr(config, "workeroutput", None)
         is_worker = self._worker_output is not None
         self._record = Record(is_worker, config.option.rf_strict, brief=not self._reports)
@@ -110,7 +110,7 @@ class Gate:
             run.problems += [f"--rf-strict: {problem}" for problem in found]
         if option.rf_update_baseline and not option.collectonly:
             written += outputs.write_locks(self._manifest.approvals, run, root)
-        return written + outputs.write_reports(self._reports, run, root)
+        return written + outputs.write_reports(self._reports, run, self._manifest, root)
 
     def _show(self, run: Run, written: list[str]) -> None:
         from .terminal import Terminal

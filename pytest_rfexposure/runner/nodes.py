@@ -13,7 +13,7 @@ import pluggy
 import pytest
 
 from ..errors import DeclarationError
-from ..text.display import log_safe
+from ..text.display import for_terminal
 from .garbage import collector_paused
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ class DeclarationFile(pytest.File):
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException]) -> Any:  # type: ignore[override]
         if isinstance(excinfo.value, DeclarationError):
-            return log_safe(str(excinfo.value))
+            return for_terminal(str(excinfo.value))
         return super().repr_failure(excinfo)
 
     def hooks(self) -> pluggy.HookRelay:
@@ -86,13 +86,14 @@ def _children(
 
 
 class CheckItem(pytest.Item):
-    __slots__ = ("_file", "_result", "check", "number")
+    __slots__ = ("_file", "_result", "check", "has_run", "number")
 
     def __init__(self, *, file: DeclarationFile, check: Check, number: int, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.check = check
         #: Its place among the declaration's tests.
         self.number = number
+        self.has_run = False
         self._file = file
         self._result: Result | None = None
 

@@ -14,7 +14,7 @@ import pytest
 from ..results import Run
 from ..text.display import counted
 from ..text.files import relative_name, write_whole
-from .manifest import Approval
+from .manifest import Approval, Manifest
 
 #: Each format's module under `reports`, which has `render(run) -> str`.
 FORMATS = {"json": "json", "md": "markdown", "csv": "csv", "html": "exhibit"}
@@ -39,13 +39,13 @@ def parse_report(option: str, config: pytest.Config) -> Report:
     return Report(name, config.invocation_params.dir / os.path.expanduser(path))
 
 
-def write_reports(reports: Iterable[Report], run: Run, root: Path) -> list[str]:
+def write_reports(reports: Iterable[Report], run: Run, manifest: Manifest, root: Path) -> list[str]:
     """What was written. What was not is added to the run's problems."""
     done, problems = [], []
     for report in reports:
         text = import_module(f"..reports.{FORMATS[report.format]}", __package__).render(run)
         name = relative_name(report.path, root) if report.path.is_relative_to(root) else report.path
-        if cause := _write(report.path, text):
+        if cause := _is_input(report.path, manifest) or _write(report.path, text):
             problems.append(f"--rf-report: cannot write {name}: {cause}. Choose another path.")
         else:
             done.append(f"Report written: {name}")
@@ -75,6 +75,13 @@ def write_locks(approvals: list[Approval], run: Run, root: Path) -> list[str]:
             done.append(f"Baseline written: {name}. Review its diff and commit it.")
     run.problems += [f"--rf-update-baseline: {refusal}" for refusal in refusals]
     return done
+
+
+def _is_input(path: Path, manifest: Manifest) -> str | None:
+    inputs = map(os.path.realpath, (*manifest.paths, *manifest.firmware))
+    if path.suffix.lower() == ".lock" or os.path.realpath(path) in inputs:
+        return "that would replace a declaration, a lock file or a firmware file"
+    return None
 
 
 def _write(path: Path, text: str) -> str | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import Any
 
 import pytest
@@ -28,7 +29,6 @@ class Record:
         self._brief = brief
         self._items: dict[str, CheckItem] = {}
         self._marked: set[str] = set()
-        self._ran: dict[str, CheckItem] = {}
         self._sent: dict[str, tuple[int, tuple[Any, ...]]] = {}
         self._readings: dict[tuple[str, str | None], list[tuple[Any, ...]]] = {}
         #: By test id: "deselected", "skipped" or "xfailed".
@@ -77,18 +77,23 @@ class Record:
         if self._is_worker:
             setattr(report, CHECK, (item.number, tuple(item.result(self._brief))))
         else:
-            self._ran[report.nodeid] = item
+            item.has_run = True
 
     def run(self, manifest: Manifest, interrupted: bool) -> Run:
         """Results in collection order, then bench readings by their tests' ids."""
-        checks = {key: (number, Result._make(one)) for key, (number, one) in self._sent.items()}
-        checks |= {key: (item.number, item.result(self._brief)) for key, item in self._ran.items()}
-        self.failed = {key: result for key, (_, result) in checks.items() if not result.passed}
+        numbered = [(key, number, Result._make(one)) for key, (number, one) in self._sent.items()]
+        numbered += [
+            (key, item.number, item.result(self._brief))
+            for key, item in self._items.items()
+            if item.has_run
+        ]
+        self.failed = {key: result for key, _, result in numbered if not result.passed}
 
         devices = [*manifest.devices, *sorted(manifest.benched, key=lambda device: device.file)]
         places = {device.file: place for place, device in enumerate(devices)}
-        ordered = sorted(checks.values(), key=lambda one: (places.get(one[1].file, -1), one[0]))
-        results = [result for _, result in ordered]
+        numbered.sort(key=itemgetter(1))
+        results = [result for _, _, result in numbered]
+        results.sort(key=lambda result: places.get(result.file, -1))
         ran = Counter(result.file for result in results)
         for key in sorted(self._readings):
             results += map(Result._make, self._readings[key])

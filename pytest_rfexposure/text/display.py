@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import sys
 from collections.abc import Sequence
 
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -95,3 +96,8 @@ def encodable(text: str, encoding: str) -> str:
         return character
 
     return "".join(map(spelled, text))
+
+
+def for_terminal(text: str) -> str:
+    """pytest escapes a whole message, line ends too, if one character is beyond the terminal."""
+    return encodable(log_safe(text), getattr(sys.__stdout__, "encoding", None) or "utf-8")
