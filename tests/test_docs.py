@@ -1,0 +1,121 @@
+"""The manual's examples run, and say what the plugin does."""
+
+import re
+import shlex
+from decimal import Decimal
+
+import pytest
+import tomli
+from conftest import ROOT
+
+from pytest_rfexposure import Result
+from pytest_rfexposure.declaration import device, sources
+from pytest_rfexposure.rules.sets import built_in
+
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+#: What a block that shows only part of a radio leaves out.
+REST = {"channels": '["2440 MHz"]', "distance": '"1 m"', "gain": '"0 dBi"'}
+
+
+def text_of(page):
+    return PAGES[page].read_text("utf-8")
+
+
+def blocks(page):
+    """Each fenced block's language, attributes and text."""
+    for info, text in re.findall(r"(?ms)^```(\w[^\n]*)\n(.*?)^```", text_of(page)):
+        language, *words = info.split()
+        yield language, dict(word.partition("=")[::2] for word in words), text
+
+
+def toml_examples():
+    for page in PAGES:
+        files, count = {}, 0
+        for language, attributes, text in blocks(page):
+            if language == "toml":
+                count += 1
+                yield pytest.param(text, attributes, dict(files), id=f"{page}-{count}")
+            elif "file" in attributes:
+                files[attributes["file"]] = text
+
+
+def whole(text):
+    if "[radio." not in text:
+        text = f"[radio.r]\n{text}"
+    if "distance" in text and "channels" in text:
+        return text
+    assert "device" not in tomli.loads(text)
+    return "[device]\n" + "".join(f"{key} = {value}\n" for key, value in REST.items()) + text
+
+
+@pytest.mark.parametrize(("text", "attributes", "files"), list(toml_examples()))
+def test_toml_example(project, text, attributes, files):
+    project.save({**files, attributes.get("file", "example.rf.toml"): whole(text)})
+    run = project.run()
+    assert run.ret == 0
+    for attribute, field in (("dbm", "power_dbm"), ("value", "value")):
+        if attribute in attributes:
+            stated = map(Decimal, attributes[attribute].split(","))
+            for result, figure in zip(run.report["results"], stated, strict=True):
+                half_digit = 0.5 * 10.0 ** figure.as_tuple().exponent if field == "value" else 1e-9
+                assert result[field] == pytest.approx(float(figure), abs=half_digit)
+
+
+def test_every_recipe_has_a_checked_example():
+    for recipe in text_of("recipes.md").split("\n## ")[1:]:
+        assert "```toml dbm=" in recipe
+
+
+def test_the_readmes_output_is_real(project):
+    shown = {next(iter(words)): text for kind, words, text in blocks("README.md") if kind == "text"}
+    project.copy_example()
+    passing = project.run("--rf-strict")
+    assert passing.ret == 0
+    assert shown["passing"] in passing.text
+    project.edit("band/firmware/prj.conf", "PLUS_4", "PLUS_8")
+    assert shown["failing"] in project.run("--rf-strict").text
+
+
+def test_ci_runs_the_readmes_test_command():
+    command = next(text for _, _, text in blocks("README.md") if "[test]" in text)
+    assert command.strip() in (ROOT / ".ci/run").read_text("utf-8")
+
+
+def test_the_ci_examples_commands_pass(project):
+    project.copy_example()
+    commands = re.findall(r"- (?:run: )?pytest (.*)", text_of("release.md"))
+    assert [project.run(*shlex.split(command)).ret for command in commands] == [0, 0]
+
+
+def test_the_python_example(project, capsys):
+    project.save(
+        {"band.rf.toml": next(text for kind, _, text in blocks("README.md") if kind == "toml")}
+    )
+    exec(next(text for kind, _, text in blocks("reference.md") if kind == "python"), {})
+    # 4 dBm, and 9.77 dBm would pass.
+    assert "band.rf.toml::ble::2480MHz-fcc pass 5.77" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("reference.md", Result._fields),
+        ("declaration.md", device.DEVICE_KEYS),
+        ("sources.md", sources.POWER_KEYS),
+        ("rules.md", [rule.name for rule in built_in()]),
+    ],
+)
+def test_every_name_is_documented(page, names):
+    assert [name for name in names if f"`{name}`" not in text_of(page)] == []
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"(?s)```.*?```|`[^`]*`", "", text_of(page))
+    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
+        target = (PAGES[page].parent / name if name else PAGES[page]).read_text("utf-8")
+        headings = re.findall(r"(?m)^#+ (.*)", target)
+        assert anchor in [
+            "",
+            *(re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings),
+        ]
