@@ -60,10 +60,12 @@ class InputError(Exception):
 class KeyMissing(InputError):
     """A firmware file does not set the key. An earlier fragment still may."""
 
-    def __init__(self, key: str, known: Iterable[str] = ()) -> None:
-        super().__init__(f"does not set {key}")
+    def __init__(self, key: str, known: Iterable[str] = (), described: str = "") -> None:
+        """`known` are keys that it does set. `described` says more than the key, for messages."""
+        super().__init__(f"does not set {described or key}")
         self.key = key
         self.known = known
+        self.described = described or key
 
 
 class TooDeep(InputError):

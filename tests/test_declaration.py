@@ -31,6 +31,8 @@ def test_every_fault_is_listed_once_with_its_fix(folder):
     [
         ("", 1, "the file is empty"),
         ('distance = "5 mm"\n' + SOUND, 1, "Put it under [device]"),
+        (SOUND + 'loss =\u00a0"1 dB"\n', 6, "no-break space"),
+        (SOUND + "loss = “1 dB”\n", 6, "left double quotation mark"),
         ("[radio]\n", 1, "holds no radio"),
         ('[radio]\ntune_up = "0 dBm"\n', 2, "where a radio's name belongs"),
         ('[[radio]]\ntune_up = "0 dBm"\n', 1, "single brackets"),
@@ -130,12 +132,13 @@ PLAN = '{ first = "1 MHz", step = "1 kHz", count = %d }'
         ("#" * (16 << 20) + "\n", "16 MB"),
         (radio_table(tune_up="0 dBm", channels=PLAN % 10**12), "200,000 tests"),
         (radio_table(tune_up="0 dBm", channels=PLAN % 100_001, rules='["fcc", "eu"]'), "200,000"),
+        (radio_table(tune_up="0 dBm", channels="[" + '"1 MHz",' * 200_001 + "]"), "5: the device"),
         ("a = " + "[" * 100_000 + "]" * 100_000, "200 levels"),
         ("a = " + "[" * 300 + "]" * 300, "200 levels"),
         ("a." * 5000 + "a = 1", "200 levels"),
         (radio_table(tune_up="2480 dBm"), "limit of 100"),
     ],
-    ids=["size", "plan", "plan-by-rules", "nesting", "some-nesting", "dots", "power"],
+    ids=["size", "plan", "plan-by-rules", "list", "nesting", "some-nesting", "dots", "power"],
 )
 def test_limits(folder, declaration, said):
     assert said in str(folder.refusal(declaration))

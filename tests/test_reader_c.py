@@ -76,6 +76,7 @@ REFUSED = [
     ("const int t[] = {1, 2};", "t[2]", "only 2"),
     ("const int t[] = {1, 2};", "t[0:3]", "only 2"),
     ("const int t[] = {1, 2};", "t", "Add [*]"),
+    ("const int t[9999][9999] = {{1}};", "t[*][*]", "over a million elements"),
     ("const int t[2][2] = {1, 2, 3, 4};", "t[1][0]", "no braces"),
     ("entry t[] = {{.r = 99, .p = 3}};", "t[*][0]", "use .NAME"),
     ("entry t[] = {{3, 0}, END};", "t[*][0]", "`ignore`"),
@@ -85,7 +86,7 @@ REFUSED = [
 ]
 # fmt: on
 BOMBS = {
-    "a million tokens": "#define A0 1\n"
+    "macro P passes the limit of a million tokens": "#define A0 1\n"
     + "".join(f"#define A{n + 1} A{n} + A{n}\n" for n in range(40))
     + "#define P A40",
     "200 levels": "#define A0 1\n"

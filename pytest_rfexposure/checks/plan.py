@@ -10,9 +10,8 @@ from .. import limits
 from ..baseline import lockfile
 from ..baseline.changes import compare
 from ..baseline.snapshot import take
-from ..declaration.channels import too_many_tests
 from ..declaration.device import read_device
-from ..declaration.document import Document
+from ..declaration.document import Document, too_many_tests
 from ..errors import Faults, InputError, Location
 from ..model import Channel, Device
 from ..readers.base import FirmwareFiles

@@ -11,7 +11,7 @@ from ..model import Setting
 from ..text.display import plain
 from ..text.quantities import band_mhz, checked_mhz, frequency_mhz
 from ..text.tree import Node
-from .document import Document, Reported
+from .document import Document, Reported, too_many_tests
 
 PLAN_KEYS = ("first", "step", "count")
 _PLAN_EXAMPLE = '{ first = "902.3 MHz", step = "200 kHz", count = 64 }'
@@ -64,13 +64,6 @@ def read(document: Document, key: str, node: Node) -> Setting:
         raise document.fault(node, too_many_tests())
     entries = [Entry(_band(document, item), place, item) for place, item in enumerate(items)]
     return Setting(entries, (document.quote(node),))
-
-
-def too_many_tests() -> str:
-    return (
-        f"the device would have more than the limit of {limits.TESTS_PER_DEVICE:,} tests. "
-        'Declare evenly powered channels as a band, as in "902-928 MHz"'
-    )
 
 
 def _band(document: Document, item: Node) -> tuple[float, float] | None:

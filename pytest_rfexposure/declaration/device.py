@@ -9,8 +9,7 @@ from contextlib import suppress
 from .. import limits
 from ..model import Device, Radio
 from ..text.tree import Node
-from .channels import too_many_tests
-from .document import Document, Reported, one_line
+from .document import Document, Reported, one_line, too_many_tests
 from .groups import plan_sums, read_groups
 from .modes import DeviceScope, ModeBuilder
 from .names import named_tables

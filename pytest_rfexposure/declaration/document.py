@@ -13,7 +13,7 @@ from ..readers.base import FirmwareFiles
 from ..registry import Registry
 from ..text.display import excerpt, printable
 from ..text.files import read_text, relative_name
-from ..text.toml import parse_toml
+from ..text.toml import TooLong, parse_toml
 from ..text.tree import Node
 
 _Item = TypeVar("_Item")
@@ -33,7 +33,11 @@ class Document:
         self.faults = Faults()
         try:
             text = read_text(path, self.name, limits.DECLARATION_MB)
-            self.root = parse_toml(text, self.name)
+            self.root = parse_toml(text, self.name, limits.TESTS_PER_DEVICE)
+        except TooLong as error:
+            raise DeclarationError(
+                [Fault(*error.location or self.at(1), too_many_tests())]
+            ) from None
         except InputError as error:
             raise DeclarationError(
                 [Fault(*(error.location or self.at(1)), error.message)]
@@ -93,6 +97,13 @@ class Document:
             raise self.fault(
                 node, f"{what} lacks {' and '.join(missing)}. Write it as in {example}"
             )
+
+
+def too_many_tests() -> str:
+    return (
+        f"the device would have more than the limit of {limits.TESTS_PER_DEVICE:,} tests. "
+        'Declare evenly powered channels as a band, as in "902-928 MHz"'
+    )
 
 
 def all_of(read: Callable[[_Item], _Value], items: Iterable[_Item]) -> tuple[_Value, ...]:

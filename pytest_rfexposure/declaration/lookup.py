@@ -14,8 +14,8 @@ from ..readers.base import Query, RawValue
 from ..text.display import excerpt, plain
 from ..text.powers import Level, checked_dbm
 from ..text.tree import Node
-from .channels import Entry, too_many_tests
-from .document import Document, Reported, all_of
+from .channels import Entry
+from .document import Document, Reported, all_of, too_many_tests
 from .scales import Map, Unit, match_key
 from .sources import Source
 from .values import power_setting
@@ -191,7 +191,7 @@ class Lookup:
             if (asked := (source, error.key)) not in self._hints:
                 self._hints[asked] = nearest(error.key, error.known)
             cause = (
-                f"{subject} {error.key}.{self._hints[asked]} Set it there or correct "
+                f"{subject} {error.described}.{self._hints[asked]} Set it there or correct "
                 "the source: a default that cannot be seen is never assumed"
             )
         return self._document.fault(source.node, f"{source.setting}: {cause}")

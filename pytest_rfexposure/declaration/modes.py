@@ -79,17 +79,18 @@ class ModeBuilder:
         self._entries = self._listed()
 
     def test_count(self) -> int:
-        """How many tests the mode has, leaving aside what channels' own tables add."""
+        """How many tests the mode has at least. Channels' own tables may add some."""
         shared_rules = self._settings["rules"]
         per_channel = sum(
             len((use.settings | self._inner).get("rules", shared_rules).value or "1")
             for use in self._declared_uses
         )
         per_channel += ("measured" in self._settings) + ("power_limit" in self._settings)
+        own = 0
         if isinstance(self._entries, list):
-            own = sum(isinstance(entry.node.value, dict) for entry in self._entries)
-            return own + (len(self._entries) - own) * per_channel
-        return len(self._entries) * per_channel
+            tables = (entry.node.value for entry in self._entries)
+            own = sum(isinstance(table, dict) and "rules" in table for table in tables)
+        return own * len(self._declared_uses) + (len(self._entries) - own) * per_channel
 
     def build(self) -> Mode:
         """The mode, less any channel with a fault."""

@@ -157,8 +157,8 @@ class Reader:
                 return self.select(parsed, query)
             except KeyMissing as missing:
                 known += missing.known
-                key = missing.key
-        raise KeyMissing(key, known)
+                key, described = missing.key, missing.described
+        raise KeyMissing(key, known, described)
 
     def label(self, query: Query) -> str:
         """What advice calls the key, as in "at most 77 in PA_POWER_DECI_DBM"."""

@@ -83,15 +83,17 @@ class Project:
     def __init__(self, sections: Sections) -> None:
         self.sections = sections
         self._budget = limits.MACRO_TOKENS
+        self._options: dict[tuple[str, str], Lines | None] = {}
 
     def option(self, section: str, name: str, depth: int = 0) -> Lines | None:
         """With references resolved, but for those to the environment."""
-        for one in self._lineage(section):
-            if (lines := self.sections[one].get(name)) is not None:
-                return [
-                    line for own in lines for line in self._resolved(*own, section, name, depth)
-                ]
-        return None
+        if (section, name) not in self._options:
+            found = (self.sections[one].get(name) for one in self._lineage(section))
+            lines = next((lines for lines in found if lines is not None), None)
+            self._options[section, name] = lines and [
+                line for own in lines for line in self._resolved(*own, section, depth)
+            ]
+        return self._options[section, name]
 
     def _lineage(self, section: str) -> Sequence[str]:
         """The section; what it extends, the last named first; then `[env]`."""
@@ -105,14 +107,7 @@ class Project:
                 pending += (parent for parent, _ in extended if parent in self.sections)
         return list(found)
 
-    def _resolved(
-        self, text: str, location: Location, section: str, option: str, depth: int
-    ) -> Lines:
-        self._budget -= 1 + len(text) // 8
-        if self._budget < 0:
-            raise InputError(
-                "${...} expands past the limit of a million tokens. Simplify it", location
-            )
+    def _resolved(self, text: str, location: Location, section: str, depth: int) -> Lines:
         if depth >= limits.NESTING_LEVELS:
             raise TooDeep("a ${...} that may refer to itself", location)
         lines, position = [("", location)], 0
@@ -132,6 +127,10 @@ class Project:
                 raise InputError(
                     f"{found[0]} is not set anywhere. Set it, or remove this", location
                 )
+            self._budget -= sum(1 + len(part) // 8 for part, _ in value or ())
+            if self._budget < 0:
+                cause = f"{found[0]} expands past the limit of a million tokens. Simplify it"
+                raise InputError(cause, location)
             _extend(lines, [(text[position : found.start()], location)])
             _extend(lines, value or [])
             position = found.end()

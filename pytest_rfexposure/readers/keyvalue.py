@@ -64,9 +64,11 @@ class KeyValueReader(Reader):
             if entries:
                 values += _values(_agreed(entries))
         if not values:
-            named = "{0.key}" if section is None else "{0.key} in [{0.section}]"
-            known = [named.format(entry) for entries in parsed.values() for entry in entries]
-            raise KeyMissing(named.format(Entry(query.key, section or "", [])), known)
+            if section is not None and key in parsed:
+                raise KeyMissing(
+                    key, (), f"{query.key} in [{section}], only in [{parsed[key][0].section}]"
+                )
+            raise KeyMissing(query.key, [entries[0].key for entries in parsed.values()])
         return values
 
 

@@ -65,7 +65,7 @@ class PlatformioReader(Reader):
             return selector.select(steps_of(query), query.key, last.file.at(1))
         except KeyMissing as missing:
             where = f" in the build_flags of [{section}]" if section else ""
-            raise KeyMissing(query.key + where, [name + where for name in missing.known]) from None
+            raise KeyMissing(missing.key, missing.known, query.key + where) from None
 
 
 def _environment(sections: Sections, section: str | None, file: FirmwareFile) -> str:
@@ -74,12 +74,10 @@ def _environment(sections: Sections, section: str | None, file: FirmwareFile) ->
         return environments[0]
     if section in sections:
         return str(section)
-    cause = (
-        f"has no section [{section}].{nearest(section, sections)}"
-        if section
-        else "needs a section."
-    )
-    raise InputError(f"{file.name} {cause} Set `section` to one of {listed(environments)}")
+    if not environments:
+        raise InputError("this file has no environment. Add [env:NAME]", file.at(1))
+    cause = f"has no [{section}].{nearest(section, sections)}" if section else "has several."
+    raise InputError(f"section: {file.name} {cause} Set `section` to one of {listed(environments)}")
 
 
 def _flags(lines: Lines | None) -> Iterator[Flag]:

@@ -151,8 +151,8 @@ class Sheet:
                     f'there is no column "{missing}", only {listed(row.cells, 12)}. Correct `where`'
                 )
                 raise InputError(cause, self._file.at(row.line))
-        known = [f"a column {cell}" for _, row, _ in seen if row.line < 20 for cell in row.cells]
-        raise KeyMissing(f"a column {columns[0]}", known)
+        known = [cell for _, row, _ in seen if row.line < 20 for cell in row.cells]
+        raise KeyMissing(columns[0], known, f"a column {columns[0]}")
 
     def _first_rows(self, delimiter: str) -> Iterator[Row]:
         try:

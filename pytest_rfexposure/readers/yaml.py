@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 import warnings
+from itertools import accumulate
 from typing import Any
 
 from ruamel.yaml import YAML
@@ -22,6 +24,10 @@ _STANDARD_TAG = "tag:yaml.org,2002:"
 class YamlReader(TreeReader):
     def parse(self, file: FirmwareFile) -> Tree:
         text = UNDECODED.sub("\ufffd", file.text)
+        # The library is slow to reach its own limit on brackets.
+        steps = (1 if mark in "[{" else -1 for mark in re.findall(r"[\[\]{}]", text))
+        if any(depth > 2 * limits.NESTING_LEVELS for depth in accumulate(steps)):
+            raise TooDeep("the file", file.at(1))
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # such as of an anchor that is used again

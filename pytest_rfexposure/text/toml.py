@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import re
+import unicodedata
 from typing import Any
 
 import tomli
@@ -25,15 +27,21 @@ _TOKEN = re.compile(
 )
 
 
-def parse_toml(text: str, name: str) -> Node:
+class TooLong(InputError):
+    """A list has more entries than the caller will take."""
+
+
+def parse_toml(text: str, name: str, longest_list: float = math.inf) -> Node:
     """The document's root table."""
+    if (line := _line_of_long_list(text, longest_list)) is not None:
+        raise TooLong(f"this list has over {longest_list:,} entries", Location(name, line))
     if UNDECODED.search(text):
         text = _without_legacy_comments(text, name)
     try:
         root = _wrap(tomli.loads(text), 0)
     except tomli.TOMLDecodeError as error:
         raise InputError(
-            f"this is not valid TOML: {error.msg} (column {error.colno}). {_hint(error.msg)}",
+            f"this is not valid TOML: {error.msg} (column {error.colno}). {_hint(error.msg, text[error.pos : error.pos + 1])}",
             Location(name, min(error.lineno, text.rstrip().count("\n") + 1)),
         ) from None
     except RecursionError:
@@ -45,7 +53,21 @@ def parse_toml(text: str, name: str) -> Node:
     return root
 
 
-def _hint(cause: str) -> str:
+def _line_of_long_list(text: str, most: float) -> int | None:
+    """Found without parsing, which would take long. It sees only lists of plain values."""
+    if text.count(",") > most:
+        for found in re.finditer(r"\[[^\[\]{}#]*", text):
+            if found[0].count(",") > most:
+                outside_strings = re.sub(r"\"[^\"\n]*\"|'[^'\n]*'", "", found[0][: int(most) * 64])
+                if outside_strings.count(",") > most:
+                    return text.count("\n", 0, found.start()) + 1
+    return None
+
+
+def _hint(cause: str, character: str) -> str:
+    if not character.isascii():
+        name = unicodedata.name(character, "special character").lower()
+        return f"Replace the {name} there, which may have been pasted, with a plain one"
     if "overwrite" in cause or "twice" in cause or "Duplicate" in cause:
         return "Keep one of the two"
     if "Unescaped" in cause or "hex value" in cause:

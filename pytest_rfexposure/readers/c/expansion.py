@@ -42,6 +42,7 @@ class Expander:
         self._bodies: dict[int, list[str]] = {}
         self._budget = limits.MACRO_TOKENS
         self._site = 0
+        self._outermost: tuple[str, Macro] | None = None
         #: Each macro expanded, with the places in the input that led to it.
         self.used: dict[Macro, set[int]] = {}
 
@@ -87,6 +88,8 @@ class Expander:
     def _push(
         self, name: str, macro: Macro, body: list[str], pending: list[str], depth: int
     ) -> None:
+        if not self._active and not depth:
+            self._outermost = name, macro
         self._spend(len(body) or 1, name, macro)
         if len(self._active) + depth >= limits.NESTING_LEVELS:
             raise TooDeep(f"the expansion of the macro {name}", macro.location)
@@ -98,6 +101,7 @@ class Expander:
     def _spend(self, tokens: int, name: str, macro: Macro) -> None:
         self._budget -= tokens
         if self._budget < 0:
+            name, macro = self._outermost or (name, macro)
             raise InputError(
                 f"expanding the macro {name} passes the limit of a million tokens. Simplify it",
                 macro.location,

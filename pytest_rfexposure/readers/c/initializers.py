@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ... import limits
@@ -144,7 +144,7 @@ def select(
             yield from select(child, steps[1:], lengths[1:], key)
 
 
-def _children(element: Element, step: Step, length: int | None, key: str) -> list[Element]:
+def _children(element: Element, step: Step, length: int | None, key: str) -> Iterable[Element]:
     children = element.children or {}
     is_field = isinstance(step, str) and not step.isdigit()
     if element.doubt and (is_field or isinstance(step, Span) or int(step) >= element.doubt[0]):
@@ -162,7 +162,5 @@ def _children(element: Element, step: Step, length: int | None, key: str) -> lis
         chosen = places(step, max(length or 0, element.length), key) or range(0)
     except InputError as error:
         raise InputError(error.message, element.location) from None
-    if len(chosen) > limits.MACRO_TOKENS:
-        raise InputError(f"{key} selects over a million elements. Narrow it", element.location)
     zero = Element(0, 0, element.location)
-    return [children.get(place, zero) for place in chosen]
+    return (children.get(place, zero) for place in chosen)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
+from ... import limits
 from ...errors import InputError, KeyMissing, Location, TooDeep
 from ..base import FirmwareFile, Query, RawValue, Reader
 from ..selectors import Span, Step, steps_of
@@ -63,15 +65,16 @@ class Selector:
             or not re.fullmatch(r"[\w$]+(::[\w$]+)*", name)
         ):
             raise InputError(f'"{key}" is not a name in C, or an element as in table[2][*]')
+        state = self._program.unit.macros.now.get(name)
         try:
-            state = self._program.unit.macros.now.get(name)
             if isinstance(state, Unsure):
                 raise state.error
             if isinstance(state, Macro) and state.body != [name]:
                 return self._of_macro(name, state, steps[1:], key, start)
             return self._of_code(name, steps[1:], key)
-        except RecursionError:
-            raise TooDeep(f"the definition of {name}", start) from None
+        except (RecursionError, TooDeep) as error:
+            location = getattr(error, "location", None) or getattr(state, "location", None)
+            raise TooDeep(f"the definition of {name}", location or start) from None
 
     def _of_macro(
         self, name: str, macro: Macro, steps: Sequence[Step], key: str, start: Location
@@ -152,7 +155,14 @@ class Selector:
         return initializers.parse(code, location, index)
 
     def _elements(self, array: _Array, steps: Sequence[Step], key: str) -> list[RawValue]:
-        selected = initializers.select(array.root, steps, array.lengths, key)
+        most = limits.MACRO_TOKENS
+        selected = list(
+            islice(initializers.select(array.root, steps, array.lengths, key), most + 1)
+        )
+        if len(selected) > most:
+            raise InputError(
+                f"{key} selects over a million elements. Narrow it", array.root.location
+            )
         return [self._element(array, element, too_short, key) for element, too_short in selected]
 
     def _element(self, array: _Array, element: Element, too_short: bool, key: str) -> RawValue:
