@@ -1,10 +1,17 @@
+import importlib
 import json
+import pkgutil
 import shutil
 from pathlib import Path
 
 import pytest
 
 import pytest_rfexposure
+
+# A nested run forgets what it imports, so each would load the package again.
+for module in pkgutil.walk_packages(pytest_rfexposure.__path__, "pytest_rfexposure."):
+    if ".runner." in module.name or ".reports." in module.name or ".rules." in module.name:
+        importlib.import_module(module.name)
 
 ROOT = Path(__file__).parent.parent
 RADIO = {"channels": '["2440 MHz"]', "distance": '"1 m"', "gain": '"0 dBi"'}
@@ -75,13 +82,14 @@ class Project(Folder):
         super().__init__(pytester.path)
         self.pytester = pytester
         self.options = options
+        self.runner = pytester.runpytest
         pytester.makeini("[pytest]")
 
     def run(self, *arguments):
         """The run, with its standard output as `text` and its JSON report as `report`."""
         report = self.path / ".report.json"
         report.unlink(missing_ok=True)
-        run = self.pytester.runpytest(*self.options, f"--rf-report={report}", *arguments)
+        run = self.runner(*self.options, f"--rf-report={report}", *arguments)
         run.text = run.stdout.str()
         run.flat = " ".join(run.text.split())
         run.report = json.loads(report.read_text("utf-8")) if report.exists() else None
@@ -102,6 +110,8 @@ def project(pytester, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     for name in ("GITHUB_ACTIONS", "CI", "FORCE_COLOR", "PY_COLORS"):
         monkeypatch.delenv(name, raising=False)
+    # Only test_ecosystem.py wants these. The first leaves threads behind in a nested run.
+    monkeypatch.setenv("PYTEST_ADDOPTS", "-p no:rerunfailures -p no:html -p no:html_fixtures")
     return Project(pytester)
 
 

@@ -5,7 +5,9 @@ from conftest import radio_table
 
 
 @pytest.fixture
-def failing(project):
+def failing(project, monkeypatch):
+    monkeypatch.delenv("PYTEST_ADDOPTS")
+    project.runner = project.pytester.runpytest_subprocess
     source = '{ file = "fw/prj.conf", key = "CONFIG_P", unit = "dBm", tolerance = "0 dB" }'
     declaration = radio_table(tune_up=source, distance="5 mm", channels='["2402 MHz", "100 MHz"]')
     project.save({"a.rf.toml": declaration, "fw/prj.conf": "\n\nCONFIG_P=10\n"})

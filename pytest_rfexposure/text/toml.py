@@ -40,8 +40,9 @@ def parse_toml(text: str, name: str, longest_list: float = math.inf) -> Node:
     try:
         root = _wrap(tomli.loads(text), 0)
     except tomli.TOMLDecodeError as error:
+        hint = _hint(error.msg, text[error.pos : error.pos + 1])
         raise InputError(
-            f"this is not valid TOML: {error.msg} (column {error.colno}). {_hint(error.msg, text[error.pos : error.pos + 1])}",
+            f"this is not valid TOML: {error.msg} (column {error.colno}). {hint}",
             Location(name, min(error.lineno, text.rstrip().count("\n") + 1)),
         ) from None
     except RecursionError:

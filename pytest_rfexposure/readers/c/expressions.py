@@ -45,9 +45,8 @@ def evaluate(tokens: Sequence[str], names: Names) -> Value:
             return Value(None, error=token.error)
     if not tokens:
         return unknown("it is defined with no value. Give it one")
-    return unknown(
-        f"`{excerpt(spelled(list(tokens[:60])), 60)}` is not a constant expression. Gate on a name that is one"
-    )
+    shown = excerpt(spelled(list(tokens[:60])), 60)
+    return unknown(f"`{shown}` is not a constant expression. Gate on a name that is one")
 
 
 class _Parser:
