@@ -56,6 +56,8 @@ REFUSED = [
     ("const int t[] = {3,\n#ifdef X\n20,\n#endif\n4};", "t[1]", "defines X"),
     ("const int t[] = {3,\n#ifdef X\n20,\n#endif\n};", "t[*]", "defines X"),
     ("enum { A,\n#ifdef X\nB,\n#endif\nP };", "P", "defines X"),
+    ("const int P = 3\n#ifdef X\n;\n#else\n+ 9;\n#endif", "P", "defines X"),
+    ("const int t[] = {3\n#ifdef X\n};\n#else\n, 20};\n#endif", "t[*]", "defines X"),
     ("enum { LEVELS(X), P };", "P", "cannot be counted"),
     ('const int t[] = {3,\n#include "more.inc"\n};', "t[*]", "more.inc"),
     ("#define P 3\n#undef P", "P", "does not set P"),

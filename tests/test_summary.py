@@ -57,7 +57,9 @@ def test_the_worst_row_and_the_ceiling(either):
 )
 def test_styles(project, arguments, rows):
     project.save({"band.rf.toml": MARKETS})
-    assert sum(line.startswith("ble  ") for line in project.run(*arguments).outlines) == rows
+    run = project.run(*arguments)
+    assert sum(line.startswith("ble  ") for line in run.outlines) == rows
+    assert ("RF exposure" in run.text) == bool(rows)
 
 
 def test_an_unknown_style_is_a_usage_error(project):

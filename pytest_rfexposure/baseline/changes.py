@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ..errors import Location
 from ..model import Channel, Device, Quote, Setting, directional_gain_dbi, id_name
+from ..text.display import listed
 from .snapshot import Record, Snapshot, channel_key
 
 RAISES, MAY_RAISE = "raises exposure", "may raise exposure"
@@ -38,8 +39,14 @@ class Change(NamedTuple):
     def location(self) -> Location:
         return self.quote.location
 
+    @property
+    def where(self) -> str:
+        channels = f"{listed(self.channels, 3)} MHz" if self.channels else None
+        return " ".join(filter(None, (self.radio, self.mode, channels))) or "device"
+
     def as_fields(self) -> dict[str, Any]:
         fields = self._asdict() | {
+            "where": self.where,
             "channels": list(self.channels),
             "source": self.location._asdict(),
         }

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ..baseline.changes import Change
 from ..model import Device
 from ..results import Result
-from ..text.display import counted, excerpt, listed
+from ..text.display import counted, excerpt
 from . import wording
 from .base import Check
 
@@ -56,12 +56,10 @@ class BaselineCheck(Check):
 
 
 def _lines(change: Change) -> list[str]:
-    channels = f"{listed(change.channels, 3)} MHz" if change.channels else ""
-    scope = " ".join(filter(None, (change.radio, change.mode, channels))) or "device"
     step = f" ({change.change_db:+.2f} dB)" if change.change_db else ""
     old, new = excerpt(change.old or "none", 200), excerpt(change.new or "none", 200)
     return [
-        f"{scope}:",
+        f"{change.where}:",
         f"  {change.setting}: {old} → {new}{step}, {change.effect}",
         *(f"  {line}" for line in wording.quoted([change.quote])),
     ]

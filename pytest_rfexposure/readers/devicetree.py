@@ -13,7 +13,8 @@ from .c.code import Expanded
 from .c.constants import Constants, Program
 from .c.expansion import Expander
 from .c.lexer import Lexed, closing, lex, spelled
-from .c.preprocessor import Source, Unit, made_once, source_of
+from .c.preprocessor import Unit, made_once
+from .c.source import Source, source_of
 from .dts import Property, Tree
 from .numbers import raw_value
 

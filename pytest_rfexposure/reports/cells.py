@@ -7,7 +7,7 @@ from typing import Any
 from ..results import Result
 from ..text.display import amount, figure, plain
 from ..text.numbers import round_down
-from .views import Row, change_scope
+from .views import Row
 
 NONE = "-"
 CHANGE_HEADER = ("Where", "Setting", "Approved", "Now", "Change", "Effect", "Source")
@@ -97,7 +97,7 @@ def row(row: Row) -> tuple[str, ...]:
 def change(fields: dict[str, Any]) -> tuple[str, ...]:
     """Under `CHANGE_HEADER`."""
     return (
-        change_scope(fields),
+        fields["where"],
         fields["setting"],
         fields["old"] or "none",
         fields["new"] or "none",

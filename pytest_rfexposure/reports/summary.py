@@ -23,12 +23,12 @@ def wrapped(text: str, width: int, tone: str | None = None, indent: str = "") ->
     return [Line(line, tone) for line in wrap(printable(text), width, indent, hanging="  ")]
 
 
-def summary_lines(run: Run, each: bool, width: int, encoding: str) -> list[Line]:
+def summary_lines(run: Run, each: bool, width: int) -> list[Line]:
     lines: list[Line] = []
     for device, results in run.by_device():
         if results:
             lines += wrapped(f"{device.name} ({device.file})", width, "bold")
-            lines += _table(views.rows(results, each), width, encoding)
+            lines += _table(views.rows(results, each), width)
             lines += _below_table(run, device, results, width)
             lines.append(Line(""))
     lines += [line for one in views.clauses(run.results) for line in wrapped(one, width)]
@@ -43,10 +43,10 @@ def summary_lines(run: Run, each: bool, width: int, encoding: str) -> list[Line]
     return [*lines, Line(views.tally(run), tone)]
 
 
-def _table(rows: Sequence[views.Row], width: int, encoding: str) -> Iterator[Line]:
+def _table(rows: Sequence[views.Row], width: int) -> Iterator[Line]:
     if not rows:
         return
-    body = [[encodable(printable(cell), encoding) for cell in cells.row(row)] for row in rows]
+    body = [[encodable(printable(cell)) for cell in cells.row(row)] for row in rows]
     grid = Grid(body, width)
     yield Line(grid.header())
     # The default rule alone needs no heading.
@@ -85,7 +85,7 @@ def _baseline(result: Result, width: int) -> Iterator[Line]:
     differences = counted(len(result.changes), "difference")
     yield from wrapped(f"Baseline: {verdict} {differences} from {result.clause}", width, tone)
     texts = [
-        f"{views.change_scope(change)}: {change['setting']} "
+        f"{change['where']}: {change['setting']} "
         + (cells.signed_db(change["change_db"]) if change["change_db"] else _old_and_new(change))
         + f", {change['effect']}"
         for change in result.changes

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from ..results import DeviceSheet, Result, Run
-from ..text.display import counted, listed
+from ..text.display import counted
 
 _Key = TypeVar("_Key", bound=Hashable)
 
@@ -130,11 +130,6 @@ def ceilings(results: Sequence[Result]) -> list[Ceiling]:
 
 def changes(results: Iterable[Result]) -> list[dict[str, Any]]:
     return [change for result in results for change in result.changes or ()]
-
-
-def change_scope(change: dict[str, Any]) -> str:
-    channels = f"{listed(change['channels'], 3)} MHz" if change["channels"] else None
-    return " ".join(filter(None, (change["radio"], change["mode"], channels))) or "device"
 
 
 def notes(results: Iterable[Result]) -> list[str]:

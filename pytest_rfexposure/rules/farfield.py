@@ -89,8 +89,10 @@ class Mpe(Method):
             return ["At 0 mm the far-field formula has no value."]
         limit, row, _ = found
         formula = f"{row.text} = " if "f" in row.text else ""
+        e_v_m = finding.e_v_m or 0.0
         return [
             f"{self.arithmetic(exposure)} = {amount(finding.value, self.unit)}",
+            f"the fields are E = {figure(e_v_m)} V/m and H = {figure(e_v_m / IMPEDANCE_OHM)} A/m",
             f"limit at {plain(exposure.frequency_mhz)} MHz: {formula}{amount(limit, self.unit)}",
         ]
 

@@ -3,42 +3,36 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from ..reports.views import grouped, worst
 from ..results import Result
-from ..text.display import encodable, listed
+from ..text.display import for_terminal, listed
 
 #: Up to this many failures with one cause are each shown.
 _UNFOLDED = 3
 #: Of one radio's failures under one rule from one file, this many lines of it are shown.
 _LINES = 5
 
-_Failure = tuple[Result, Any]
 
-
-def fold(
-    reports: Sequence[Any], failed: Mapping[str, Result], encoding: str, show_all: bool
-) -> list[Any]:
+def fold(reports: Sequence[Any], failed: Mapping[str, Result], show_all: bool) -> list[Any]:
     """The reports to print: of each cause the worst, saying what it stands for."""
-    ours = [(failed[one.nodeid], one) for one in reports if _is_ours(one, failed)]
-    texts = {id(report): report.longrepr for _, report in ours}
-    hidden: set[int] = set()
-    for family in () if show_all else _grouped(ours, _family):
-        causes = sorted(_grouped(family, lambda one: one.place), key=_severity, reverse=True)
-        if len(causes) > _LINES:
-            causes[_LINES - 1 :] = [[one for cause in causes[_LINES - 1 :] for one in cause]]
-        for cause in causes:
-            if len(cause) > _UNFOLDED:
-                worst = max(cause, key=lambda one: one[0].severity)
-                rest = [one for one in cause if one is not worst]
-                hidden.update(id(report) for _, report in rest)
-                texts[id(worst[1])] += _stands_for([result for result, _ in rest])
-    shown = [report for report in reports if id(report) not in hidden]
-    return [
-        _saying(one, encodable(texts[id(one)], encoding)) if id(one) in texts else one
-        for one in shown
-    ]
+    ours = [failed[report.nodeid] for report in reports if _is_ours(report, failed)]
+    endings: dict[str, str | None] = dict.fromkeys((result.id for result in ours), "")
+    for cause in () if show_all else _causes(ours):
+        if len(cause) > _UNFOLDED:
+            shown = worst(cause)
+            rest = [result for result in cause if result is not shown]
+            endings |= dict.fromkeys(result.id for result in rest)
+            endings[shown.id] = _stands_for(rest)
+    folded = []
+    for report in reports:
+        if not _is_ours(report, failed):
+            folded.append(report)
+        elif (ending := endings[failed[report.nodeid].id]) is not None:
+            folded.append(_saying(report, for_terminal(report.longrepr + ending)))
+    return folded
 
 
 def _is_ours(report: Any, failed: Mapping[str, Result]) -> bool:
@@ -49,15 +43,13 @@ def _family(result: Result) -> tuple[str | None, ...]:
     return result.file, result.radio, result.check, result.use, result.method, result.source["file"]
 
 
-def _grouped(failures: Iterable[_Failure], key: Callable[[Result], object]) -> list[list[_Failure]]:
-    groups: dict[object, list[_Failure]] = {}
-    for failure in failures:
-        groups.setdefault(key(failure[0]), []).append(failure)
-    return list(groups.values())
-
-
-def _severity(failures: list[_Failure]) -> tuple[bool, float, float]:
-    return max(result.severity for result, _ in failures)
+def _causes(failures: list[Result]) -> Iterator[list[Result]]:
+    """Those set by one line. A table's lines count as one cause, but for the worst few."""
+    for family in grouped(failures, _family).values():
+        by_line = grouped(family, lambda result: result.place).values()
+        causes = sorted(by_line, key=lambda cause: worst(cause).severity, reverse=True)
+        yield from causes[: _LINES - 1]
+        yield [result for cause in causes[_LINES - 1 :] for result in cause]
 
 
 def _stands_for(rest: list[Result]) -> str:

@@ -9,7 +9,7 @@ import pytest
 
 from ..reports.summary import Line, summary_lines, wrapped
 from ..results import Result, Run
-from ..text.display import encodable, log_safe
+from ..text.display import for_terminal
 from .folding import fold
 
 
@@ -33,9 +33,7 @@ class Terminal:
         failed = terminalreporter.stats.get("failed", [])
         self._all = list(failed)
         show_all = terminalreporter.config.option.verbose > 1
-        failed[:] = self._folded = fold(
-            self._all, self._failed, _encoding(terminalreporter), show_all
-        )
+        failed[:] = self._folded = fold(self._all, self._failed, show_all)
         try:
             return (yield)
         finally:
@@ -52,21 +50,13 @@ class Terminal:
             failed[:] = self._folded
 
     def _print(self, reporter: Any) -> None:
-        width, encoding = reporter.config.get_terminal_writer().fullwidth, _encoding(reporter)
+        width = reporter.config.get_terminal_writer().fullwidth
         lines: list[Line] = []
         if self._style != "none" and self._run.devices:
-            lines += summary_lines(self._run, self._style == "all", width, encoding)
-        lines += [Line(text) for text in self._written]
+            lines += summary_lines(self._run, self._style == "all", width)
         for problem in self._run.problems:
             lines += wrapped(problem, width, "red")
         if lines:
             reporter.write_sep("=", "RF exposure")
-        for text, tone in lines:
-            reporter.write_line(
-                encodable(log_safe(text), encoding), **({tone: True} if tone else {})
-            )
-
-
-def _encoding(reporter: Any) -> str:
-    stream = getattr(reporter.config.get_terminal_writer(), "_file", None)
-    return getattr(stream, "encoding", None) or "utf-8"
+        for text, tone in (*lines, *map(Line, self._written)):
+            reporter.write_line(for_terminal(text), **({tone: True} if tone else {}))

@@ -83,10 +83,12 @@ def log_safe(text: str) -> str:
     return re.sub(r"##(?=(?:vso|teamcity)?\[)", "## ", lines)
 
 
-def encodable(text: str, encoding: str) -> str:
+def encodable(text: str) -> str:
     """The text in characters that the terminal has."""
     if text.isascii():
         return text
+
+    encoding = getattr(sys.__stdout__, "encoding", None) or "utf-8"
 
     def spelled(character: str) -> str:
         try:
@@ -100,4 +102,4 @@ def encodable(text: str, encoding: str) -> str:
 
 def for_terminal(text: str) -> str:
     """pytest escapes a whole message, line ends too, if one character is beyond the terminal."""
-    return encodable(log_safe(text), getattr(sys.__stdout__, "encoding", None) or "utf-8")
+    return encodable(log_safe(text))

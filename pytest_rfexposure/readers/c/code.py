@@ -98,6 +98,11 @@ class Code:
         ]
         return next((chunk.doubt for chunk in chunks if chunk.doubt and not chunk.text), None)
 
+    def doubt(self, first: int, last: int) -> InputError | None:
+        """Why a declaration may start or end otherwise than it seems to, or have more in it."""
+        ends = self.chunk(first).doubt or self.chunk(min(last, len(self.tokens) - 1)).doubt
+        return ends or self.gap(first, last)
+
     def expand(self, start: int, stop: int) -> Expanded:
         macros, chunks = self.unit.macros, self._chunks
         expander = Expander(lambda name, site: macros.at(name, chunks[start + site]))

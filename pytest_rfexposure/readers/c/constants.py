@@ -119,7 +119,7 @@ class Constants:
     def _of_variable(self, variable: Variable) -> Traced:
         code = self._program.code
         start, stop = variable.initializer
-        if doubt := code.chunk(variable.place).doubt or code.gap(variable.place, stop):
+        if doubt := code.doubt(variable.place, stop):
             return Traced(Value(None, error=doubt))
         if code.at(start) == "{" and not variable.dimensions:
             start, stop = start + 1, stop - 1

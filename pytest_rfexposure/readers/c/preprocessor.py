@@ -5,15 +5,14 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 from ... import limits
 from ...errors import InputError, Location, TooDeep
 from ...text.display import excerpt
-from ..base import FirmwareFile
-from .blocks import Block, Conditional, outline
+from .blocks import Block, Conditional
 from .conditions import Decision, asks_if_defined, decide, tokens_of
-from .lexer import SOFT_BREAK, Lexed, Segment
+from .lexer import SOFT_BREAK, Segment
 from .macros import (
     Macro,
     MacroTable,
@@ -24,6 +23,7 @@ from .macros import (
     redefined,
     together,
 )
+from .source import Source
 
 _Made = TypeVar("_Made")
 _QUOTED = re.compile(r'\s*"([^"\0]+)"')
@@ -47,27 +47,6 @@ class Unit(NamedTuple):
     chunks: list[Chunk]
 
 
-class Source:
-    """A file, lexed once however often it is included."""
-
-    def __init__(self, file: FirmwareFile, lex: Callable[[FirmwareFile], Lexed]) -> None:
-        lexed = lex(file)
-        self.file = file
-        self.doubtful_lines = lexed.doubtful_lines
-        self.block = outline(lexed)
-        self._lex = lex
-        #: Whatever a reader has made of it and the fragments before it, by their defines.
-        self.made: dict[object, Any] = {}
-
-    def beside(self, name: str) -> Source:
-        return source_of(self.file.beside(name), self._lex)
-
-
-def source_of(file: FirmwareFile, lex: Callable[[FirmwareFile], Lexed]) -> Source:
-    source: Source = file.kept(lex, lambda: Source(file, lex))
-    return source
-
-
 def made_once(
     sources: Sequence[Source], defines: Mapping[str, str | None], make: Callable[[Unit], _Made]
 ) -> _Made:
@@ -89,14 +68,12 @@ def preprocess(sources: Sequence[Source], defines: Mapping[str, str | None]) -> 
     """The sources are read one after the other, as if each were included."""
     run = _Run()
     for name, text in defines.items():
-        if (
-            not (parsed := parse_definition(f"{name} {text or ''}", None))
-            or " " in name.partition("(")[0]
-        ):
+        parsed = parse_definition(f"{name} {text or ''}", None)
+        if not parsed or parsed[0] != name.partition("(")[0]:
             raise InputError(f'"{excerpt(name, 40)}" in `defines` is not a name in C. Correct it')
-        run.set(
-            parsed[0], Undefined() if text is None else parsed[1]._replace(fragment=len(sources))
-        )
+        # No fragment is later than the build's own definitions, so none overrides them.
+        macro = parsed[1]._replace(fragment=len(sources))
+        run.set(parsed[0], Undefined() if text is None else macro)
     for run.fragment, source in enumerate(sources):
         run.file(source, _Context(source, None, (), 0))
     return run.unit

@@ -20,7 +20,8 @@ from .expansion import Expander
 from .initializers import Element
 from .lexer import is_name, lex, spelled
 from .macros import Macro, Unsure
-from .preprocessor import Source, Unit, made_once, source_of
+from .preprocessor import Unit, made_once
+from .source import Source, source_of
 
 _MOST_VIA = 4
 _ZERO = "An element that the initializer leaves out is 0, as in C."
@@ -104,15 +105,10 @@ class Selector:
             raise KeyMissing(name, known)
         variables = [one for one in declared if isinstance(one, Variable)]
         if not steps and not any(variable.dimensions for variable in variables):
-            found = [constants.of_name(name, ()) for constants in self._models]
-            traced, location = (
-                [one[0] for one in found if one],
-                next(one[1] for one in found if one),
-            )
-            tokens = (
-                self._program.code.tokens[slice(*variables[0].initializer)] if variables else [name]
-            )
-            return [_raw(traced, spelled(tokens), location)]
+            found = list(filter(None, (one.of_name(name, ()) for one in self._models)))
+            start, stop = variables[0].initializer if variables else (0, 0)
+            text = spelled(self._program.code.tokens[start:stop]) or name
+            return [_raw([traced for traced, _ in found], text, found[0][1])]
         if len(variables) < len(declared):
             raise InputError(f"{name} is an enumerator, and has no elements. Shorten the key")
         selections = [self._elements(self._array(variable), steps, key) for variable in variables]
@@ -127,8 +123,7 @@ class Selector:
     def _array(self, variable: Variable) -> _Array:
         if variable.place not in self._arrays:
             code = self._program.code
-            doubt = code.chunk(variable.place).doubt
-            if doubt := doubt or code.gap(variable.place, variable.initializer[1]):
+            if doubt := code.doubt(variable.place, variable.initializer[1]):
                 raise doubt
             expanded = code.expand(*variable.initializer)
             self._arrays[variable.place] = _Array(
