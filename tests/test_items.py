@@ -176,3 +176,13 @@ def test_a_file_outside_the_root_directory_has_a_unique_id(band):
     run = band.run("--rootdir=root", "band.rf.toml")
     assert run.report["results"][0]["id"] == f"../{IDS[0]}"
     assert "fw/prj.conf:2" in run.text
+
+
+def test_a_failure_works_through_only_what_its_method_takes(folder):
+    entry = '[{ value = "3 W/kg", mass = "1 g", power = "30 dBm", distance = "0 mm" }]'
+    settings = {"tune_up": "30 dBm", "duty": "50 %", "distance": "5 mm"}
+    messages = [
+        folder.one(**settings, **more).message for more in ({"rules": "eu"}, {}, {"lab_sar": entry})
+    ]
+    steps = [("× 50 % duty = 500 mW" in one, "gain = 500 mW EIRP" in one) for one in messages]
+    assert steps == [(True, True), (True, False), (False, False)]

@@ -79,7 +79,7 @@ class ExposureCheck(ChannelCheck):
     def _message(self, notes: list[str]) -> str:
         finding, channel, transmitter = self.finding, self.channel, self.channel.transmitter
         details = wording.power_lines(transmitter)
-        details += wording.average_lines(transmitter, self._takes_eirp())
+        details += wording.average_lines(transmitter, () if finding.gap else finding.rule.takes)
         if channel.low_mhz < channel.high_mhz:
             details.append(f"the band is worst at {plain(self.exposure.frequency_mhz, 3)} MHz")
         if finding.gap:
@@ -93,11 +93,6 @@ class ExposureCheck(ChannelCheck):
                 details += wording.detail(f"- {one.rule.name}: {_outcome(one)}")
         clause = "" if finding.gap else finding.clause
         return wording.message(self._headline(), clause, details, self._advice(), notes)
-
-    def _takes_eirp(self) -> bool:
-        return (
-            self.finding.rule.name not in ("fcc-sar", "fcc-1mw", "lab-sar") and not self.finding.gap
-        )
 
     def _headline(self) -> str:
         finding = self.finding

@@ -57,7 +57,7 @@ def _curves(checks: Sequence[ExposureCheck]) -> list[Curve]:
         return []
     distances = [max(1.0, check.use.distance_mm) for check in worst.values()]
     first = max(0, math.floor(math.log10(min(distances) / 4) * _STEPS_PER_DECADE))
-    last = math.ceil(math.log10(max(distances) * 8) * _STEPS_PER_DECADE)
+    last = math.ceil(math.log10(max(6.0, *distances) * 8) * _STEPS_PER_DECADE)
     samples = {10 ** (step / _STEPS_PER_DECADE) for step in range(first, last + 1)}
     samples |= {mm for mm in (MOBILE_MM * 0.999, MOBILE_MM) if min(samples) < mm < max(samples)}
     return [_curve(check, sorted(samples | {*distances})) for check in worst.values()]

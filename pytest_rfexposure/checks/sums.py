@@ -112,7 +112,8 @@ class SumCheck(Check):
         advice = "No lower power meets this sum; a lab must evaluate the radios together."
         if together_db is not None:
             drop = wording.drop_db(together_db)
-            advice = f"To pass: lower one radio as shown, or all of them by {drop}."
+            alone = any(self._room_db(one, one.with_margins) is not None for one in self._members)
+            advice = f"To pass: lower {'one radio as shown, or ' * alone}all of them by {drop}."
         advice += " If they never transmit at once, say so in `simultaneous` on [device]."
         return wording.message(headline, clause, details, advice, notes)
 

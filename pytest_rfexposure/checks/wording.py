@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from ..model import Quote, Transmitter, from_db
 from ..text.display import excerpt, figure, log_safe, plain, wrap
@@ -56,14 +56,14 @@ def power_lines(transmitter: Transmitter) -> list[str]:
     return lines
 
 
-def average_lines(transmitter: Transmitter, with_eirp: bool) -> list[str]:
-    """From the peak power to what the rules take."""
+def average_lines(transmitter: Transmitter, takes: Collection[str]) -> list[str]:
+    """From the peak power to what a rule takes."""
     lines = []
-    if transmitter.duty != 1:
+    if "duty" in takes and transmitter.duty != 1:
         lines.append(
             f"× {figure(transmitter.duty * 100)} % duty = {figure(transmitter.average_mw)} mW"
         )
-    if with_eirp and transmitter.average_eirp_mw and transmitter.gain_dbi is not None:
+    if "gain" in takes and transmitter.average_eirp_mw and transmitter.gain_dbi is not None:
         lines.append(
             f"with {_antenna(transmitter)} = {figure(transmitter.average_eirp_mw)} mW EIRP"
         )

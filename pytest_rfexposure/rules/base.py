@@ -151,6 +151,8 @@ class Rule:
     table: Table | None = None
     #: What is left to do when neither power nor distance can change.
     otherwise = ""
+    #: Which of these a failure should work through before the rule's own arithmetic.
+    takes: Collection[str] = ("duty", "gain")
     #: Where the sum is written. Default: `citation`.
     sum_citation: Citation | None = None
     #: `evaluate` gives the true `room` and `ratio`. Otherwise they are found by search.

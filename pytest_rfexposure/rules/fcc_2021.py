@@ -33,6 +33,7 @@ class FccOneMilliwatt(AnyDistance):
     name = "fcc-1mw"
     regulator = "FCC"
     title = "1 mW exemption"
+    takes = ("duty",)
     citation = cfr("1.1307(b)(3)(i)(A)")
     formula = "conducted power ≤ 1 mW, at any distance, from 0.1 to 100,000 MHz"
     edges = (0.1, 100_000.0)

@@ -78,6 +78,7 @@ class FccSar(Method):
     name = "fcc-sar"
     regulator = "FCC"
     title = "SAR test exclusion"
+    takes = ("duty",)
     citation = Citation("KDB 447498 D01", "v06", "4.3.1")
     sum_citation = Citation("KDB 447498 D01", "v06", "4.3.2")
     otherwise = "Otherwise this mode needs a lab's SAR test; that does not mean it is unsafe."

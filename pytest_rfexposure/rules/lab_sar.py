@@ -30,6 +30,7 @@ def scaled_w_kg(entry: LabSar, exposure: Exposure) -> float:
 class MeasuredSar(Method):
     name = "lab-sar"
     title = "SAR limit"
+    takes = ()
     formula = "SAR = measured SAR × tune-up power / power during the measurement"
     otherwise = "Otherwise this mode needs a new SAR test."
 
