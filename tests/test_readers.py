@@ -76,6 +76,8 @@ REFUSED = [
     ("a.csv", "f;p\n2.440;1,5", "p", ROW, "ambiguous"),
     ("a.csv", "f,p\n2440,1\n,30", "p", ROW, "a.csv:3: the cell"),
     ("a.csv", "p,f\n#N/A,2440", "p", ROW, "#N/A"),
+    ("a.csv", b"f;St\xe4rke\n2440;1", "Stärke", ROW, "legacy encoding"),
+    ("a.csv", b"St\xe4rke;p\n2440;1", "p", ROW, "only St\ufffdrke, p"),
     ("a.csv", "f,p,P\n2440,1,2", "p", ROW, "twice"),
     ("a.csv", "mhz,p\n2440,1", "p", ROW, 'no column "f"'),
     ("a.csv", "f,p\n2412,1", "p", ROW, 'f is "2440"'),
@@ -113,7 +115,7 @@ def test_read(folder, name, content, key, more, dbm, line):
 
 
 @pytest.mark.parametrize(
-    ("name", "content", "key", "more", "said"), REFUSED, ids=lambda one: one[:40]
+    ("name", "content", "key", "more", "said"), REFUSED, ids=lambda one: ascii(one)[:40]
 )
 def test_refused(folder, name, content, key, more, said):
     error = folder.unread(name, content, key, more)

@@ -55,7 +55,7 @@ class Document:
 
     def fault(self, node: Node, message: str) -> Reported:
         """Record a fault. Raise the result to drop what is being read."""
-        self.faults.add(self.at(node.line), message)
+        self.faults.add(self.at(node.line), printable(message))
         return Reported()
 
     def read(self, key: str, node: Node, parse: Callable[[Any], _Value]) -> _Value:

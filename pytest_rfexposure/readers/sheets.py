@@ -13,6 +13,7 @@ from typing import NamedTuple
 from .. import limits
 from ..errors import InputError, KeyMissing
 from ..text.display import listed
+from ..text.files import UNDECODED
 from ..text.numbers import NUMBER, normalise, to_decimal
 from .base import FirmwareFile, RawValue
 from .numbers import number_of, raw_value
@@ -144,6 +145,10 @@ class Sheet:
         # A row with one cell may be a title that happens to be a column's name.
         if headers := [one for one in seen if wanted <= one[2]]:
             return min(headers, key=lambda one: (len(one[2]) == 1, one[1].line, -len(one[2])))[:2]
+        for _, row, _ in seen if not "".join(columns).isascii() else ():
+            if UNDECODED.search("".join(row.cells)):
+                cause = "the header may be in a legacy encoding, not UTF-8. Save the file as UTF-8"
+                raise InputError(cause, self._file.at(row.line))
         for _, row, names in seen:
             if folded(columns[0]) in names and len(names) > 1:
                 missing = next(name for name in columns if folded(name) not in names)
