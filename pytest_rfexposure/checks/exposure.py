@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+
 from ..model import Channel, Device, Use, from_db
 from ..results import Result
 from ..rules import search
@@ -24,6 +26,8 @@ class ExposureCheck(ChannelCheck):
         self.passed = bool(self.finding.met)
         if self.passed and channel.transmitter.margin_db:
             self.passed = self.finding.room * (1 + NOISE) >= self.margin
+        if self.passed and self.finding.tried and channel.low_mhz < channel.high_mhz:
+            self.finding = self.finding._replace(tried=())  # only a failure would show them
 
     @property
     def margin(self) -> float:
@@ -55,7 +59,7 @@ class ExposureCheck(ChannelCheck):
             use=self.use.name,
             clause=str(citation) if finding.gap else finding.clause,
             document=citation.document,
-            edition=citation.edition.strip("()"),
+            edition=sys.intern(citation.edition.strip("()")),
             message=None if self.passed else self._message(notes),
             frequency_mhz=round(self.exposure.frequency_mhz, 9),
             distance_mm=self.use.distance_mm,
@@ -73,7 +77,7 @@ class ExposureCheck(ChannelCheck):
             min_distance_mm=finite(least_mm),
             e_v_m=finding.e_v_m,
             h_a_m=finding.e_v_m and finding.e_v_m / IMPEDANCE_OHM,
-            table_rows=list(finding.rows),
+            table_rows=None if brief else list(finding.rows),
         )
 
     def _message(self, notes: list[str]) -> str:

@@ -16,7 +16,7 @@ from ..text.powers import Level, checked_dbm
 from ..text.tree import Node
 from .channels import Entry
 from .document import Document, Reported, all_of, too_many_tests
-from .scales import Map, Unit, match_key
+from .scales import Map, Spelling, Unit, match_key, spelling_of
 from .sources import Source
 from .values import power_setting
 
@@ -115,7 +115,10 @@ class Lookup:
             raise self._fault(source, InputError(f"{steps}: {error}", top.location)) from None
         label = source.label or source.reader.label(source.query._replace(fills=fills))
         return power_setting(
-            source.setting, level, _Adviser(source.scale, label, chip.value, top).advise, origin
+            source.setting,
+            level,
+            _Adviser(source.scale, label, chip.value, spelling_of(top)).advise,
+            origin,
         )
 
     def _highest(self, source: Source, fills: Fills) -> tuple[Setting, RawValue]:
@@ -210,9 +213,9 @@ class _Adviser(NamedTuple):
     scale: Unit | Map
     label: str
     dbm: float
-    raw: RawValue
+    spelling: Spelling
 
     def advise(self, change_db: float) -> str:
-        if highest := self.scale.highest(self.dbm + change_db, self.raw):
+        if highest := self.scale.highest(self.dbm + change_db, self.spelling):
             return f"{highest} in {self.label}"
         return f"no value of {self.label} is low enough"

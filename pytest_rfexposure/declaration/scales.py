@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..errors import InputError
 from ..readers.base import RawValue
@@ -56,6 +56,16 @@ def match_key(text: str) -> int | float | str:
     return text.strip() if number is None else number
 
 
+Spelling = Literal["whole", "hex", "decimal"]
+
+
+def spelling_of(raw: RawValue) -> Spelling:
+    """How advice should write a value that is to replace this one."""
+    if not isinstance(raw.number, int):
+        return "decimal"
+    return "hex" if raw.text[:2] in ("0x", "0X") else "whole"
+
+
 class Unit:
     """What one count is worth: `dBm`, `0.25 dBm`."""
 
@@ -95,15 +105,13 @@ class Unit:
     def steps(self, raw: RawValue) -> str:
         return plain(raw.number or 0, 9) + self._ending
 
-    def highest(self, dbm: float, like: RawValue) -> str | None:
+    def highest(self, dbm: float, spelling: Spelling) -> str | None:
         """The highest raw value whose power is at most `dbm`."""
         counts = powers.from_dbm(dbm, self._unit) / float(self._step)
-        counts = round_down(
-            counts, 0 if isinstance(like.number, int) else 4 if self._unit == "W" else 2
-        )
+        counts = round_down(counts, 0 if spelling != "decimal" else 4 if self._unit == "W" else 2)
         if counts <= 0 and not self._unit.startswith("dB"):
             return None
-        in_hex = like.text.lower().startswith("0x") and counts > 9
+        in_hex = spelling == "hex" and counts > 9
         return f"at most {plain(counts)}" + (f" (0x{int(counts):X})" if in_hex else "")
 
 
@@ -135,7 +143,7 @@ class Map:
         key, written, _ = self._entry(raw)
         return f"{key} → {written}"
 
-    def highest(self, dbm: float, like: RawValue) -> str | None:
+    def highest(self, dbm: float, spelling: Spelling) -> str | None:
         """The entry with the highest power that is at most `dbm`."""
         passing = [entry for entry in self._entries.values() if entry[2] <= dbm + 1e-12]
         if not passing:

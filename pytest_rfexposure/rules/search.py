@@ -94,12 +94,20 @@ def _crossings(at: Callable[[float], Point], lower: Point, upper: Point) -> Iter
 
 def worst(found: list[Point]) -> Point:
     """The point with the least room. Of equals, the highest unrounded figure, then the first."""
+    if len(found) == 1:
+        return found[0]
     exposure, finding = found[0]
     for point in found[1:]:
         if _is_worse(point[1], finding):
             exposure, finding = point
     # The verdict rests on every part of a band, so it rests on their unverified figures too.
-    others = [note for _, one in found for note in one.unverified if note not in finding.notes]
+    others = [
+        note
+        for _, one in found
+        if one.notes
+        for note in one.unverified
+        if note not in finding.notes
+    ]
     return exposure, finding.noting(*dict.fromkeys(others)) if others else finding
 
 

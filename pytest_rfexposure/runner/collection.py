@@ -28,7 +28,6 @@ class Collection:
         self._firmware: list[Path] = []
         self._registries: dict[tuple[Any, ...], Registry] = {}
         self._plans: dict[Path, Plan | DeclarationError] = {}
-        self.is_over = False
         #: In collection order. `--lf` reaches files that it then does not collect.
         self.reached: dict[Path, None] = {}
         #: Declarations that the `rfexposure` fixture was pointed at.
@@ -52,10 +51,9 @@ class Collection:
         return found
 
     def finish(self) -> None:
-        """Collection is over: let go of the firmware's text. No more conftests will be loaded."""
+        """Collection is over: let go of the firmware's text."""
         self._firmware += self._files.paths()
         self._files = FirmwareFiles(self._root)
-        self.is_over = True
 
     def _registry(self, path: Path) -> Registry:
         """A `conftest.py` extends the declarations in and under its own folder."""

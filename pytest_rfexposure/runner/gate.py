@@ -14,7 +14,7 @@ from ..text.files import relative_name
 from . import discovery, outputs
 from .garbage import collector_paused
 from .manifest import Manifest
-from .nodes import DeclarationFile
+from .nodes import DeclarationFile, settle
 from .record import Record
 
 if TYPE_CHECKING:
@@ -69,8 +69,9 @@ class Gate:
         if isinstance(collector, DeclarationFile):
             collector.collection.reached[collector.path] = None
 
-    def pytest_collection_finish(self) -> None:
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
         if self._collection:
+            settle(session.items)
             self._collection.finish()
 
     @pytest.hookimpl(optionalhook=True)

@@ -29,13 +29,11 @@ class CheckFailed(AssertionError):
 
 
 class DeclarationFile(pytest.File):
-    """It also keeps what pytest would work out again for each of its items."""
-
     def __init__(self, *, collection: Collection, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.collection = collection
         self.add_marker("rfexposure")
-        self._hooks: pluggy.HookRelay | None = None
+        self.settled_hooks: pluggy.HookRelay | None = None
 
     def collect(self) -> Iterable[pytest.Item | pytest.Collector]:
         return _children(self, self, 0, enumerate(self.collection.plan(self.path).checks))
@@ -44,11 +42,6 @@ class DeclarationFile(pytest.File):
         if isinstance(excinfo.value, DeclarationError):
             return for_terminal(str(excinfo.value))
         return super().repr_failure(excinfo)
-
-    def hooks(self) -> pluggy.HookRelay:
-        if self._hooks is None and self.collection.is_over:
-            self._hooks = self.ihook
-        return self._hooks or self.ihook
 
 
 class Level(pytest.Collector):
@@ -112,7 +105,7 @@ class CheckItem(pytest.Item):
 
     @property
     def ihook(self) -> pluggy.HookRelay:
-        return self._file.hooks()
+        return self._file.settled_hooks or self._file.ihook
 
     @cached_property
     def location(self) -> tuple[str, int, str]:
@@ -124,3 +117,11 @@ class CheckItem(pytest.Item):
     def reportinfo(self) -> tuple[Path, int, str]:
         file, line, title = self.location
         return self.config.rootpath / file, line, title
+
+
+def settle(items: Iterable[pytest.Item]) -> None:
+    """Once collection is over, work out for each parent what pytest would for each of its items."""
+    for parent in {item.parent for item in items if isinstance(item, CheckItem)}:
+        if parent and (file := parent.getparent(DeclarationFile)):
+            parent.keywords = dict(parent.keywords)
+            file.settled_hooks = file.ihook
