@@ -1,6 +1,6 @@
 """Time whole pytest runs against each other, and print the tables of docs/speed.md.
 
-Usage: python benchmarks/run.py [CHANNELS ...]     (Linux or macOS)
+Usage: python benchmarks/run.py [CHANNELS ...]     (Linux only)
 """
 
 from __future__ import annotations
@@ -11,6 +11,8 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -40,17 +42,19 @@ def run_once(files: projects.Files, expected_exit: int) -> Cost:
         lines = output.readlines()
     if process.returncode != expected_exit:
         sys.exit(b"".join(lines[-20:]).decode())
-    kib = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
-    return Cost(usage.ru_utime + usage.ru_stime, kib, len(lines))
+    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss, len(lines))
 
 
 def costs(each: dict[str, projects.Files], rounds: int, expected_exit: int = 0) -> dict[str, Cost]:
-    """The least of several rounds, taken in turn so that drift falls on all alike."""
-    taken = [
-        {name: run_once(files, expected_exit) for name, files in each.items()}
-        for _ in range(rounds)
-    ]
-    return {name: min(one[name] for one in taken) for name in each}
+    """The middle one of several rounds, by total time.
+
+    A round's runs share one processor at once, so a change in its speed falls on all alike.
+    """
+    with ThreadPoolExecutor(len(each)) as pool:
+        run = partial(run_once, expected_exit=expected_exit)
+        taken = [list(pool.map(run, each.values())) for _ in range(rounds)]
+    middle = sorted(taken, key=lambda one: sum(cost.seconds for cost in one))[rounds // 2]
+    return dict(zip(each, middle, strict=True))
 
 
 def row(*cells: object) -> None:
@@ -66,10 +70,10 @@ def heading(*cells: str) -> None:
 def throughput(sizes: list[int]) -> None:
     heading("Channels", "Declared as", "Seconds", "÷ idle", "÷ by hand", "KiB an item")
     makers = {"idle": projects.idle, "by hand": projects.by_hand, **OURS}
-    empty = costs({name: make(1) for name, make in OURS.items()}, 2)
+    empty = costs({name: make(1) for name, make in OURS.items()}, 3)
     for size in sizes:
         found = costs(
-            {name: make(size) for name, make in makers.items()}, min(9, max(2, 50_000 // size))
+            {name: make(size) for name, make in makers.items()}, 3 if size < 50_000 else 1
         )
         for name in OURS:
             seconds, kib, _ = found[name]
@@ -93,7 +97,7 @@ def headers() -> None:
 def failures() -> None:
     heading("2,000 failures", "Seconds", "Lines printed")
     each = {"the plugin": projects.failing(2000), "by hand": projects.by_hand(2000, 20)}
-    for name, cost in costs(each, 2, expected_exit=1).items():
+    for name, cost in costs(each, 1, expected_exit=1).items():
         row(name, f"{cost.seconds:.2f}", f"{cost.lines:,}")
 
 
@@ -111,6 +115,7 @@ def import_share() -> None:
 
 
 if __name__ == "__main__":
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     throughput([int(size) for size in sys.argv[1:]] or list(SIZES))
     headers()
     failures()
