@@ -87,6 +87,23 @@ def throughput(sizes: list[int]) -> None:
             )
 
 
+def growth(sizes: list[int]) -> None:
+    """One large run beside ten runs of a tenth of its size, which last about as long."""
+
+    def mean_seconds(files: projects.Files, runs: int) -> float:
+        return statistics.mean(run_once(files, 0).seconds for _ in range(runs))
+
+    makers = {"idle": projects.idle, **OURS}
+    heading("Ten times the channels", *makers)
+    for size in (size for size in sizes if size * 10 in sizes):
+        ratios = []
+        for make in makers.values():
+            with ThreadPoolExecutor(2) as pool:
+                small, large = pool.map(mean_seconds, (make(size), make(size * 10)), (10, 1))
+            ratios.append(f"{large / small:.1f}")
+        row(f"{size:,} to {size * 10:,}", *ratios)
+
+
 def headers() -> None:
     heading("C header", "Seconds added")
     found = costs({f"{mb} MB": projects.header(int(mb * 2**20)) for mb in (0, 0.5, 2, 8)}, 3)
@@ -116,7 +133,9 @@ def import_share() -> None:
 
 if __name__ == "__main__":
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    throughput([int(size) for size in sys.argv[1:]] or list(SIZES))
+    chosen = [int(size) for size in sys.argv[1:]] or list(SIZES)
+    throughput(chosen)
+    growth(chosen)
     headers()
     failures()
     import_share()
