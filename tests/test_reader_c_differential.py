@@ -47,7 +47,7 @@ def read(folder, header, names, defines):
     values = {}
     for name in names:
         try:
-            (raw,) = CReader().select(parsed, Query(name, defines=defines))
+            (raw,) = CReader().select_last([parsed], Query(name, defines=defines))
         except InputError:
             continue
         if raw.number is not None:

@@ -42,7 +42,7 @@ class Lookup:
         self._document = document
         self._faults: Counter[Source] = Counter()
         self._hints: dict[tuple[Source, str], str] = {}
-        self._parsed: dict[Source, Any] = {}
+        self._parsed: dict[Source, list[Any]] = {}
 
     def resolve(self, setting: Setting, fills: Fills) -> Setting:
         """The setting with its sources followed."""
@@ -68,8 +68,7 @@ class Lookup:
         """A mode in the firmware's table that is not expected would go unchecked."""
         known = {match_key(name.casefold()) for name in expected}
         try:
-            parsed = self._parse(source)
-            for fragment in parsed if len(source.paths) > 1 else [parsed]:
+            for fragment in self._fragments(source):
                 for raw in source.reader.modes(fragment, source.query):
                     if (mode := match_key(raw.text.casefold())) not in known:
                         known.add(mode)
@@ -144,16 +143,16 @@ class Lookup:
         except InputError as error:
             raise self._fault(source, error) from None
 
-    def _parse(self, source: Source) -> Any:
+    def _fragments(self, source: Source) -> list[Any]:
         if source not in self._parsed:
-            self._parsed[source] = self._document.files.parse(source.reader, source.paths)
+            parse = self._document.files.parse
+            self._parsed[source] = [parse(source.reader, path) for path in source.paths]
         return self._parsed[source]
 
     def _convert(self, source: Source, query: Query) -> list[Picked]:
         if self._faults.get(source, 0) > _FAULTS_PER_SOURCE:
             raise Reported
-        select = source.reader.select if len(source.paths) == 1 else source.reader.select_last
-        raws = select(self._parse(source), query)
+        raws = source.reader.select_last(self._fragments(source), query)
         if not raws:
             raise KeyMissing(query.key)
         if source.setting == "channels" and len(

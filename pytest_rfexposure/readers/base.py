@@ -51,7 +51,7 @@ class FirmwareFiles:
     def __init__(self, root: Path) -> None:
         self._root = root
         self._opened: dict[str, FirmwareFile] = {}
-        self._parsed: dict[tuple[Reader, tuple[Path, ...]], Any] = {}
+        self._parsed: dict[tuple[Reader, Path], Any] = {}
 
     def open(self, path: Path) -> FirmwareFile:
         if ".." in path.parts and path.parent.is_dir():
@@ -74,21 +74,16 @@ class FirmwareFiles:
         lines = self._opened[location.file].lines if location.file in self._opened else []
         return lines[location.line - 1] if 0 < location.line <= len(lines) else ""
 
-    def parse(self, reader: Reader, paths: tuple[Path, ...]) -> Any:
-        """What the reader makes of these fragments, or the error that it gave the first time."""
-        if (reader, paths) not in self._parsed:
+    def parse(self, reader: Reader, path: Path) -> Any:
+        """What the reader makes of the file, or the error that it gave the first time."""
+        if (reader, path) not in self._parsed:
             try:
-                self._parsed[reader, paths] = self._parse(reader, paths)
+                self._parsed[reader, path] = reader.parse(self.open(path))
             except InputError as error:
-                self._parsed[reader, paths] = error
-        if isinstance(parsed := self._parsed[reader, paths], InputError):
+                self._parsed[reader, path] = error
+        if isinstance(parsed := self._parsed[reader, path], InputError):
             raise parsed.with_traceback(None)
         return parsed
-
-    def _parse(self, reader: Reader, paths: tuple[Path, ...]) -> Any:
-        if len(paths) == 1:
-            return reader.parse(self.open(paths[0]))
-        return [self.parse(reader, (path,)) for path in paths]
 
 
 class Query(NamedTuple):
@@ -132,7 +127,7 @@ class RawValue(NamedTuple):
 
 
 class Reader:
-    """A firmware format. A subclass gives `name`, `parse` and `select`."""
+    """A firmware format. A subclass gives `name`, `parse`, and `select` or `select_last`."""
 
     #: What `format` calls it.
     name: str
@@ -150,7 +145,7 @@ class Reader:
         raise NotImplementedError
 
     def select_last(self, fragments: Sequence[Any], query: Query) -> Sequence[RawValue]:
-        """The values from several parsed files: by default, those of the last that sets the key."""
+        """The values from a source's files: by default, those of the last that sets the key."""
         known: list[str] = []
         for parsed in reversed(fragments):
             try:

@@ -40,9 +40,6 @@ class _Lazy(Reader):
     def parse(self, file: FirmwareFile) -> Any:
         return self._reader.parse(file)
 
-    def select(self, parsed: Any, query: Query) -> Sequence[RawValue]:
-        return self._reader.select(parsed, query)
-
     def select_last(self, fragments: Sequence[Any], query: Query) -> Sequence[RawValue]:
         return self._reader.select_last(fragments, query)
 

@@ -27,9 +27,6 @@ class DevicetreeReader(Reader):
     def parse(self, file: FirmwareFile) -> Source:
         return source_of(file, _lex)
 
-    def select(self, parsed: Source, query: Query) -> list[RawValue]:
-        return self.select_last([parsed], query)
-
     def select_last(self, fragments: Sequence[Source], query: Query) -> list[RawValue]:
         tree = made_once(fragments, query.defines, Tree)
         wanted_node, _, wanted = query.key.strip().rpartition("/")

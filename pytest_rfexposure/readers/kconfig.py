@@ -44,9 +44,6 @@ class KconfigReader(Reader):
                 )
         return symbols
 
-    def select(self, parsed: Symbols, query: Query) -> list[RawValue]:
-        return self.select_last([parsed], query)
-
     def select_last(self, fragments: Sequence[Symbols], query: Query) -> list[RawValue]:
         key = query.key.strip()
         found = _choice(fragments, key[:-1]) if key.endswith("*") else _symbol(fragments, key)

@@ -38,9 +38,6 @@ class PlatformioReader(Reader):
     def parse(self, file: FirmwareFile) -> Parsed:
         return Parsed(file)
 
-    def select(self, parsed: Parsed, query: Query) -> list[RawValue]:
-        return self.select_last([parsed], query)
-
     def select_last(self, fragments: Sequence[Parsed], query: Query) -> list[RawValue]:
         last, section = fragments[-1], query.section and query.fill(query.section)
         if (asked := (*fragments, section)) not in last.builds:

@@ -31,9 +31,6 @@ class CReader(Reader):
     def parse(self, file: FirmwareFile) -> Source:
         return source_of(file, lex)
 
-    def select(self, parsed: Source, query: Query) -> list[RawValue]:
-        return self.select_last([parsed], query)
-
     def select_last(self, fragments: Sequence[Source], query: Query) -> list[RawValue]:
         selector = made_once(fragments, query.defines, Selector)
         return selector.select(steps_of(query), query.key, fragments[-1].file.at(1))
