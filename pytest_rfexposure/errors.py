@@ -56,6 +56,10 @@ class InputError(Exception):
     def __str__(self) -> str:
         return f"{self.location}: {self.message}" if self.location else self.message
 
+    def placed(self, fallback: Location) -> InputError:
+        """The same cause at its own line, or else at this one."""
+        return InputError(self.message, self.location or fallback)
+
 
 class KeyMissing(InputError):
     """A firmware file does not set the key. An earlier fragment still may."""

@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from .. import limits
 from ..errors import InputError, KeyMissing, Location
 from ..text.files import read_text, relative_name
 
 PLACEHOLDER = re.compile(r"\{(mode|mhz|index)\}")
+_Made = TypeVar("_Made")
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
 
 
@@ -34,11 +35,12 @@ class FirmwareFile:
     def lines(self) -> list[str]:
         return self.text.split("\n")
 
-    def kept(self, purpose: object, make: Callable[[], Any]) -> Any:
+    def kept(self, purpose: object, make: Callable[[], _Made]) -> _Made:
         """What `make` gave the first time for this purpose."""
         if purpose not in self._kept:
             self._kept[purpose] = make()
-        return self._kept[purpose]
+        made: _Made = self._kept[purpose]
+        return made
 
     def beside(self, name: str) -> FirmwareFile:
         """Another file, by its path from this one's folder."""

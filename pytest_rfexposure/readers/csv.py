@@ -56,7 +56,7 @@ def _matched(table: Table, row: Row, key_column: int, column: int) -> object:
     try:
         number = table.number(cell) if cell[-1:].isdecimal() else None
     except Ambiguous as error:
-        raise InputError(error.message, table.file.at(row.line)) from None
+        raise error.placed(table.file.at(row.line)) from None
     except InputError:
         number = None
     return folded(cell) if number is None else number

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from .. import limits
 from ..errors import InputError, Location, TooDeep
-from .c.lexer import SOFT_BREAK, TOKEN
+from .c.lexer import TOKEN, numbered_lines
 from .c.macros import Macro, Unsure
 from .c.preprocessor import Chunk, Unit
 
@@ -157,7 +157,6 @@ class Tree:
 
 def _pieces(unit: Unit) -> Iterator[_Piece]:
     for moment, chunk in enumerate(unit.chunks):
-        lines = chunk.text.replace(SOFT_BREAK, "\n").split("\n")
-        for number, line in enumerate(lines, chunk.location.line):
+        for number, line in numbered_lines(chunk.text, chunk.location.line):
             for text in filter(None, map(str.strip, _PIECE.findall(line))):
                 yield _Piece(text, Location(chunk.location.file, number), chunk, moment)

@@ -33,7 +33,7 @@ def read_project(file: FirmwareFile) -> Sections:
                 try:
                     extra = file.beside(Path(path).as_posix())
                 except InputError as error:
-                    raise InputError(error.message, error.location or location) from None
+                    raise error.placed(location) from None
                 if extra.name not in seen:
                     seen.add(extra.name)
                     files.append(extra)

@@ -31,7 +31,6 @@ class Parsed:
     def __init__(self, file: FirmwareFile) -> None:
         self.file = file
         self.sections = read_project(file)
-        self.builds: dict[object, tuple[Selector, list[Flag]]] = {}
 
 
 class PlatformioReader(Reader):
@@ -40,17 +39,17 @@ class PlatformioReader(Reader):
 
     def select_last(self, fragments: Sequence[Parsed], query: Query) -> list[RawValue]:
         last, section = fragments[-1], query.section and query.fill(query.section)
-        if (asked := (*fragments, section)) not in last.builds:
+
+        def build() -> tuple[Selector, list[Flag]]:
             sections: Sections = {}
             for fragment in fragments:
                 overlay(sections, fragment.sections)
             try:
-                last.builds[asked] = _build(
-                    Project(sections), _environment(sections, section, last.file)
-                )
+                return _build(Project(sections), _environment(sections, section, last.file))
             except RecursionError:
                 raise TooDeep("a ${...} that may refer to itself", last.file.at(1)) from None
-        selector, unseen = last.builds[asked]
+
+        selector, unseen = last.file.kept((*fragments, section), build)
         for flag in unseen:
             if flag.name not in query.ignore:
                 raise InputError(

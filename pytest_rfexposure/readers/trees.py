@@ -70,7 +70,7 @@ def _follow(tree: Tree, steps: Sequence[Step], key: str) -> list[Node]:
                 cause = f'this entry has no "{step}", which {key} asks of each. Add it'
                 raise InputError(cause, tree.file.at(node.line)) from None
             except InputError as error:
-                raise InputError(error.message, tree.file.at(node.line)) from None
+                raise error.placed(tree.file.at(node.line)) from None
         nodes, is_single = list(children.values()), is_single and isinstance(step, str)
         for node in nodes:
             if isinstance(node.value, Duplicate):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ...errors import InputError, Location
 from .expansion import Expander
-from .lexer import SOFT_BREAK, TOKEN, is_name
-from .macros import Macro
+from .lexer import TOKEN, is_name, numbered_lines
+from .macros import Macro, Unsure
 from .preprocessor import Chunk, Unit
 
 _SCOPE_WORDS = ("namespace", "struct", "class", "union", "enum")
@@ -40,8 +40,7 @@ class Code:
         self.tokens: list[str] = []
         self._lines, self._chunks = array("i"), array("i")
         for number, chunk in enumerate(unit.chunks):
-            lines = chunk.text.replace(SOFT_BREAK, "\n").split("\n")
-            for line, text in enumerate(lines, chunk.location.line):
+            for line, text in numbered_lines(chunk.text, chunk.location.line):
                 if found := TOKEN.findall(text):
                     self.tokens += found
                     self._lines.extend([line] * len(found))
@@ -89,7 +88,7 @@ class Code:
 
     def is_macro(self, place: int) -> bool:
         state = self.unit.macros.at(self.tokens[place], self._chunks[place])
-        return state is not None and hasattr(state, "fragment")
+        return isinstance(state, (Macro, Unsure))
 
     def gap(self, first: int, last: int) -> InputError | None:
         """Why code may be missing between two tokens."""

@@ -85,7 +85,7 @@ def decide(tokens: Sequence[str], macros: Mapping[str, State], location: Locatio
     try:
         value = evaluate(expander.expand(tokens)[0], names)
     except InputError as error:
-        raise InputError(error.message, error.location or location) from None
+        raise error.placed(location) from None
     if doubt := value.error:
         doubt.location = doubt.location or location
         return Decision(None, together(doubt, names.undeclared))

@@ -161,6 +161,6 @@ def _children(element: Element, step: Step, length: int | None, key: str) -> Ite
     try:
         chosen = places(step, max(length or 0, element.length), key) or range(0)
     except InputError as error:
-        raise InputError(error.message, element.location) from None
+        raise error.placed(element.location) from None
     zero = Element(0, 0, element.location)
     return (children.get(place, zero) for place in chosen)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...errors import InputError
@@ -72,6 +73,11 @@ def closing(tokens: list[str] | tuple[str, ...], opening: int) -> int:
         if depth == 0:
             return place
     return len(tokens)
+
+
+def numbered_lines(text: str, first: int) -> Iterator[tuple[int, str]]:
+    """A segment's text by the file's own lines, from line `first`."""
+    return enumerate(text.replace(SOFT_BREAK, "\n").split("\n"), first)
 
 
 def _breaks(text: str, start: int = 0, end: int | None = None) -> int:

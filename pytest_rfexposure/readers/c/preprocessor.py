@@ -5,14 +5,14 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar
 
 from ... import limits
 from ...errors import InputError, Location, TooDeep
 from ...text.display import excerpt
 from .blocks import Block, Conditional
 from .conditions import Decision, asks_if_defined, decide, tokens_of
-from .lexer import SOFT_BREAK, Segment
+from .lexer import Segment, numbered_lines
 from .macros import (
     Macro,
     MacroTable,
@@ -51,17 +51,20 @@ def made_once(
     sources: Sequence[Source], defines: Mapping[str, str | None], make: Callable[[Unit], _Made]
 ) -> _Made:
     """What `make` gives for the preprocessed sources, or the error of the first attempt."""
-    key, made = (*sources, *sorted(defines.items())), sources[-1].made
-    if key not in made:
+    file = sources[-1].file
+
+    def attempt() -> _Made | InputError:
         try:
-            made[key] = make(preprocess(sources, defines))
+            return make(preprocess(sources, defines))
         except InputError as error:
-            made[key] = error
+            return error
         except RecursionError:
-            made[key] = TooDeep("the chain of #if, #include and macros", sources[-1].file.at(1))
-    if isinstance(made[key], InputError):
-        raise made[key].with_traceback(None)
-    return cast(_Made, made[key])
+            return TooDeep("the chain of #if, #include and macros", file.at(1))
+
+    made = file.kept((*sources, *sorted(defines.items())), attempt)
+    if isinstance(made, InputError):
+        raise made.with_traceback(None)
+    return made
 
 
 def preprocess(sources: Sequence[Source], defines: Mapping[str, str | None]) -> Unit:
@@ -167,7 +170,7 @@ class _Run:
         try:
             included = context.source.beside(name)
         except InputError as error:
-            raise InputError(error.message, error.location or file.at(segment.line)) from None
+            raise error.placed(file.at(segment.line)) from None
         self.file(included, _deeper(context, segment.line))
 
     def _conditional(self, conditional: Conditional, context: _Context) -> None:
@@ -255,8 +258,7 @@ def _deeper(context: _Context, line: int) -> _Context:
 
 
 def _spliced(segment: Segment, source: Source) -> InputError | None:
-    lines = segment.text.replace(SOFT_BREAK, "\n").split("\n") if source.doubtful_lines else []
-    for number, line in enumerate(lines, segment.line):
+    for number, line in numbered_lines(segment.text, segment.line) if source.doubtful_lines else ():
         if number in source.doubtful_lines and line.strip():
             return InputError(
                 "the comment above ends in a byte that is a backslash in some encodings, which "

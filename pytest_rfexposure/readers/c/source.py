@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 from ..base import FirmwareFile
 from .blocks import outline
@@ -19,13 +18,10 @@ class Source:
         self.doubtful_lines = lexed.doubtful_lines
         self.block = outline(lexed)
         self._lex = lex
-        #: Whatever a reader has made of it and the fragments before it, by their defines.
-        self.made: dict[object, Any] = {}
 
     def beside(self, name: str) -> Source:
         return source_of(self.file.beside(name), self._lex)
 
 
 def source_of(file: FirmwareFile, lex: Callable[[FirmwareFile], Lexed]) -> Source:
-    source: Source = file.kept(lex, lambda: Source(file, lex))
-    return source
+    return file.kept(lex, lambda: Source(file, lex))
