@@ -150,6 +150,15 @@ class Channel(NamedTuple):
     measured: Setting | None
 
     @property
+    def is_band(self) -> bool:
+        return self.low_mhz < self.high_mhz
+
+    @property
+    def mhz_text(self) -> str:
+        """The label without its unit."""
+        return self.label.removesuffix("MHz")
+
+    @property
     def parents(self) -> tuple[str, ...]:
         """Its radio and mode, as in a test id."""
         return id_levels(self.radio, self.mode)

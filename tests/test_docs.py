@@ -6,15 +6,13 @@ from decimal import Decimal
 
 import pytest
 import tomli
-from conftest import ROOT
+from conftest import RADIO, ROOT
 
 from pytest_rfexposure import Result
 from pytest_rfexposure.declaration import device, sources
 from pytest_rfexposure.rules.sets import built_in
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
-#: What a block that shows only part of a radio leaves out.
-REST = {"channels": '["2440 MHz"]', "distance": '"1 m"', "gain": '"0 dBi"'}
 
 
 def text_of(page):
@@ -40,12 +38,13 @@ def toml_examples():
 
 
 def whole(text):
+    """A block that shows only part of a radio gets the rest."""
     if "[radio." not in text:
         text = f"[radio.r]\n{text}"
     if "distance" in text and "channels" in text:
         return text
     assert "device" not in tomli.loads(text)
-    return "[device]\n" + "".join(f"{key} = {value}\n" for key, value in REST.items()) + text
+    return "[device]\n" + "".join(f"{key} = {value}\n" for key, value in RADIO.items()) + text
 
 
 @pytest.mark.parametrize(("text", "attributes", "files"), list(toml_examples()))

@@ -60,7 +60,7 @@ class ChannelCheck(Check):
             notes,
             radio=channel.radio,
             mode=channel.mode,
-            channel=channel.label[:-3],
+            channel=channel.mhz_text,
             gain_dbi=transmitter.gain_dbi,
             duty=transmitter.duty,
             power_dbm=transmitter.power_dbm,

@@ -26,7 +26,7 @@ class ExposureCheck(ChannelCheck):
         self.passed = bool(self.finding.met)
         if self.passed and channel.transmitter.margin_db:
             self.passed = self.finding.room * (1 + NOISE) >= self.margin
-        if self.passed and self.finding.tried and channel.low_mhz < channel.high_mhz:
+        if self.passed and self.finding.tried and channel.is_band:
             self.finding = self.finding._replace(tried=())  # only a failure would show them
 
     @property
@@ -35,8 +35,7 @@ class ExposureCheck(ChannelCheck):
         return from_db(self.channel.transmitter.margin_db)
 
     def points(self) -> list[search.Point]:
-        is_band = self.channel.low_mhz < self.channel.high_mhz
-        return self._search() if is_band else [(self.exposure, self.finding)]
+        return self._search() if self.channel.is_band else [(self.exposure, self.finding)]
 
     def _search(self) -> list[search.Point]:
         return search.points(self.rule, exposure_of(self.channel, self.use), self.channel.high_mhz)
@@ -84,11 +83,11 @@ class ExposureCheck(ChannelCheck):
         finding, channel, transmitter = self.finding, self.channel, self.channel.transmitter
         details = wording.power_lines(transmitter)
         details += wording.average_lines(transmitter, () if finding.gap else finding.rule.takes)
-        if channel.low_mhz < channel.high_mhz:
+        if channel.is_band:
             details.append(f"the band is worst at {plain(self.exposure.frequency_mhz, 3)} MHz")
         if finding.gap:
             details += wording.quoted(self.use.settings["distance"].quotes)
-            details.append(f"{channel.location}   the channel {channel.label[:-3]} MHz")
+            details.append(f"{channel.location}   the channel {channel.mhz_text} MHz")
         else:
             details += finding.rule.explain(self.exposure, finding)
         if finding.tried:

@@ -101,7 +101,7 @@ class ModeBuilder:
                 channel = self._channel(entry, position)
                 if channels.setdefault(channel.label, channel) is not channel:
                     raise self._document.fault(
-                        entry.node, f"channels lists {channel.label[:-3]} MHz twice. Keep one"
+                        entry.node, f"channels lists {channel.mhz_text} MHz twice. Keep one"
                     )
             except Reported:
                 continue

@@ -21,6 +21,7 @@ from .base import (
 )
 from .coverage import outside_distance, outside_frequency
 from .lab_sar import NORTH_AMERICA
+from .thresholds import NEEDS_SAR_TEST
 
 LOWEST_MHZ = 0.1
 THRESHOLD = {"body": 3.0, "limb": 7.5}  # N, 4.3.1 a
@@ -81,7 +82,7 @@ class FccSar(Method):
     takes = ("duty",)
     citation = Citation("KDB 447498 D01", "v06", "4.3.1")
     sum_citation = Citation("KDB 447498 D01", "v06", "4.3.2")
-    otherwise = "Otherwise this mode needs a lab's SAR test; that does not mean it is unsafe."
+    otherwise = NEEDS_SAR_TEST
     formula = (
         "P is conducted power in mW; d is the distance, rounded to a whole mm and at least 5; "
         "N is 3.0 for the body (1 g) and 7.5 for a limb (10 g); P50(f) = N · 50 / √f[GHz]"

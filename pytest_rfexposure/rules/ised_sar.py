@@ -18,7 +18,7 @@ from .base import (
     Table,
 )
 from .coverage import NERVE_MHZ, outside_distance, outside_frequency
-from .thresholds import explain_higher, higher_power_mw
+from .thresholds import NEEDS_SAR_TEST, explain_higher, higher_power_mw
 
 # The limits in mW, by frequency in MHz. The first row holds from 10 MHz up to its frequency.
 # fmt: off
@@ -70,7 +70,7 @@ def _rows_around(mhz: float) -> tuple[int, int]:
 class IsedSar(Method):
     regulator = "ISED"
     title = "SAR exemption"
-    otherwise = "Otherwise this mode needs a lab's SAR test; that does not mean it is unsafe."
+    otherwise = NEEDS_SAR_TEST
     edges = (NERVE_MHZ, *ROWS_MHZ, SAR_TOP_MHZ)
     limits_mw: Mapping[int, Sequence[int]]
     between_columns: bool

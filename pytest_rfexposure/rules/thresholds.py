@@ -9,6 +9,7 @@ from .base import Exposure, Finding, Method
 from .coverage import outside_frequency
 
 NEEDS_EVALUATION = "Otherwise a lab must evaluate this mode; that does not mean it is unsafe."
+NEEDS_SAR_TEST = "Otherwise this mode needs a lab's SAR test; that does not mean it is unsafe."
 
 
 def higher_power_mw(exposure: Exposure) -> float:

@@ -116,7 +116,7 @@ def _channel(device: Device, radio: str, mode: str | None, mhz: float) -> Channe
     channels = modes[_place("mode", mode, modes)].channels
     holding = [channel for channel in channels if channel.low_mhz <= mhz <= channel.high_mhz]
     if not holding:
-        labels = listed([channel.label[:-3] for channel in channels])
+        labels = listed([channel.mhz_text for channel in channels])
         raise InputError(
             f"{mhz:g} MHz is not declared for this mode, which has {labels} MHz. Add it"
         )

@@ -9,6 +9,7 @@ import pytest
 
 from ..baseline import lockfile
 from ..baseline.snapshot import take
+from ..checks.baseline import BaselineCheck
 from ..checks.plan import Plan, plan
 from ..checks.sheets import describe
 from ..errors import DeclarationError, Fault, RegistrationError
@@ -78,8 +79,7 @@ class Collection:
             manifest.devices.append(describe(planned, for_exhibit))
             if self._updating:
                 failing = sum(
-                    not one.passed and one.id != f"{planned.device.file}::baseline"
-                    for one in planned.checks
+                    not one.passed and not isinstance(one, BaselineCheck) for one in planned.checks
                 )
                 text = lockfile.render(take(planned.device))
                 lock = str(lockfile.path_for(path))
