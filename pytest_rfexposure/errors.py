@@ -88,9 +88,6 @@ class Faults:
     def __init__(self) -> None:
         self._found: dict[Fault, None] = {}
 
-    def __bool__(self) -> bool:
-        return bool(self._found)
-
     def add(self, location: Location, message: str) -> None:
         self._found[Fault(*location, message)] = None
         if len(self._found) >= limits.FAULTS_PER_FILE:

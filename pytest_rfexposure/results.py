@@ -110,7 +110,6 @@ class Curve(NamedTuple):
 
     radio: str
     check: str
-    use: str | None
     #: Runs of [distance in mm, ratio], broken where the method changes.
     runs: list[list[list[float]]]
     declared: list[float]

@@ -80,4 +80,4 @@ def _curve(check: ExposureCheck, distances_mm: Sequence[float]) -> Curve:
         if side is not None
     ]
     declared = [max(1.0, check.use.distance_mm), 1 / check.finding.room]
-    return Curve(check.channel.radio, check.rule.name, check.use.name, runs, declared)
+    return Curve(check.channel.radio, check.rule.name, runs, declared)

@@ -42,16 +42,14 @@ class Row(NamedTuple):
         )
 
 
+def _row_key(result: Result) -> Hashable:
+    return result.radio, result.mode, result.check, result.use, result.method == "bench"
+
+
 def rows(results: Iterable[Result], each: bool = False) -> list[Row]:
     """A row per radio, mode, rule and use, or for each result; by rule and use, sums last."""
     tabled = [result for result in results if result.check != "baseline"]
-    groups = [[result] for result in tabled]
-    if not each:
-        groups = list(
-            grouped(
-                tabled, lambda r: (r.radio, r.mode, r.check, r.use, r.method == "bench")
-            ).values()
-        )
+    groups = ([one] for one in tabled) if each else grouped(tabled, _row_key).values()
     found = [Row(worst(own), len(own), sum(not one.passed for one in own)) for own in groups]
     order = list(dict.fromkeys(section(row.result) for row in found))
     order.sort(key=lambda name: name == DECLARED)

@@ -18,10 +18,10 @@ class Node:
 class LineCounter:
     """Gives the line of each position of a text, when asked in rising order."""
 
-    def __init__(self, text: str, first_line: int = 1) -> None:
+    def __init__(self, text: str) -> None:
         self._text = text
         self._position = 0
-        self._line = first_line
+        self._line = 1
 
     def at(self, position: int) -> int:
         self._line += self._text.count("\n", self._position, position)
