@@ -5,21 +5,17 @@ Every pytest run in the environment imports this module, so the names below load
 
 from __future__ import annotations
 
-import sys
 from importlib import import_module
-from importlib.machinery import ModuleSpec, PathFinder
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from .api import check, load
     from .errors import DeclarationError, InputError, KeyMissing, RegistrationError
     from .model import Device
-    from .readers.base import FirmwareFile, Query, RawValue, Reader
+    from .pytest_layer.bench import Bench
+    from .readers.interface import FirmwareFile, Query, RawValue, Reader
     from .results import Result
-    from .rules.base import Citation, Exposure, Finding, Rule
-    from .runner.bench import Bench
+    from .rules.rule import Citation, Exposure, Finding, Rule
 
 __version__ = "0.1.0"
 
@@ -44,7 +40,15 @@ __all__ = [
 ]
 
 # The module that needs pytest is last, so that no other name imports it.
-_HOMES = ("errors", "model", "results", "rules.base", "readers.base", "api", "runner.bench")
+_HOMES = (
+    "errors",
+    "model",
+    "results",
+    "rules.rule",
+    "readers.interface",
+    "api",
+    "pytest_layer.bench",
+)
 
 
 def __getattr__(name: str) -> object:
@@ -54,20 +58,3 @@ def __getattr__(name: str) -> object:
             if hasattr(module, name):
                 return getattr(module, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-class _PlainImports:
-    """Keeps pytest from rewriting this package, which has no `assert` for it to improve.
-
-    Rewriting compiles every module again in each new environment, as on every CI run.
-    """
-
-    @staticmethod
-    def find_spec(
-        name: str, path: Sequence[str] | None = None, target: object = None
-    ) -> ModuleSpec | None:
-        return PathFinder.find_spec(name, path) if name.startswith(f"{__name__}.") else None
-
-
-if "pytest" in sys.modules:
-    sys.meta_path.insert(0, _PlainImports())

@@ -9,12 +9,13 @@ from typing import Any
 
 import pluggy
 
-from . import built_in, hookspecs
-from .checks.plan import Plan, plan
+from . import hookspecs, own_hooks
+from .checks.plan import Plan, Planner
+from .errors import DeclarationError
 from .model import Device
-from .readers.base import FirmwareFiles
-from .registry import Registry
-from .results import Result
+from .registry import Registry, implementations
+from .results import Result, result_of
+from .verdict import Found, Ran, decide
 
 
 def load(path: str | os.PathLike[str], *, plugins: Iterable[object] = ()) -> Device:
@@ -22,12 +23,13 @@ def load(path: str | os.PathLike[str], *, plugins: Iterable[object] = ()) -> Dev
 
     `plugins` are modules or objects with the hooks that add rules and readers.
     """
-    return _plan(path, plugins).device
+    return _plan(path, plugins).devices[0]
 
 
 def check(path: str | os.PathLike[str], *, plugins: Iterable[object] = ()) -> list[Result]:
     """The result of each of a declaration's tests. Takes and raises what `load` does."""
-    return [one.result() for one in _plan(path, plugins).checks]
+    declared = [_plan(path, plugins).declaration]
+    return list(map(result_of, decide(declared, Ran.whole(declared), Found(), "test").outcomes))
 
 
 class _Manager(pluggy.PluginManager):
@@ -42,6 +44,10 @@ def _plan(path: str | os.PathLike[str], plugins: Iterable[object]) -> Plan:
     root = Path.cwd() if declaration.is_relative_to(Path.cwd()) else declaration.parent
     manager = _Manager("pytest")
     manager.add_hookspecs(hookspecs)
-    for plugin in (built_in, *plugins):
+    for plugin in (own_hooks, *plugins):
         manager.register(plugin)
-    return plan(declaration, root, Registry(manager.hook, root), FirmwareFiles(root))
+    registry = Registry(implementations(manager.hook), root)
+    plan = Planner(root, lambda _: registry).plan(declaration)
+    if plan.declaration.faults:
+        raise DeclarationError(plan.declaration.faults)
+    return plan

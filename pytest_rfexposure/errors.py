@@ -34,7 +34,7 @@ class DeclarationError(Exception):
     """A declaration cannot be checked. `faults` lists every reason, by line."""
 
     def __init__(self, faults: Iterable[Fault]) -> None:
-        self.faults = tuple(sorted(faults, key=lambda fault: fault[:2]))
+        self.faults = tuple(sorted(faults, key=lambda fault: (fault.file, fault.line)))
         super().__init__(self.faults)
 
     def __str__(self) -> str:
@@ -99,8 +99,8 @@ class Faults:
             raise DeclarationError(self._found) from None
 
 
-def nearest(word: str, known: Iterable[str]) -> str:
+def nearest(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """A sentence, with its leading space, that offers the closest known name; or nothing."""
     by_folded = {name.casefold(): name for name in known if abs(len(name) - len(word)) < 12}
-    close = get_close_matches(word.casefold()[:200], by_folded, n=1)
+    close = get_close_matches(word.casefold()[:200], by_folded, n=1, cutoff=likeness)
     return f' Did you mean "{by_folded[close[0]]}"?' if close else ""

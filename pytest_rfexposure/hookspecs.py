@@ -9,8 +9,8 @@ import pluggy
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from .readers.base import Reader
-    from .rules.base import Rule
+    from .readers.interface import Reader
+    from .rules.rule import Rule
 
 hookspec = pluggy.HookspecMarker("pytest")
 

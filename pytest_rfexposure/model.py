@@ -5,14 +5,17 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
-from functools import lru_cache
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from .errors import Location
 
 #: EIRP / ERP.
 DIPOLE_GAIN = 1.64
+
+Value = TypeVar("Value")
+_Other = TypeVar("_Other")
 
 
 def from_db(db: float) -> float:
@@ -25,11 +28,6 @@ def id_name(name: str) -> str:
     return re.sub(r"[^\w.+/-]", "_", name)
 
 
-@lru_cache(maxsize=256)
-def id_levels(*names: str | None) -> tuple[str, ...]:
-    return tuple(id_name(name) for name in names if name is not None)
-
-
 class Quote(NamedTuple):
     """A line that a value came from."""
 
@@ -37,10 +35,11 @@ class Quote(NamedTuple):
     text: str
 
 
-class Setting(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Setting(Generic[Value]):
     """A value and its origin. A default has no quotes."""
 
-    value: Any
+    value: Value
     #: The line that sets the value, then the lines that it builds on.
     quotes: tuple[Quote, ...] = ()
     #: What the firmware holds, before conversion. Empty for a value typed in the declaration.
@@ -48,10 +47,16 @@ class Setting(NamedTuple):
     #: How the figures in the quotes become the value.
     steps: str = ""
     notes: tuple[str, ...] = ()
+    #: The key that selects it in the firmware.
+    key: str = ""
 
     @property
     def location(self) -> Location | None:
         return self.quotes[0].location if self.quotes else None
+
+    def holding(self, value: _Other) -> Setting[_Other]:
+        """Another value with the same origin."""
+        return Setting(value, self.quotes, self.raw, self.steps, self.notes, self.key)
 
 
 class Power(NamedTuple):
@@ -72,6 +77,22 @@ class LabSar(NamedTuple):
     mass_g: float
     power_dbm: float
     distance_mm: float
+    #: The duty cycle during the measurement, if the lab gives it.
+    duty: float | None = None
+
+
+class Gain(NamedTuple):
+    """Each chain's antenna gain; none if it is not declared."""
+
+    chains_dbi: tuple[float, ...] = ()
+    #: Where a source selects several antennas: each chain's least gain.
+    least_dbi: tuple[float, ...] = ()
+
+
+class Duty(NamedTuple):
+    fraction: float
+    #: If it is written as two times.
+    period_s: float | None = None
 
 
 def directional_gain_dbi(chains_dbi: tuple[float, ...], correlated: bool) -> float:
@@ -85,46 +106,75 @@ def directional_gain_dbi(chains_dbi: tuple[float, ...], correlated: bool) -> flo
     return 10 * math.log10(total / len(chains_dbi))
 
 
+@dataclass(slots=True, eq=False)
 class Transmitter:
     """What a channel sends. Channels with the same settings share one."""
 
-    __slots__ = (
-        "average_eirp_mw", "average_mw", "chain_dbm", "chains", "conducted_dbm", "duty",
-        "gain_dbi", "lab_sar", "margin_db", "notes", "power", "power_dbm", "settings", "source",
-    )  # fmt: skip
+    #: By key; the power is under "power" whichever key states it.
+    settings: Mapping[str, Setting[Any]]
+    power: Power
+    gain: Gain
+    correlated: bool
+    loss_db: float
+    duty: float
+    margin_db: float
+    lab_sar: tuple[LabSar, ...]
+    power_limit: Setting[float] | None
+    notes: tuple[str, ...]
 
-    def __init__(self, settings: Mapping[str, Setting]) -> None:
-        #: By key; the power is under "power" whichever key states it.
-        self.settings = settings
-        self.power: Power = settings["power"].value
-        self.source: Location = settings["power"].quotes[0].location
-        self.duty: float = settings["duty"].value
-        self.margin_db: float = settings["margin"].value
-        self.lab_sar: tuple[LabSar, ...] = settings["lab_sar"].value
-        self.notes = settings["power"].notes + settings["gain"].notes + settings["duty"].notes
-        gains: tuple[float, ...] = settings["gain"].value
-        self.chains = len(gains) or 1
-        self.gain_dbi = directional_gain_dbi(gains, settings["correlated"].value) if gains else None
-        net_gain_db = None if self.gain_dbi is None else self.gain_dbi - settings["loss"].value
+    chains: int = field(init=False)
+    #: Directional. With a radiated power it is the least, which takes most conducted power.
+    gain_dbi: float | None = field(init=False)
+    #: Summed over chains: conducted for `tune_up`, otherwise EIRP.
+    power_dbm: float = field(init=False)
+    conducted_dbm: float = field(init=False)
+    eirp_dbm: float | None = field(init=False)
+    #: What a reading of one chain may reach, whichever antenna is fitted.
+    chain_dbm: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.chains = len(self.gain.chains_dbi) or 1
         chains_db = 10 * math.log10(self.chains)
-
-        eirp_dbm: float | None
-        if self.power.key == "tune_up":
+        self.gain_dbi = self._directional(self.gain.chains_dbi)
+        if self.is_conducted:
+            self.chain_dbm = self.power.dbm
             self.power_dbm = self.conducted_dbm = self.power.dbm + chains_db
-            eirp_dbm = None if net_gain_db is None else self.conducted_dbm + net_gain_db
-        else:
-            self.power_dbm = eirp_dbm = self.power.dbm
-            self.conducted_dbm = eirp_dbm - (net_gain_db or 0.0)
-            if net_gain_db is None:
-                self.notes += ("No gain is declared, so EIRP stands in for conducted power.",)
-        self.chain_dbm = self.conducted_dbm - chains_db
-        self.average_mw: float = from_db(self.conducted_dbm) * self.duty
-        self.average_eirp_mw: float | None = (
-            None if eirp_dbm is None else from_db(eirp_dbm) * self.duty
-        )
+            self.eirp_dbm = None if self.gain_dbi is None else self.power_dbm + self.net_gain_db
+            return
+        self.power_dbm = self.eirp_dbm = self.power.dbm
+        self.chain_dbm = self.eirp_dbm - self.net_gain_db - chains_db
+        self.gain_dbi = self._directional(self.gain.least_dbi or self.gain.chains_dbi)
+        self.conducted_dbm = self.eirp_dbm - self.net_gain_db
+        if self.gain_dbi is None:
+            self.notes += ("No gain is declared, so EIRP stands in for conducted power.",)
+
+    def _directional(self, chains_dbi: tuple[float, ...]) -> float | None:
+        return directional_gain_dbi(chains_dbi, self.correlated) if chains_dbi else None
+
+    @property
+    def is_conducted(self) -> bool:
+        """Whether the declared power is conducted, and not radiated."""
+        return self.power.key == "tune_up"
+
+    @property
+    def net_gain_db(self) -> float:
+        return 0.0 if self.gain_dbi is None else self.gain_dbi - self.loss_db
+
+    @property
+    def source(self) -> Location:
+        return self.settings["power"].quotes[0].location
+
+    @property
+    def average_mw(self) -> float:
+        return from_db(self.conducted_dbm) * self.duty
+
+    @property
+    def average_eirp_mw(self) -> float | None:
+        return None if self.eirp_dbm is None else from_db(self.eirp_dbm) * self.duty
 
 
-class Use(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Use:
     """How people are exposed to a channel. `name` is None where no uses are declared."""
 
     name: str | None
@@ -132,7 +182,7 @@ class Use(NamedTuple):
     population: str
     body_part: str
     rules: tuple[str, ...]
-    settings: Mapping[str, Setting]
+    settings: Mapping[str, Setting[Any]]
 
 
 class Channel(NamedTuple):
@@ -147,7 +197,7 @@ class Channel(NamedTuple):
     location: Location
     transmitter: Transmitter
     uses: tuple[Use, ...]
-    measured: Setting | None
+    measured: Setting[float] | None
 
     @property
     def is_band(self) -> bool:
@@ -161,7 +211,7 @@ class Channel(NamedTuple):
     @property
     def parents(self) -> tuple[str, ...]:
         """Its radio and mode, as in a test id."""
-        return id_levels(self.radio, self.mode)
+        return tuple(id_name(name) for name in (self.radio, self.mode) if name is not None)
 
 
 class Mode(NamedTuple):
@@ -197,8 +247,14 @@ class Device(NamedTuple):
     identity: Mapping[str, str]
     radios: tuple[Radio, ...]
     #: The value is the groups of radio names that transmit together.
-    simultaneous: Setting
+    simultaneous: Setting[tuple[tuple[str, ...], ...]]
     sums: tuple[Sum, ...]
+    #: By radio: what its results must say of things that are declared, or set, and not tested.
+    notes: Mapping[str, tuple[str, ...]]
+    #: By table: the raw value of each entry that no channel reads.
+    unread: Mapping[str, Mapping[str, Setting[str]]]
+    #: The lines that set `name` and each key of `identity`.
+    quotes: Mapping[str, Quote]
 
     def channels(self) -> Iterator[Channel]:
         for radio in self.radios:

@@ -6,17 +6,18 @@ from typing import TYPE_CHECKING
 
 import pytest
 
-from . import hookspecs
-from .built_in import pytest_rfexposure_readers, pytest_rfexposure_rules  # noqa: F401
-from .runner import discovery
+from . import discovery, hookspecs
+from .own_hooks import pytest_rfexposure_readers, pytest_rfexposure_rules  # noqa: F401
 
 if TYPE_CHECKING:
+    from collections.abc import Generator
     from pathlib import Path
 
-    from .runner.bench import Bench
-    from .runner.gate import Gate
+    from .pytest_layer.bench import Bench
+    from .pytest_layer.gate import Gate
 
 _GATE = "rfexposure-gate"
+_SUMMARIES = ("worst", "all", "none")
 
 
 def pytest_addhooks(pluginmanager: pytest.PytestPluginManager) -> None:
@@ -27,7 +28,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("rfexposure", "RF exposure")
     group.addoption(
         "--rf-summary",
-        choices=discovery.SUMMARIES,
+        choices=_SUMMARIES,
         help="a row per radio, mode, rule and use (worst, the default), per test, or no table",
     )
     group.addoption(
@@ -35,7 +36,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         action="append",
         default=[],
         metavar="[FORMAT:]PATH",
-        help="write a report: json, md, csv or html, by the extension unless named; repeatable",
+        help="write a report: json, md, csv, html or junit, by the extension unless named",
     )
     group.addoption(
         "--rf-update-baseline", action="store_true", help="record what is declared now as approved"
@@ -54,17 +55,34 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     )
 
 
+def summary_style(config: pytest.Config) -> str:
+    style: str = config.option.rf_summary or config.getini("rfexposure_summary")
+    if style not in _SUMMARIES:
+        raise pytest.UsageError(f"rfexposure_summary is {style!r}. Use {' or '.join(_SUMMARIES)}")
+    return style
+
+
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "rfexposure: a test made from an RF declaration")
-    discovery.summary_style(config)
+    summary_style(config)
     if config.option.rf_report or config.option.rf_strict or config.option.rf_update_baseline:
         _gate(config)
 
 
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_cmdline_main(config: pytest.Config) -> Generator[None, int, int]:
+    """The last word on the exit status, after any hook that rewrites it."""
+    status = yield
+    gate = config.pluginmanager.get_plugin(_GATE)
+    return status or (pytest.ExitCode.TESTS_FAILED if gate and gate.must_fail else status)
+
+
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
-    if not discovery.is_declaration(file_path, parent.session):
-        return None
-    return _gate(parent.config).collector(file_path, parent)
+    config = parent.config
+    patterns, is_named = config.getini("rfexposure_files"), parent.session.isinitpath(file_path)
+    if discovery.is_declaration(file_path, patterns, is_named, config.option.rf_strict):
+        return _gate(config).collector(file_path, parent)
+    return None
 
 
 @pytest.hookimpl(optionalhook=True)
@@ -80,9 +98,9 @@ def rfexposure(request: pytest.FixtureRequest) -> Bench:
 
 
 def _gate(config: pytest.Config) -> Gate:
-    from .runner.gate import Gate
+    from .pytest_layer.gate import Gate
 
     gate = config.pluginmanager.get_plugin(_GATE)
     if not isinstance(gate, Gate):
-        config.pluginmanager.register(gate := Gate(config), _GATE)
+        config.pluginmanager.register(gate := Gate(config, summary_style(config)), _GATE)
     return gate

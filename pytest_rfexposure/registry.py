@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any, TypeVar
-
-import pluggy
+from typing import Any, NamedTuple, TypeVar
 
 from .errors import RegistrationError
-from .readers.base import Reader
-from .rules.base import Citation, Rule
+from .readers.interface import Reader
+from .rules.rule import Citation, Rule
 from .text.files import relative_name
 
 #: Checks and methods of the plugin's own, which a rule's name would be mistaken for.
@@ -20,13 +18,34 @@ _RESERVED = ("measured", "power-limit", "baseline", "sum", "none")
 _Offer = TypeVar("_Offer", Rule, Reader)
 
 
+class Hook(NamedTuple):
+    """One plugin's implementation of one of the two hooks."""
+
+    #: "rules" or "readers".
+    gives: str
+    plugin_name: str
+    function: Callable[[], object]
+
+
+def implementations(relay: Any) -> list[Hook]:
+    return [
+        # A number is pluggy's name for an object that has none.
+        Hook(
+            gives,
+            type(one.plugin).__name__ if one.plugin_name.isdigit() else one.plugin_name,
+            one.function,
+        )
+        for gives in ("rules", "readers")
+        for one in getattr(relay, f"pytest_rfexposure_{gives}").get_hookimpls()
+    ]
+
+
 class Registry:
     """Names are matched in any letter case."""
 
-    def __init__(self, hooks: Any, root: Path) -> None:
-        """`hooks` is a pluggy relay that has the plugin's two hooks."""
-        self.rules = _by_name(Rule, _offers(hooks.pytest_rfexposure_rules, root))
-        self.readers = _by_name(Reader, _offers(hooks.pytest_rfexposure_readers, root))
+    def __init__(self, hooks: Sequence[Hook], root: Path) -> None:
+        self.rules = _by_name(Rule, _offers(hooks, "rules", root))
+        self.readers = _by_name(Reader, _offers(hooks, "readers", root))
 
     def rule(self, name: str) -> Rule:
         return self.rules[name.lower()]
@@ -44,17 +63,20 @@ class Registry:
         return list(dict.fromkeys(reader for rank, reader in claims if rank == best))
 
 
-def _offers(hook: pluggy.HookCaller, root: Path) -> Iterator[tuple[str, object]]:
+def _offers(hooks: Sequence[Hook], gives: str, root: Path) -> Iterator[tuple[str, object]]:
     """Each thing offered, with the name of the plugin that offers it."""
-    for implementation in hook.get_hookimpls():
-        plugin = implementation.plugin_name
-        if plugin.endswith(".py"):
-            plugin = relative_name(Path(plugin), root)
-        elif plugin.isdigit():  # pluggy's name for an object that has none
-            plugin = type(implementation.plugin).__name__
-        offered = implementation.function()
-        for offer in offered if isinstance(offered, Iterable) else filter(None, [offered]):
-            yield plugin, offer
+    for hook in (one for one in hooks if one.gives == gives):
+        plugin = hook.plugin_name
+        plugin = relative_name(Path(plugin), root) if plugin.endswith(".py") else plugin
+        try:
+            offered = hook.function()
+            offers = list(offered if isinstance(offered, Iterable) else filter(None, [offered]))
+        except Exception as error:
+            raise RegistrationError(
+                f"pytest_rfexposure_{gives} in {plugin} raised {type(error).__name__}: {error}. "
+                "Mend it"
+            ) from error
+        yield from ((plugin, offer) for offer in offers)
 
 
 def _by_name(kind: type[_Offer], offers: Iterable[tuple[str, object]]) -> dict[str, _Offer]:

@@ -2,15 +2,20 @@ import importlib
 import json
 import pkgutil
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 import pytest_rfexposure
+from pytest_rfexposure import outputs, own_hooks, verdict
+from pytest_rfexposure.checks.plan import Planner
+from pytest_rfexposure.registry import Hook, Registry
 
 # A nested run forgets what it imports, so each would load the package again.
 for module in pkgutil.walk_packages(pytest_rfexposure.__path__, "pytest_rfexposure."):
-    if ".runner." in module.name or ".reports." in module.name or ".rules." in module.name:
+    if ".pytest_layer." in module.name or ".reports." in module.name or ".rules." in module.name:
         importlib.import_module(module.name)
 
 ROOT = Path(__file__).parent.parent
@@ -33,6 +38,21 @@ class Folder:
     def check(self, declaration, files=None, **options):
         self.save({self.declaration.name: declaration, **(files or {})})
         return pytest_rfexposure.check(self.declaration, **options)
+
+    def approve(self, declaration=None, files=None):
+        """The lock file's text."""
+        self.save({self.declaration.name: declaration} if declaration else {})
+        self.save(files or {})
+        hooks = [
+            Hook("rules", "ours", own_hooks.pytest_rfexposure_rules),
+            Hook("readers", "ours", own_hooks.pytest_rfexposure_readers),
+        ]
+        planner = Planner(self.path, lambda _: Registry(hooks, self.path), approving=True)
+        declared = [planner.plan(self.declaration).declaration]
+        found = verdict.decide(declared, verdict.Ran.whole(declared), verdict.Found(), "approve")
+        assert not found.failed, (found.errors, [one.message for one in found.failures])
+        outputs.write(found, [], [], self.path)
+        return declared[0].lock_path.read_text("utf-8")
 
     def refusal(self, declaration, files=None, **options):
         with pytest.raises(pytest_rfexposure.DeclarationError) as caught:
@@ -94,6 +114,16 @@ class Project(Folder):
         run.flat = " ".join(run.text.split())
         run.report = json.loads(report.read_text("utf-8")) if report.exists() else None
         return run
+
+    def command(self, *arguments, status=0):
+        """What the `rfexposure` command prints, with its lines joined."""
+        command = [sys.executable, "-m", "pytest_rfexposure", *arguments]
+        done = subprocess.run(
+            command, cwd=self.path, capture_output=True, input="", encoding="utf-8"
+        )
+        assert done.returncode == status, done.stdout + done.stderr
+        assert "Traceback" not in done.stderr
+        return " ".join((done.stdout + done.stderr).split())
 
     def edit(self, name, old, new):
         text = (self.path / name).read_text("utf-8")

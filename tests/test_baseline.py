@@ -34,13 +34,13 @@ def test_the_lock_file(either):
     either.run("--rf-update-baseline", "-k", "nfc")
     text = (either.path / LOCK).read_text("utf-8")
     lock = tomli.loads(text)
-    assert (lock["format"], lock["simultaneous"]) == (1, ["ble + nfc"])
-    assert list(lock["channels"]) == ["ble::2402MHz", "ble::2480MHz", "nfc::2440MHz"]
-    assert {"tune_up": "5 dBm", "raw_power": "4"}.items() <= lock["channels"][
-        "ble::2402MHz"
-    ].items()
-    assert len(text.splitlines()) == 5 + 3
-    assert "prj.conf" not in text
+    assert (lock["format"], lock["device"]) == (2, {"name": "band", "simultaneous": "ble + nfc"})
+    assert {
+        "channels": "2402, 2480 MHz",
+        "tune_up": "5 dBm",
+        "raw_power": "4",
+        "power_from": "prj.conf: CONFIG_P",
+    }.items() <= lock["radio"]["ble"].items()
     assert either.run().report["results"][-1]["id"] == "band.rf.toml::baseline"
 
 
@@ -73,7 +73,6 @@ def test_a_firmware_change_under_the_limit_fails_at_its_line(approved):
         ('"0 dBi"', '"1 dBi"', "gain", "raises"),
         ('"2480 MHz", ', "", "channel", "lowers"),
         ('"2480 MHz"', '"2480 MHz", "2440 MHz"', "channel", "may raise"),
-        ('"fcc", "eu"', '"fcc"', "rules", "does not change"),
         ("[device]", "[device]\nsimultaneous = []", "simultaneous", "lowers"),
         ("[device]", '[device]\nloss = "1 dB"', "loss", "lowers"),
         ("[device]", '[device]\nbody_part = "limb"', "body_part", "may raise"),
@@ -131,10 +130,10 @@ def test_an_update_that_does_not_finish_leaves_the_old_file(approved, monkeypatc
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
-        ("format = 1", "format = 2", "Upgrade pytest-rfexposure"),
-        ("format = 1", "", "damaged"),
-        ("format = 1", "format = true", "damaged"),
-        ("[channels]", "<<<<<<< HEAD\n[channels]", "band.rf.lock:5: the baseline is damaged"),
+        ("format = 2", "format = 3", "Upgrade pytest-rfexposure"),
+        ("format = 2", "", "damaged"),
+        ("format = 2", "format = true", "damaged"),
+        ("[device]", "<<<<<<< HEAD\n[device]", "band.rf.lock:5: the baseline is damaged"),
         ('"5 dBm"', "5", "damaged"),
     ],
 )

@@ -33,3 +33,14 @@ def test_the_github_annotation_lands_on_the_firmware_line(failing, either, monke
     assert annotations
     assert all("::error file=fw/prj.conf,line=3::" in line for line in annotations)
     assert "at most 9 in" in annotations[0]
+
+
+def test_annotations_of_a_project_in_a_subfolder_and_of_a_refusal(failing, either, monkeypatch):
+    monkeypatch.setenv("GITHUB_ACTIONS", "true")
+    monkeypatch.setenv("GITHUB_WORKSPACE", str(failing.path))
+    files = {"pytest.ini": "[pytest]", "a.rf.toml": radio_table(tune_up="60 dBm"), "b.rf.toml": "["}
+    either.save({f"sub/{name}": text for name, text in files.items()})
+    said = either.run("sub", "--continue-on-collection-errors", "--rf-strict").stderr.str()
+    assert "::error file=sub/a.rf.toml,line=5::" in said
+    assert "::error file=sub/b.rf.toml,line=1::this is not valid TOML" in said
+    assert "a.rf.toml has no baseline" in said

@@ -7,8 +7,10 @@ import pytest_rfexposure
 
 PACKAGE = Path(pytest_rfexposure.__file__).parent
 ORDER = [
-    "limits", "errors", "text", "model", "readers", "rules", "hookspecs", "built_in", "registry",
-    "declaration", "baseline", "results", "checks", "reports", "api", "runner", "plugin",
+    "limits", "errors", "text", "model", "readers", "rules", "hookspecs", "own_hooks", "registry",
+    "discovery", "declaration", "watch", "baseline", "outcomes", "results", "declared", "verdict",
+    "checks", "reports", "survey", "outputs", "api", "pytest_layer", "plugin", "command",
+    "__main__",
 ]  # fmt: skip
 
 
@@ -27,8 +29,20 @@ def imports():
 def test_no_import_points_downstream():
     inner = {(a, b) for a, b in imports() if a != "__init__" and b in ORDER}
     assert {(a, b) for a, b in inner if ORDER.index(b) > ORDER.index(a)} == set()
-    assert {b for a, b in inner if a == "reports"} <= {"text", "model", "results"}
+    assert {b for a, b in inner if a == "reports"} <= {
+        "errors",
+        "text",
+        "model",
+        "outcomes",
+        "results",
+        "declared",
+        "verdict",
+    }
 
 
 def test_pytest_stays_in_the_outer_layer():
-    assert {a for a, b in imports() if b in ("pytest", "_pytest")} == {"runner", "plugin"}
+    assert {a for a, b in imports() if b in ("pytest", "_pytest")} == {
+        "pytest_layer",
+        "plugin",
+        "command",
+    }

@@ -8,8 +8,8 @@ import subprocess
 import pytest
 
 from pytest_rfexposure import InputError, Query
-from pytest_rfexposure.readers.base import FirmwareFiles
 from pytest_rfexposure.readers.c.reader import CReader
+from pytest_rfexposure.readers.interface import FirmwareFiles
 
 COMPILER = shutil.which("cc") or shutil.which("gcc") or shutil.which("clang")
 pytestmark = pytest.mark.skipif(not COMPILER, reason="no C compiler (cc, gcc or clang) on PATH")

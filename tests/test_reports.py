@@ -111,3 +111,15 @@ def test_a_report_never_replaces_the_firmwares_table(either):
     before = table.read_bytes()
     assert either.run(f"--rf-report={table}").ret == pytest.ExitCode.TESTS_FAILED
     assert table.read_bytes() == before
+
+
+def test_a_long_markdown_report_keeps_its_failures(project, monkeypatch):
+    monkeypatch.setattr("pytest_rfexposure.reports.markdown._MOST_BYTES", 5000)
+    modes = "".join(f"[radio.r.mode.m{n}]\n" for n in range(100))
+    failing = '[radio.r.mode.loud]\ntune_up = "60 dBm"\n'
+    project.save({"a.rf.toml": radio_table(tune_up="0 dBm") + modes + failing})
+    project.run("--rf-report=r.md")
+    text = (project.path / "r.md").read_text("utf-8")
+    assert len(text.encode()) < 5000
+    assert "This report is cut" in text
+    assert "| r | loud |" in text

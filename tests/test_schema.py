@@ -9,9 +9,7 @@ import tomli
 from conftest import ROOT
 from test_cases import CASES
 
-from pytest_rfexposure.declaration import channels, device, settings, sources, uses, values
-from pytest_rfexposure.readers.built_in import READERS
-from pytest_rfexposure.rules.sets import built_in
+from pytest_rfexposure.declaration import channels, device, schema, settings, sources, uses, values
 
 SCHEMA = json.loads(files("pytest_rfexposure").joinpath("declaration.schema.json").read_bytes())
 DEFINITIONS = SCHEMA["definitions"] | {"file": SCHEMA}
@@ -24,11 +22,11 @@ VALIDATOR = jsonschema.Draft7Validator(SCHEMA)
         ("file", device.TOP_KEYS),
         ("device", device.DEVICE_KEYS),
         ("radio", device.RADIO_KEYS),
-        ("mode", settings.READERS),
+        ("mode", settings.SETTING_KEYS),
         ("channel", settings.CHANNEL_KEYS),
         ("plan", channels.PLAN_KEYS),
         ("use", uses.KEYS),
-        ("labSar", values.LAB_SAR_KEYS),
+        ("labSar", [*values.LAB_SAR_KEYS, "duty"]),
         ("source", sources.KEYS),
         ("powerSource", sources.POWER_KEYS),
     ],
@@ -40,17 +38,9 @@ def test_each_table_has_the_readers_keys_with_hover_text(table, keys):
         assert DEFINITIONS.get(entry.get("$ref", "").rpartition("/")[2], entry)["description"]
 
 
-@pytest.mark.parametrize(
-    ("definition", "names"),
-    [
-        ("ruleName", [rule.name for rule in built_in()]),
-        ("source_format", [reader.name for reader in READERS]),
-        ("population", values.POPULATIONS),
-        ("body_part", values.BODY_PARTS),
-    ],
-)
-def test_completions(definition, names):
-    assert DEFINITIONS[definition]["anyOf"][0]["enum"] == list(names)
+def test_the_shipped_file_is_current():
+    """Write it anew with `python -m pytest_rfexposure.declaration.schema`."""
+    assert schema.schema() == SCHEMA
 
 
 def test_sound_declarations_are_valid():

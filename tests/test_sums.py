@@ -36,7 +36,7 @@ def summed(folder, rule, one, other=None, device=""):
         ("fcc", NEAR | {"tune_up": "0.3 mW", "channels": "8 GHz"}, 0.3, False),
         ("fcc", FAR | {"tune_up": "1 W"}, 1000 / AREA_CM2, False),
         ("fcc-2021", FAR | {"tune_up": "1 W"}, 1000 / AREA_CM2, False),
-        ("fcc-2021", FAR | {"tune_up": "1 W", "body_part": "limb"}, 1000 / 3060 / 2.5, True),
+        ("fcc-2021", FAR | {"tune_up": "1 W", "body_part": "limb"}, 1000 / AREA_CM2, False),
         ("fcc-pth", FAR | {"tune_up": "1 W"}, 1000 / 3060, False),
         ("ised-5", NEAR | {"tune_up": "2 mW"}, 0.25 * 2 / 4, True),
         ("ised-6", NEAR | {"tune_up": "0.5 mW", "channels": "8 GHz"}, 0.1 * 0.5, False),

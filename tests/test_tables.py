@@ -115,7 +115,7 @@ def test_every_cell_of_canadas_tables(rule):
         (("fcc-pth", 300, 200), 612),
         (("fcc-pth", 1499, 400), 2040 * 1.499),
         (("fcc-pth", 6000, 400), 3060),
-        (("fcc-pth", 6000, 400, G, "limb"), 3060 * 2.5),
+        (("fcc-pth", 6000, 400, G, "limb"), 3060),
         (("fcc-pth", 6000, 400, W), 3060),
         (("fcc-pth", 6000.1, 400), None),
         (("fcc-pth", 2450, 400.1), None),
@@ -237,9 +237,9 @@ def test_a_band_and_a_headroom_carry_the_unverified_figures_behind_them(folder):
     # The worst of this band is above 6 GHz, where the limit is 1 mW; below, Table 11 has over 100.
     band = folder.one(rules="ised-6", channels="5900-6100 MHz", distance="60 mm", tune_up="0.5 mW")
     assert (band.method, "Table 11" in band.unverified[0]) == ("ised-1mw", True)
-    # 8 W misses every exemption and MPE's 5026 mW; a limb's Pth of 7650 mW is the nearest.
-    limb = folder.one(rules="fcc-2021", distance="20 cm", body_part="limb", tune_up="8 W")
-    assert (limb.method, limb.max_power_dbm, len(limb.unverified)) == ("fcc-mpe", 38.83, 1)
+    # A limb's Pth at 5 mm is 2.5 × 2.75 mW, which leaves more room than the 1 mW exemption.
+    limb = folder.one(rules="fcc-2021", distance="5 mm", body_part="limb", tune_up="0.5 mW")
+    assert (limb.method, len(limb.unverified)) == ("fcc-pth", 1)
 
 
 @pytest.mark.parametrize("name", RULES)

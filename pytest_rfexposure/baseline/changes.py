@@ -2,42 +2,34 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from ..declaration import effects
+from ..declaration.effects import LOWERS, MAY_RAISE, NEUTRAL, Difference, Effect
+from ..declaration.settings import BY_ENTRY, Record
 from ..errors import Location
-from ..model import Channel, Device, Quote, Setting, directional_gain_dbi, id_name
+from ..model import Channel, Device, Quote, Setting, id_name
 from ..text.display import listed
-from .snapshot import Record, Snapshot, channel_key
+from . import format_1
+from .snapshot import ORIGIN, ChannelKey, Product
 
-RAISES, MAY_RAISE = "raises exposure", "may raise exposure"
-LOWERS, NEUTRAL = "lowers exposure", "does not change exposure"
-_ORDER = (RAISES, MAY_RAISE, LOWERS, NEUTRAL)
-_POWER_KEYS = ("tune_up", "eirp")
-#: The declaration's setting behind a lock file's key, where the names differ.
-_SETTING_OF = dict.fromkeys((*_POWER_KEYS, "tolerance", "raw_power"), "power") | {
-    "raw_gain": "gain",
-    "raw_duty": "duty",
-}
+OTHER_PRODUCT = "changes which product is approved"
+_ORDER = (OTHER_PRODUCT, *effects.ORDER)
 
 
 class Change(NamedTuple):
     """One difference, with every channel of a mode that has it."""
 
-    radio: str | None
-    mode: str | None
     setting: str
     old: str | None
     new: str | None
-    change_db: float | None
     effect: str
     quote: Quote
+    change_db: float | None = None
+    radio: str | None = None
+    mode: str | None = None
     channels: tuple[str, ...] = ()
-
-    @property
-    def location(self) -> Location:
-        return self.quote.location
 
     @property
     def where(self) -> str:
@@ -48,107 +40,103 @@ class Change(NamedTuple):
         fields = self._asdict() | {
             "where": self.where,
             "channels": list(self.channels),
-            "source": self.location._asdict(),
+            "source": self.quote.location._asdict(),
         }
         del fields["quote"]
         return fields
 
 
-def compare(approved: Snapshot, current: Snapshot, device: Device) -> list[Change]:
-    """Whatever raises exposure comes first."""
-    declaration = Quote(Location(device.file, 1), "")
-    by_key = {channel_key(channel): channel for channel in device.channels()}
+def compare(approved: Product, current: Product, device: Device, version: int) -> list[Change]:
+    """The gravest first. `version` is the format of the approved lock file."""
+    top = Quote(Location(device.file, 1), "")
+    changes = list(_of_channels(approved, current, device, top, version))
+    if approved.simultaneous != current.simultaneous:
+        before, after = (", ".join(one.simultaneous) or None for one in (approved, current))
+        effect = MAY_RAISE if set(current.simultaneous) - set(approved.simultaneous) else LOWERS
+        quote = _first(device.simultaneous) or top
+        changes.append(Change("simultaneous", before, after, effect, quote))
+    if version > 1:
+        for key, old, new in _differing(approved.identity, current.identity):
+            changes.append(Change(key, old, new, OTHER_PRODUCT, device.quotes.get(key, top)))
+        for title in current.unread | approved.unread:
+            tables = approved.unread.get(title, {}), current.unread.get(title, {})
+            for label, old, new in _differing(*tables):
+                setting = f"{title} at {label}, which no channel reads"
+                quote = _first(device.unread.get(title, {}).get(label)) or top
+                changes.append(Change(setting, old, new, MAY_RAISE if new else NEUTRAL, quote))
+    return sorted(changes, key=lambda change: _ORDER.index(change.effect))
+
+
+def _differing(
+    old: Mapping[str, str], new: Mapping[str, str]
+) -> Iterator[tuple[str, str | None, str | None]]:
+    return (
+        (key, old.get(key), new.get(key)) for key in {**new, **old} if old.get(key) != new.get(key)
+    )
+
+
+def _of_channels(
+    approved: Product, current: Product, device: Device, top: Quote, version: int
+) -> Iterator[Change]:
+    by_key = {ChannelKey.of(channel): channel for channel in device.channels()}
     found: dict[Change, list[str]] = {}
     for key in current.channels | approved.channels:
         old, new = approved.channels.get(key), current.channels.get(key)
         if old == new:
             continue
         if old is not None and new is not None:
-            changes = list(_of_channel(by_key[key], old, new, declaration))
+            changes = list(_of_channel(by_key[key], old, new, top, version))
         elif new is not None:
-            radio, mode, *_ = channel = by_key[key]
-            quote = Quote(channel.location, "")
-            changes = [
-                Change(
-                    radio, mode, "channel", None, f"added at {_power(new)}", None, MAY_RAISE, quote
-                )
-            ]
+            quote = Quote(by_key[key].location, "")
+            changes = [Change("channel", None, f"added at {power_in(new)}", MAY_RAISE, quote)]
         else:
-            radio, *mode_if_any, _ = key.split("::")
-            was = f"approved at {_power(old or {})}"
-            mode = "::".join(mode_if_any) or None
-            changes = [Change(radio, mode, "channel", was, "removed", None, LOWERS, declaration)]
+            changes = [
+                Change("channel", f"approved at {power_in(old or {})}", "removed", LOWERS, top)
+            ]
+        names = by_key.get(key, key)
         for change in changes:
-            found.setdefault(change, []).append(key.rpartition("::")[2].removesuffix("MHz"))
-    changes = [change._replace(channels=tuple(labels)) for change, labels in found.items()]
-    if sorted(approved.simultaneous) != current.simultaneous:
-        before, after = (", ".join(one.simultaneous) or None for one in (approved, current))
-        effect = MAY_RAISE if set(current.simultaneous) - set(approved.simultaneous) else LOWERS
-        quote = _first(device.simultaneous) or declaration
-        changes.append(Change(None, None, "simultaneous", before, after, None, effect, quote))
-    return sorted(changes, key=lambda change: _ORDER.index(change.effect))
+            found.setdefault(change._replace(radio=names.radio, mode=names.mode), []).append(
+                key.mhz
+            )
+    return (change._replace(channels=tuple(labels)) for change, labels in found.items())
 
 
-def _power(record: Record) -> str:
+def power_in(record: Record) -> str:
     return record.get("tune_up") or f"{record.get('eirp')} EIRP"
 
 
-def _of_channel(channel: Channel, old: Record, new: Record, fallback: Quote) -> Iterator[Change]:
-    differing = [key for key in new | old if old.get(key) != new.get(key)]
-    for key in differing:
-        before, after = old.get(key), new.get(key)
-        name = key.rpartition(".")[2]
-        if name.startswith("raw_") and _told_with(name, differing):
+def _of_channel(
+    channel: Channel, old: Record, new: Record, top: Quote, version: int
+) -> Iterator[Change]:
+    differing = {
+        key: (before, after)
+        for key, before, after in _differing(old, new)
+        if not key.endswith(ORIGIN) and not (version == 1 and key in format_1.LACKS)
+    }
+    # A raw value is shown beside the value that it gives, if that has changed too.
+    showing = {key: f"raw_{_slot(key)}" for key in differing if key in BY_ENTRY and _is_main(key)}
+    for key, (before, after) in differing.items():
+        if key in showing.values():
             continue
-        change_db, effect = _effect(name, before, after, new)
-        raw = f"raw_{_SETTING_OF.get(name, name)}"
-        if name != "tolerance" and raw != key and raw in differing:
+        name, effect = key.rpartition(".")[2], Effect(NEUTRAL)
+        if name in BY_ENTRY:
+            effect = BY_ENTRY[name].effect(Difference(name, before, after, new))
+        if (raw := showing.get(key, "")) in differing:
             before, after = _with_raw(before, old.get(raw)), _with_raw(after, new.get(raw))
-        quote = _quote(channel, key) or fallback
-        yield Change(channel.radio, channel.mode, key, before, after, change_db, effect, quote)
+        yield Change(key, before, after, effect.text, _quote(channel, key) or top, effect.change_db)
 
 
-def _told_with(raw_key: str, differing: list[str]) -> bool:
-    """Whether the value that this raw text gives has changed too, and so shows it."""
-    name = _SETTING_OF.get(raw_key)
-    return any(key in differing for key in (_POWER_KEYS if name == "power" else [name]))
+def _slot(name: str) -> str:
+    definition = BY_ENTRY.get(name.removeprefix("raw_"))
+    return definition.slot if definition else name
+
+
+def _is_main(name: str) -> bool:
+    return name not in BY_ENTRY[name].also_locks
 
 
 def _with_raw(value: str | None, raw: str | None) -> str | None:
     return f"{value} [{raw}]" if value and raw else value
-
-
-def _effect(
-    name: str, old: str | None, new: str | None, record: Record
-) -> tuple[float | None, str]:
-    if name in ("lab_sar", "population", "body_part"):
-        return None, MAY_RAISE
-    if name == "correlated":
-        return None, RAISES if new == "true" else LOWERS if new and old else MAY_RAISE
-    if name not in (*_POWER_KEYS, "gain", "loss", "duty", "distance"):
-        return None, NEUTRAL
-    try:
-        before, after = (_level_db(name, text or "", record) for text in (old, new))
-    except (ValueError, ArithmeticError):  # it was added or removed, or edited by hand
-        return None, MAY_RAISE
-    if name in ("loss", "distance"):
-        before, after = -before, -after
-    effect = RAISES if after > before else LOWERS if after < before else NEUTRAL
-    if name in ("gain", "loss") and "eirp" in record:
-        # The same EIRP from a worse antenna takes more conducted power.
-        return None, LOWERS if effect == RAISES else MAY_RAISE
-    return None if name == "distance" else round(after - before, 6), effect
-
-
-def _level_db(name: str, text: str, record: Record) -> float:
-    """A figure that grows as the setting does: in dB, but for a distance."""
-    figures = tuple(float(part.partition(" ")[0]) for part in text.split(", "))
-    if not all(map(math.isfinite, figures)):
-        raise ValueError(text)
-    if name == "gain":
-        correlated = record.get("correlated") != "false"
-        return directional_gain_dbi(figures, correlated) + 10 * math.log10(len(figures))
-    return 10 * math.log10(figures[0]) if name == "duty" else figures[0]
 
 
 def _quote(channel: Channel, key: str) -> Quote | None:
@@ -158,9 +146,9 @@ def _quote(channel: Channel, key: str) -> Quote | None:
     for use in channel.uses:
         if id_name(use.name or "") == use_name and name in use.settings:
             return _first(use.settings[name])
-    setting = channel.transmitter.settings.get(_SETTING_OF.get(name, name))
+    setting = channel.transmitter.settings.get(_slot(name))
     return setting.quotes[-1] if setting and name == "tolerance" else _first(setting)
 
 
-def _first(setting: Setting | None) -> Quote | None:
+def _first(setting: Setting[Any] | None) -> Quote | None:
     return setting.quotes[0] if setting and setting.quotes else None

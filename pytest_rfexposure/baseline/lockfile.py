@@ -1,105 +1,112 @@
-"""Read and write `.rf.lock` files."""
+"""Find, read and write `.rf.lock` files."""
 
 from __future__ import annotations
 
-import json
 import os
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import tomli
 
 from .. import limits
 from ..errors import InputError, Location
 from ..text.files import read_text
-from .snapshot import Snapshot
+from . import format_1, format_2
+from .format_1 import Damaged
+from .snapshot import Product
 
-FORMAT = 1
-_HEADING = (
-    "# The approved RF inputs. pytest --rf-update-baseline writes this file; review its diff."
-)
-_BARE_KEY = re.compile(r"[a-z_]+")
+FORMAT = 2
+_HEADING = "# The approved RF inputs. `rfexposure approve` writes this file; review its diff.\n"
+
+
+class Lock(NamedTuple):
+    format: int
+    product: Product
+    #: As format 2 has them, for the next approval to stay close to.
+    tables: format_2.Table
 
 
 def path_for(declaration: Path) -> Path:
-    """`band.rf.lock` for `band.rf.toml` or `band.toml`, and `rf.lock` for `rf.toml`."""
-    stem = declaration.name[:-5] if declaration.name.lower().endswith(".toml") else declaration.name
-    is_rf = stem.lower() == "rf" or stem.lower().endswith(".rf")
-    return declaration.with_name(f"{stem}.lock" if is_rf else f"{stem}.rf.lock")
+    """`band.rf.lock` for `band.rf.toml`, and `rf.lock` for `rf.toml`.
+
+    `band.toml` has `band.rf.lock` too, unless `band.rf.toml` stands beside it.
+    """
+    name = declaration.name
+    stem = name[:-5] if name.lower().endswith(".toml") else name
+    if stem.lower() == "rf" or stem.lower().endswith(".rf"):
+        lock, owner = f"{stem}.lock", f"{stem}.toml"
+    else:
+        lock, owner = f"{stem}.rf.lock", f"{stem}.rf.toml"
+    is_taken = name.lower() != owner.lower() and os.path.lexists(declaration.with_name(owner))
+    return declaration.with_name(f"{name}.rf.lock" if is_taken else lock)
 
 
 def is_lock(name: str) -> bool:
     return name.lower() == "rf.lock" or name.lower().endswith(".rf.lock")
 
 
-def render(snapshot: Snapshot) -> str:
-    lines = [_HEADING, f"format = {FORMAT}", f"simultaneous = {_quoted(snapshot.simultaneous)}"]
-    lines += ["", "[channels]"]
-    tables: dict[int, str] = {}
-    for key, record in snapshot.channels.items():
-        if id(record) not in tables:
-            tables[id(record)] = ", ".join(
-                f"{name if _BARE_KEY.fullmatch(name) else _quoted(name)} = {_quoted(value)}"
-                for name, value in record.items()
-            )
-        lines.append(f"{_quoted(key)} = {{ {tables[id(record)]} }}")
-    return "\n".join(lines) + "\n"
+def render(declaration: Path, product: Product, before: Lock | None) -> str:
+    import tomli_w
+
+    tables = format_2.tables(product, before.tables if before else {})
+    data = {"format": FORMAT, "declaration": declaration.name, **format_2.split(tables)}
+    return _HEADING + tomli_w.dumps(data)
 
 
-def _quoted(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)
-
-
-def read(path: Path, name: str) -> Snapshot | None:
-    """None only if there is no such file."""
+def read(declaration: Path, name: str) -> Lock | None:
+    """A declaration's lock file, which is called `name`. None only if there is no such file."""
+    path = path_for(declaration)
     if not os.path.lexists(path):
         return None
     text = read_text(path, name, limits.LOCK_MB)
+
+    def at(word: str) -> Location:
+        found = re.search(rf'(?m)^[ \t"\[]*{re.escape(word)}', text)
+        return Location(name, text.count("\n", 0, found.start()) + 1 if found else 1)
+
     try:
         data = tomli.loads(text)
     except (ValueError, RecursionError) as error:
-        raise _damaged(
-            name, getattr(error, "msg", "not TOML"), getattr(error, "lineno", 1)
-        ) from None
+        location = Location(name, getattr(error, "lineno", 1))
+        raise _damaged(getattr(error, "msg", "not TOML"), location) from None
     version = data.get("format")
     if type(version) is not int or version < 1:
-        raise _damaged(name, "`format` is missing, or is no version", _line_of(text, "format"))
+        raise _damaged("`format` is missing, or is no version", at("format"))
     if version > FORMAT:
         raise InputError(
             f"this baseline has the newer format {version}, and this release reads up to format "
             f"{FORMAT}. Upgrade pytest-rfexposure",
-            Location(name, _line_of(text, "format")),
+            at("format"),
         )
-    return _checked(data, name, text)
+    if _is_anothers(declaration, owner := data.get("declaration")):
+        cause = f"this is the baseline of {owner}, so it cannot serve {declaration.name}"
+        raise InputError(f"{cause}. Rename one of the two declarations", at("declaration"))
+    try:
+        return Lock(1, format_1.product(data), {}) if version == 1 else _of_format_2(data)
+    except Damaged as error:
+        cause, word = error.args
+        raise _damaged(cause, at(word)) from None
+    except (ArithmeticError, RecursionError):
+        raise _damaged("its channels cannot be read", at("channels")) from None
 
 
-def _checked(data: dict[str, Any], name: str, text: str) -> Snapshot:
-    groups, channels = data.get("simultaneous"), data.get("channels")
-    if unknown := sorted(data.keys() - {"format", *Snapshot._fields}):
-        raise _damaged(name, f"{unknown[0]} is unknown", _line_of(text, unknown[0]))
-    if not isinstance(groups, list) or not all(isinstance(group, str) for group in groups):
-        raise _damaged(name, "`simultaneous` is no list of texts", _line_of(text, "simultaneous"))
-    if not isinstance(channels, dict) or not channels:
-        raise _damaged(name, "it has no channels", 1)
-    for key, record in channels.items():
-        if (
-            "::" not in key
-            or not isinstance(record, dict)
-            or set(map(type, record.values())) != {str}
-        ):
-            raise _damaged(name, f"{key} is no channel's record", _line_of(text, key))
-    return Snapshot(groups, channels)
+def _is_anothers(declaration: Path, owner: object) -> bool:
+    """A declaration that was renamed or copied with its lock file is the owner."""
+    if not isinstance(owner, str) or not os.path.exists(other := declaration.parent / owner):
+        return False
+    return not other.samefile(declaration) and path_for(other).name == path_for(declaration).name
 
 
-def _line_of(text: str, key: str) -> int:
-    found = re.search(rf'(?m)^[ \t"\[]*{re.escape(key)}', text)
-    return text.count("\n", 0, found.start()) + 1 if found else 1
+def _of_format_2(data: dict[str, Any]) -> Lock:
+    own = {name: value for name, value in data.items() if name not in ("format", "declaration")}
+    tables = format_2.joined(own)
+    return Lock(2, format_2.product(tables), tables)
 
 
-def _damaged(name: str, cause: str, line: int) -> InputError:
+def _damaged(cause: str, location: Location) -> InputError:
     return InputError(
         f"the baseline is damaged: {cause}. Restore it from version control; or, to approve the "
-        "device afresh, delete it and run pytest --rf-update-baseline",
-        Location(name, line),
+        "device afresh, delete it and run rfexposure approve",
+        location,
     )

@@ -1,72 +1,98 @@
-"""Every resolved input of a device, as the texts that a lock file holds."""
+"""Every resolved input of a declaration, as the texts that a lock file holds."""
 
 from __future__ import annotations
 
 import hashlib
-from typing import NamedTuple
+import posixpath
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-from ..model import Channel, Device, LabSar, Transmitter, Use, id_name
-from ..text.display import plain, printable
+from ..declaration.settings import BY_SLOT, MEASURED, Record
+from ..model import Channel, Device, Setting, Transmitter, Use, id_name
+from ..text.display import printable
 
 #: A table's raw values are recorded as a digest once their text is longer than this.
 _LONGEST_RAW = 400
+#: Ends the name of an entry that says where a value is. It informs, and is not compared.
+ORIGIN = "_from"
+IDENTITY = ("name", "model", "fcc_id", "ised_id")
 
-Record = dict[str, str]
+
+class ChannelKey(NamedTuple):
+    """The names are as in a test id."""
+
+    radio: str
+    mode: str | None
+    #: `2480` or `902-928`.
+    mhz: str
+
+    @classmethod
+    def of(cls, channel: Channel) -> ChannelKey:
+        return cls(id_name(channel.radio), channel.mode and id_name(channel.mode), channel.mhz_text)
 
 
-class Snapshot(NamedTuple):
+@dataclass
+class Product:
     #: Each group is its radios, sorted and joined by " + ".
     simultaneous: list[str]
-    #: By `radio::mode::channel`, as in a test id.
-    channels: dict[str, Record]
+    channels: dict[ChannelKey, Record]
+    identity: Record = field(default_factory=dict)
+    #: By table: the raw value of each entry that no channel reads.
+    unread: dict[str, Record] = field(default_factory=dict)
 
 
-def channel_key(channel: Channel) -> str:
-    return "::".join((*channel.parents, channel.label))
-
-
-def take(device: Device) -> Snapshot:
-    shared: dict[tuple[int, int], Record] = {}
+def take(device: Device) -> Product:
+    shared: dict[tuple[Transmitter, tuple[Use, ...]], Record] = {}
     channels = {}
-    ordered = sorted(device.channels(), key=lambda one: (one.radio, one.mode or "", *one[3:5]))
-    for channel in ordered:
-        if (parts := (id(channel.transmitter), id(channel.uses))) not in shared:
-            shared[parts] = _transmitter(channel.transmitter)
-            for use in sorted(channel.uses, key=lambda use: use.name or ""):
-                shared[parts] |= _use(use)
-        record = shared[parts]
-        if channel.measured:
-            record = record | {"measured": _dbm(channel.measured.value)}
-        channels[channel_key(channel)] = record
+    for channel in sorted(device.channels(), key=_order):
+        if (parts := (channel.transmitter, channel.uses)) not in shared:
+            shared[parts] = _record(device, *parts)
+        reading = MEASURED.locked(channel.measured) if channel.measured else {}
+        channels[ChannelKey.of(channel)] = shared[parts] | reading if reading else shared[parts]
     groups = (" + ".join(sorted(map(id_name, group))) for group in device.simultaneous.value)
-    return Snapshot(sorted(groups), channels)
+    identity = {"name": device.name, **device.identity}
+    return Product(
+        sorted(groups),
+        channels,
+        {key: identity[key] for key in IDENTITY if key in identity},
+        {
+            title: {label: _raw(entry.value) for label, entry in entries.items()}
+            for title, entries in device.unread.items()
+        },
+    )
 
 
-def _dbm(dbm: float) -> str:
-    return f"{plain(dbm)} dBm"
+def _order(channel: Channel) -> tuple[str, str, float, float]:
+    return channel.radio, channel.mode or "", channel.low_mhz, channel.high_mhz
 
 
-def _transmitter(transmitter: Transmitter) -> Record:
-    settings, power = transmitter.settings, transmitter.power
-    record = {
-        "tune_up" if power.key == "tune_up" else "eirp": _dbm(power.dbm),
-        "tolerance": f"{plain(power.tolerance_db)} dB",
-    }
-    if gains := settings["gain"].value:
-        record["gain"] = ", ".join(f"{plain(gain)} dBi" for gain in gains)
-    if transmitter.chains > 1:
-        record["correlated"] = str(settings["correlated"].value).lower()
-    record["loss"] = f"{plain(settings['loss'].value)} dB"
-    record["duty"] = f"{transmitter.duty * 100:.9g} %"
-    record["margin"] = f"{plain(transmitter.margin_db)} dB"
-    for key in ("power", "gain", "duty"):
-        if raw := settings[key].raw:
-            record[f"raw_{key}"] = _raw(raw)
-    if "power_limit" in settings:
-        record["power_limit"] = _dbm(settings["power_limit"].value)
-    if transmitter.lab_sar:
-        record["lab_sar"] = "; ".join(map(_lab_sar, sorted(transmitter.lab_sar)))
+def _record(device: Device, transmitter: Transmitter, uses: tuple[Use, ...]) -> Record:
+    record = _entries(device, transmitter.settings)
+    if transmitter.chains == 1:
+        del record["correlated"]
+    for use in sorted(uses, key=lambda use: use.name or ""):
+        prefix = "" if use.name is None else f"{id_name(use.name)}."
+        record |= {prefix + name: text for name, text in _entries(device, use.settings).items()}
     return record
+
+
+def _entries(device: Device, settings: Mapping[str, Setting[Any]]) -> Record:
+    record: Record = {}
+    for slot, setting in settings.items():
+        record |= BY_SLOT[slot].locked(setting.value)
+        if setting.raw:
+            record[f"raw_{slot}"] = _raw(setting.raw)
+        if setting.key and setting.location:
+            file = _from_declaration(setting.location.file, device)
+            record[slot + ORIGIN] = printable(f"{file}: {setting.key}")
+    return record
+
+
+def _from_declaration(file: str, device: Device) -> str:
+    """So that the lock file is the same from whichever folder it is written."""
+    folder = posixpath.dirname(device.file)
+    return posixpath.relpath(file, folder) if folder else file
 
 
 def _raw(raw: str) -> str:
@@ -74,20 +100,3 @@ def _raw(raw: str) -> str:
     if len(raw) <= _LONGEST_RAW:
         return raw
     return f"{raw[:60]}... sha256 {hashlib.sha256(raw.encode()).hexdigest()[:32]}"
-
-
-def _lab_sar(entry: LabSar) -> str:
-    return (
-        f"{entry.w_kg:.9g} W/kg over {entry.mass_g:g} g at {_dbm(entry.power_dbm)} "
-        f"and {plain(entry.distance_mm)} mm"
-    )
-
-
-def _use(use: Use) -> Record:
-    prefix = "" if use.name is None else f"{id_name(use.name)}."
-    return {
-        f"{prefix}distance": f"{plain(use.distance_mm)} mm",
-        f"{prefix}population": use.population,
-        f"{prefix}body_part": use.body_part,
-        f"{prefix}rules": ", ".join(sorted(use.rules)),
-    }

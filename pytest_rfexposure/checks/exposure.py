@@ -2,64 +2,60 @@
 
 from __future__ import annotations
 
-import sys
-
 from ..model import Channel, Device, Use, from_db
-from ..results import Result
+from ..outcomes import ExposureOutcome
 from ..rules import search
-from ..rules.base import NOISE, Finding, Rule
 from ..rules.farfield import IMPEDANCE_OHM
+from ..rules.rule import NOISE, Exposure, Finding, Rule
 from ..text.display import amount, comparison, plain
 from ..text.numbers import round_down
 from . import wording
-from .base import ChannelCheck, ceiling_dbm, decibels, exposure_of, finite, headroom_db, in_use
+from .common_fields import ceiling_dbm, decibels, finite, headroom_db, in_use, notes_of, of_channel
 
 
-class ExposureCheck(ChannelCheck):
-    __slots__ = ("exposure", "finding", "rule", "use")
-
+class ExposureCheck:
     def __init__(self, device: Device, channel: Channel, use: Use, rule: Rule) -> None:
-        super().__init__(device, channel, in_use(rule.name, use.name))
+        self.device = device
+        self.channel = channel
         self.use = use
         self.rule = rule
-        self.exposure, self.finding = search.worst(self._search())
-        self.passed = bool(self.finding.met)
-        if self.passed and channel.transmitter.margin_db:
-            self.passed = self.finding.room * (1 + NOISE) >= self.margin
-        if self.passed and self.finding.tried and channel.is_band:
-            self.finding = self.finding._replace(tried=())  # only a failure would show them
+        transmitter = channel.transmitter
+        #: At the channel's lowest frequency.
+        self._lowest = Exposure(
+            frequency_mhz=channel.low_mhz,
+            distance_mm=use.distance_mm,
+            power_mw=transmitter.average_mw,
+            radiated_mw=transmitter.average_eirp_mw,
+            duty=transmitter.duty,
+            population=use.population,
+            body_part=use.body_part,
+            lab_sar=transmitter.lab_sar,
+        )
+        self.points = search.points(rule, self._lowest, channel.high_mhz)
+        self.exposure, self.finding = self._worst = search.worst(self.points)
+        #: As a factor on the power.
+        self.margin = from_db(transmitter.margin_db)
 
-    @property
-    def margin(self) -> float:
-        """The margin as a factor on the power."""
-        return from_db(self.channel.transmitter.margin_db)
-
-    def points(self) -> list[search.Point]:
-        return self._search() if self.channel.is_band else [(self.exposure, self.finding)]
-
-    def _search(self) -> list[search.Point]:
-        return search.points(self.rule, exposure_of(self.channel, self.use), self.channel.high_mhz)
-
-    def result(self, brief: bool = False) -> Result:
+    def outcome(self) -> ExposureOutcome:
         finding, channel, transmitter = self.finding, self.channel, self.channel.transmitter
         power_dbm, margin_db = transmitter.power_dbm, transmitter.margin_db
+        passed = bool(finding.met) and (not margin_db or finding.room * (1 + NOISE) >= self.margin)
         room_db = decibels(finding.room)
-        advised_dbm = max_dbm = ceiling_dbm(power_dbm, room_db)
-        if margin_db:
-            advised_dbm = ceiling_dbm(power_dbm - margin_db, room_db)
-        notes = [*transmitter.notes, *finding.notes]
+        max_dbm = ceiling_dbm(power_dbm, room_db)
+        notes = notes_of(self.device, channel) + tuple(finding.notes)
         citation = (self.rule if finding.gap else finding.rule).citation
-        point, band = (self.exposure, finding), (channel.low_mhz, channel.high_mhz)
-        least_mm = None if brief else search.least_distance_mm(point, *band)
-        return self._channel_result(
-            self.rule.name,
-            "none" if finding.gap else finding.rule.name,
-            notes,
+        least_mm = search.least_distance_mm(self._worst, channel.low_mhz, channel.high_mhz)
+        return ExposureOutcome(
+            **of_channel(self.device, channel, in_use(self.rule.name, self.use.name)),
+            check=self.rule.name,
+            method="none" if finding.gap else finding.rule.name,
+            passed=passed,
+            notes=notes,
             use=self.use.name,
             clause=str(citation) if finding.gap else finding.clause,
             document=citation.document,
-            edition=sys.intern(citation.edition.strip("()")),
-            message=None if self.passed else self._message(notes),
+            edition=citation.edition.strip("()"),
+            message=None if passed else self._message(notes),
             frequency_mhz=round(self.exposure.frequency_mhz, 9),
             distance_mm=self.use.distance_mm,
             population=self.use.population,
@@ -72,14 +68,14 @@ class ExposureCheck(ChannelCheck):
             max_power_dbm=max_dbm,
             headroom_db=headroom_db(power_dbm, max_dbm),
             margin_db=margin_db,
-            advised_power_dbm=advised_dbm,
+            advised_power_dbm=ceiling_dbm(power_dbm - margin_db, room_db),
             min_distance_mm=finite(least_mm),
             e_v_m=finding.e_v_m,
             h_a_m=finding.e_v_m and finding.e_v_m / IMPEDANCE_OHM,
-            table_rows=None if brief else list(finding.rows),
+            table_rows=tuple(finding.rows),
         )
 
-    def _message(self, notes: list[str]) -> str:
+    def _message(self, notes: tuple[str, ...]) -> str:
         finding, channel, transmitter = self.finding, self.channel, self.channel.transmitter
         details = wording.power_lines(transmitter)
         details += wording.average_lines(transmitter, () if finding.gap else finding.rule.takes)
@@ -111,7 +107,7 @@ class ExposureCheck(ChannelCheck):
         ways = []
         if (room_db := decibels(self.finding.room / self.margin)) is not None:
             ways.append(wording.lower_power(self.channel.transmitter, room_db))
-        exposure = exposure_of(self.channel, self.use).scaled(self.margin)
+        exposure = self._lowest.scaled(self.margin)
         if mm := search.passing_distance_mm(self.rule, exposure, self.channel.high_mhz):
             ways.append(f"keep {mm:,} mm from the body")
         if not ways:

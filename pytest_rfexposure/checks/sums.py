@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..model import Device, Sum, id_name
-from ..results import Result
-from ..rules.base import NOISE, Rule
+from ..outcomes import SumOutcome
+from ..rules.rule import NOISE, Rule
 from ..rules.search import greatest
 from ..text.display import comparison, figure, plain
 from . import wording
-from .base import Check, ceiling_dbm, decibels, finite, in_use
-from .shares import Load, Member
+from .common_fields import ceiling_dbm, decibels, finite, in_use, named
+from .sum_terms import Load, Member
 
 _POOLED = "The radios' powers total less than 1 mW, which exempts the group."
 
@@ -34,20 +34,14 @@ def _common_room(loads: Sequence[Load]) -> float:
     return greatest(lambda factor: _holds(loads, factor), 1e-40, 1e40) * (1 - NOISE)
 
 
-class SumCheck(Check):
-    __slots__ = ("_members", "_rule", "_sum")
-
+class SumCheck:
     def __init__(self, device: Device, planned: Sum, rule: Rule, members: Sequence[Member]) -> None:
-        self.device = device
-        self.parents = ("simultaneous",)
-        self.name = f"{'+'.join(map(id_name, planned.radios))}-{in_use(rule.name, planned.use)}"
-        self.location = max(members, key=lambda member: member.load.share()).worst.location
-        self.passed = _holds([member.with_margins for member in members])
+        self._device = device
         self._sum = planned
         self._rule = rule
         self._members = members
 
-    def result(self, brief: bool = False) -> Result:
+    def outcome(self) -> SumOutcome:
         members, rule = self._members, self._rule
         loads = [member.load for member in members]
         total_mw = sum(load.pooled_mw for load in loads)
@@ -58,16 +52,22 @@ class SumCheck(Check):
             notes = [*dict.fromkeys(note for member in members for note in member.notes)]
             notes += rule.sum_notes({method for member in members for method in member.methods})
         clause = str(citation := rule.sum_citation or rule.citation)
-        return self._result(
-            rule.name,
-            "sum",
-            notes,
+        name = f"{'+'.join(map(id_name, self._sum.radios))}-{in_use(rule.name, self._sum.use)}"
+        passed = _holds([member.with_margins for member in members])
+        greatest_term = max(members, key=lambda member: member.load.share())
+        return SumOutcome(
+            **named(self._device, "simultaneous", name),
+            check=rule.name,
+            method="sum",
+            passed=passed,
+            notes=tuple(notes),
+            source=greatest_term.worst.channel.transmitter.source,
             radio="+".join(self._sum.radios),
             use=self._sum.use,
             clause=clause,
             document=citation.document,
             edition=citation.edition.strip("()"),
-            message=None if self.passed else self._message(total, clause, notes),
+            message=None if passed else self._message(total, clause, notes),
             value=finite(total),
             unrounded=finite(total),
             ratio=finite(total),
@@ -89,7 +89,7 @@ class SumCheck(Check):
             "frequency_mhz": round(member.worst_mhz, 9),
             "method": "fcc-1mw" if pooled else member.worst_term.method,
             "share": member.load.pooled_mw if pooled else finite(member.load.share()),
-            "source": worst.location._asdict(),
+            "source": worst.channel.transmitter.source._asdict(),
             "headroom_db": ceiling_dbm(0.0, self._room_db(member, member.with_margins)),
             "modes": [
                 {"mode": mode, "max_power_dbm": ceiling_dbm(0.0, self._room_db(member, load))}

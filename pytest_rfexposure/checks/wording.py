@@ -9,6 +9,15 @@ from ..text.display import excerpt, figure, log_safe, plain, wrap
 from ..text.numbers import round_down
 
 _WIDTH = 79
+APPROVED = "The changes were recorded as approved."
+
+
+def undo_or_approve(lock_name: str) -> str:
+    return (
+        "To pass: undo the change. If it is meant, have it reviewed against the product's "
+        "certification, run rfexposure approve (or pytest --rf-update-baseline), and commit "
+        f"{lock_name}."
+    )
 
 
 def message(

@@ -32,11 +32,11 @@ class Entry(NamedTuple):
 class Plan:
     """Evenly spaced channels. They are counted before any is made."""
 
-    def __init__(self, first_mhz: float, step_mhz: float, count: int, line: int) -> None:
+    def __init__(self, first_mhz: float, step_mhz: float, count: int, node: Node) -> None:
         self._first_mhz = first_mhz
         self._step_mhz = step_mhz
         self._count = count
-        self._node = Node(None, line)
+        self._node = Node(None, node.line, node.file)
 
     def __len__(self) -> int:
         return self._count
@@ -53,8 +53,7 @@ def mhz_text(band: tuple[float, float]) -> str:
     return plain(low, 9) if low == high else f"{plain(low, 9)}-{plain(high, 9)}"
 
 
-def read(document: Document, key: str, node: Node) -> Setting:
-    """The value is a sequence of entries."""
+def read(document: Document, key: str, node: Node) -> Setting[Plan | list[Entry]]:
     if isinstance(node.value, dict) and "frequency" not in node.value:
         return Setting(_plan(document, node), (document.quote(node),))
     items = node.value if isinstance(node.value, list) else [node]
@@ -91,4 +90,4 @@ def _plan(document: Document, node: Node) -> Plan:
         fields, {"first": frequency_mhz, "step": frequency_mhz, "count": _count}
     )
     document.read("channels", node, lambda _: checked_mhz(first + (count - 1) * step))
-    return Plan(first, step, count, node.line)
+    return Plan(first, step, count, node)

@@ -13,13 +13,14 @@ from .document import Document, Reported, one_line, too_many_tests
 from .groups import plan_sums, read_groups
 from .modes import DeviceScope, ModeBuilder
 from .names import named_tables
-from .settings import READERS, read_settings
-from .uses import DeclaredUse, read_uses
+from .settings import SETTING_KEYS, read_settings
+from .unread import unread_entries
+from .uses import DeclaredUse, read_uses, untested
 
 TOP_KEYS = ("device", "radio", "use")
 IDENTITY_KEYS = ("model", "manufacturer", "fcc_id", "ised_id")
-DEVICE_KEYS = ("name", *IDENTITY_KEYS, "simultaneous", *READERS)
-RADIO_KEYS = ("mode", *READERS)
+DEVICE_KEYS = ("name", *IDENTITY_KEYS, "simultaneous", *SETTING_KEYS)
+RADIO_KEYS = ("mode", *SETTING_KEYS)
 
 
 def read_device(document: Document) -> Device:
@@ -36,12 +37,26 @@ def read_device(document: Document) -> Device:
 
     tables = named_tables(document, "radio", "radio", top["radio"]) if "radio" in top else {}
     uses = read_uses(document, top.get("use"), tuple(tables))
-    radios = _radios(DeviceScope(document, read_settings(document, entries)), tables, uses)
-    groups = read_groups(document, entries.get("simultaneous"), tuple(tables))
+    scope = DeviceScope(document, read_settings(document, entries))
+    radios = _radios(scope, tables, uses)
+    groups = read_groups(document, entries.get("simultaneous"), tuple(tables), uses)
     stem = re.sub(r"(?i)(?<=.)(\.rf)?\.toml$", "", document.path.name)
     name = texts.pop("name", stem)
     sums = plan_sums(document, radios, groups)
-    return Device(document.path, document.name, name, texts, radios, groups, sums)
+    unread, table_notes = unread_entries(scope.lookup)
+    overridden = tuple(untested(scope.settings, radios))
+    return Device(
+        path=document.path,
+        file=document.name,
+        name=name,
+        identity=texts,
+        radios=radios,
+        simultaneous=groups,
+        sums=sums,
+        notes={radio: (*overridden, *table_notes.get(radio, ())) for radio in tables},
+        unread=unread,
+        quotes={key: document.quote(entries[key]) for key in ("name", *texts) if key in entries},
+    )
 
 
 def _top_tables(document: Document) -> dict[str, Node]:
@@ -97,8 +112,8 @@ def _builders(
 def _mode_entries(document: Document, path: str, node: Node) -> dict[str, Node]:
     entries = dict(node.value)
     for key, item in node.value.items():
-        if key not in READERS and isinstance(item.value, dict) and item.line == node.line:
+        if key not in SETTING_KEYS and isinstance(item.value, dict) and item.line == node.line:
             name = f"{path.partition('.mode.')[2]}.{key}"
             document.fault(item, f'a dot splits this mode\'s name. Put it in quotes: "{name}"')
             del entries[key]
-    return document.table(f"[{path}]", Node(entries), READERS)
+    return document.table(f"[{path}]", Node(entries), SETTING_KEYS)

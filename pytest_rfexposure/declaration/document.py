@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from .. import limits
 from ..errors import DeclarationError, Fault, Faults, InputError, Location, nearest
 from ..model import Quote
-from ..readers.base import FirmwareFiles
+from ..readers.interface import FirmwareFiles
 from ..registry import Registry
 from ..text.display import excerpt, printable
 from ..text.files import read_text, relative_name
@@ -43,19 +43,19 @@ class Document:
                 [Fault(*(error.location or self.at(1)), error.message)]
             ) from None
         self._lines = text.split("\n")
-        self._quotes: dict[int, Quote] = {}
 
     def at(self, line: int) -> Location:
         return Location(self.name, line)
 
-    def quote(self, node: Node) -> Quote:
-        if node.line not in self._quotes:
-            self._quotes[node.line] = Quote(self.at(node.line), self._lines[node.line - 1])
-        return self._quotes[node.line]
+    def where(self, node: Node) -> Location:
+        return Location(node.file or self.name, node.line)
 
-    def fault(self, node: Node, message: str) -> Reported:
+    def quote(self, node: Node) -> Quote:
+        return Quote(self.where(node), self._lines[node.line - 1])
+
+    def fault(self, place: Node | Location, message: str) -> Reported:
         """Record a fault. Raise the result to drop what is being read."""
-        self.faults.add(self.at(node.line), printable(message))
+        self.faults.add(self.where(place) if isinstance(place, Node) else place, printable(message))
         return Reported()
 
     def read(self, key: str, node: Node, parse: Callable[[Any], _Value]) -> _Value:

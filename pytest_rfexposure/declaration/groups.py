@@ -4,18 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from ..errors import Location
 from ..model import Radio, Setting, Sum
 from ..text.tree import Node
 from .document import Document, Reported, all_of
-from .uses import radio_names
+from .uses import DeclaredUse, radio_names
 
 _EXAMPLE = '[["ble", "wifi"], ["ble", "lora"]], or [] if no two radios transmit together'
 
+Groups = tuple[tuple[str, ...], ...]
 #: Per use, per radio: each list of rules that one of its channels has, with the line that sets it.
-_RuleLists = dict[str | None, dict[str, dict[tuple[str, ...], int]]]
+_RuleLists = dict[str | None, dict[str, dict[tuple[str, ...], Location]]]
 
 
-def read_groups(document: Document, node: Node | None, radios: tuple[str, ...]) -> Setting:
+def read_groups(
+    document: Document, node: Node | None, radios: tuple[str, ...], uses: Sequence[DeclaredUse]
+) -> Setting[Groups]:
     """Unless declared otherwise, all radios transmit together."""
     if node is None:
         return Setting((radios,) if len(radios) > 1 else ())
@@ -29,6 +33,13 @@ def read_groups(document: Document, node: Node | None, radios: tuple[str, ...]) 
         names = radio_names(document, "simultaneous", item, radios)
         if frozenset(names) in seen:
             raise document.fault(item, f"simultaneous lists {'+'.join(names)} twice. Keep one")
+        if not any(set(names) <= set(use.radios) for use in uses):
+            raise document.fault(
+                item,
+                f"simultaneous lists {'+'.join(names)}, and no use has all of them in its "
+                "`radios`, "
+                "so their sum cannot be made. Add a use that holds them, or change the group",
+            )
         seen.add(frozenset(names))
         return names
 
@@ -39,17 +50,17 @@ def read_groups(document: Document, node: Node | None, radios: tuple[str, ...]) 
     return Setting(groups, (document.quote(node),))
 
 
-def plan_sums(document: Document, radios: Sequence[Radio], groups: Setting) -> tuple[Sum, ...]:
+def plan_sums(
+    document: Document, radios: Sequence[Radio], groups: Setting[Groups]
+) -> tuple[Sum, ...]:
     """One sum for each group, use and rule that two or more of the group answer to."""
     if not groups.value:
         return ()
     lists: _RuleLists = {}
     for radio in radios:
-        for uses in {id(channel.uses): channel.uses for channel in radio.channels()}.values():
-            for use in uses:
-                location = use.settings["rules"].location
-                own = lists.setdefault(use.name, {}).setdefault(radio.name, {})
-                own.setdefault(use.rules, location.line if location else 0)
+        for use in dict.fromkeys(use for channel in radio.channels() for use in channel.uses):
+            own = lists.setdefault(use.name, {}).setdefault(radio.name, {})
+            own.setdefault(use.rules, use.settings["rules"].location or document.at(1))
     sums = (
         Sum(members, rule, use)
         for group in groups.value
@@ -60,7 +71,7 @@ def plan_sums(document: Document, radios: Sequence[Radio], groups: Setting) -> t
 
 
 def _sums_of(
-    document: Document, by_radio: dict[str, dict[tuple[str, ...], int]]
+    document: Document, by_radio: dict[str, dict[tuple[str, ...], Location]]
 ) -> Iterator[tuple[tuple[str, ...], str]]:
     def regulator(name: str) -> str:
         return document.registry.rule(name).regulator or name
@@ -79,7 +90,7 @@ def _sums_of(
                 dict.fromkeys(f"{r}: {', '.join(own)}" for r, own, _ in answering)
             )
             document.fault(
-                Node(None, max(line for _, _, line in answering) or 1),
+                max(line for _, _, line in answering),
                 f"radios that transmit together share no {authority} rule ({described}), so no "
                 "sum can be made. Give them one in common, or set `simultaneous` on [device]",
             )

@@ -5,23 +5,30 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from ..model import Channel, Mode, Setting, Transmitter, Use
+from ..model import Channel, Mode, Setting, Transmitter, Use, Value
 from ..text.display import counted
 from ..text.tree import Node
 from .channels import Entry, mhz_text
 from .document import Document, Reported, all_of
 from .lookup import Fills, Lookup
-from .settings import CHANNEL_KEYS, DEFAULT_SETTINGS, FAULTY, USE_KEYS, Settings, read_settings
+from .settings import (
+    CHANNEL_KEYS,
+    DEFAULT_SETTINGS,
+    FAULTY,
+    TRANSMITTER_SLOTS,
+    USE_KEYS,
+    Settings,
+    read_settings,
+    transmitter_of,
+)
 from .sources import Source
 from .uses import DeclaredUse, resolve_use
+from .values import Readings
 
-_TRANSMITTER_KEYS = (
-    "power", "gain", "correlated", "loss", "duty", "margin", "lab_sar", "power_limit",
-)  # fmt: skip
 _SOURCED_KEYS = ("power", "gain", "duty")
 
 
-def sources_in(setting: Setting) -> list[Source]:
+def sources_in(setting: Setting[Any]) -> list[Source]:
     """The setting's own sources: one, or for a gain, one for each chain that has one."""
     values = setting.value if type(setting.value) is tuple else (setting.value,)
     return [value for value in values if isinstance(value, Source)]
@@ -36,16 +43,16 @@ class DeviceScope:
         self.lookup = Lookup(document)
         #: The modes of each radio that reads a source.
         self.modes_of: dict[Source, set[str]] = {}
-        self._tables: dict[int, Settings] = {}
+        self._tables: dict[Node, Settings] = {}
 
     def channel_settings(self, node: Node) -> Settings:
         """What a channel's table sets. Modes that share a list read it once."""
         if not isinstance(node.value, dict):
             return {}
-        if id(node) not in self._tables:
+        if node not in self._tables:
             entries = self.document.table("a channel's table", node, CHANNEL_KEYS)
-            self._tables[id(node)] = read_settings(self.document, entries)
-        return self._tables[id(node)]
+            self._tables[node] = read_settings(self.document, entries)
+        return self._tables[node]
 
 
 class ModeBuilder:
@@ -123,7 +130,7 @@ class ModeBuilder:
             return entries
         return ()
 
-    def _sources(self, setting: Setting) -> list[Source]:
+    def _sources(self, setting: Setting[Any]) -> list[Source]:
         sources = sources_in(setting)
         for source in sources:
             for one in (source, source.amplifier):
@@ -143,16 +150,16 @@ class ModeBuilder:
             measured = self._reading(measured, position, "measured" in own)
         if entry.band_mhz is None:
             raise Reported
-        location = entry.origin or self._document.at(entry.node.line)
+        location = entry.origin or self._document.where(entry.node)
         return Channel(
             self._radio,
             self._name,
             f"{mhz}MHz",
             *entry.band_mhz,
-            location,
-            transmitter,
-            uses,
-            measured,
+            location=location,
+            transmitter=transmitter,
+            uses=uses,
+            measured=measured,
         )
 
     def _parts(self, own: Settings, entry: Entry, mhz: str) -> tuple[Transmitter, tuple[Use, ...]]:
@@ -163,20 +170,20 @@ class ModeBuilder:
             raise
         return transmitter, self._uses(own)
 
-    def _once(self, name: object, make: Callable[[], Any]) -> Any:
+    def _once(self, name: object, make: Callable[[], Value]) -> Value:
         """What `make` gave the first time, or its fault."""
         if name not in self._shared:
             self._shared[name] = None
             self._shared[name] = make()
-        if (made := self._shared[name]) is None:
+        made: Value | None = self._shared[name]
+        if made is None:
             raise Reported
         return made
 
     def _uses(self, own: Settings) -> tuple[Use, ...]:
         if not own.keys().isdisjoint(USE_KEYS):
             return self._resolved_uses(own)
-        uses: tuple[Use, ...] = self._shared.get("uses") or self._once("uses", self._resolved_uses)
-        return uses
+        return self._once("uses", self._resolved_uses)
 
     def _resolved_uses(self, own: Settings | None = None) -> tuple[Use, ...]:
         device, inner = self._scope.settings, self._inner | (own or {})
@@ -193,21 +200,24 @@ class ModeBuilder:
                 f"{self._what} has no power. Add tune_up (conducted power, as in "
                 '"3 ± 1 dBm"), or eirp, erp or field_strength',
             )
-        settings = {key: merged[key] for key in _TRANSMITTER_KEYS if key in merged}
+        settings = {key: merged[key] for key in TRANSMITTER_SLOTS if key in merged}
 
         def follow(key: str) -> None:
             sources = self._sources(own[key]) if key in own else self._sourced[key]
             resolve = self._scope.lookup.resolve
             if any(source.per_channel for source in sources):
-                settings[key] = resolve(settings[key], self._fills_for(entry, mhz, sources))
+                fills = self._fills_for(entry, mhz, sources)
+                settings[key] = resolve(settings[key], fills, self._radio)
             elif sources:
                 shared = own[key].value if key in own else key
-                settings[key] = self._once(shared, lambda: resolve(settings[key], self._fills))
+                settings[key] = self._once(
+                    shared, lambda: resolve(settings[key], self._fills, self._radio)
+                )
 
         all_of(follow, [key for key in _SOURCED_KEYS if key in own or self._sourced[key]])
         if FAULTY in settings.values():
             raise Reported
-        return Transmitter(settings)
+        return transmitter_of(settings)
 
     def _fills_for(self, entry: Entry, mhz: str, sources: list[Source]) -> Fills:
         if entry.band_mhz is None:
@@ -221,19 +231,19 @@ class ModeBuilder:
         fills = {**self._fills, "index": str(entry.place)}
         return fills if "-" in mhz else fills | {"mhz": mhz}
 
-    def _reading(self, measured: Setting, position: int, is_own: bool) -> Setting:
+    def _reading(self, measured: Setting[Readings], position: int, is_own: bool) -> Setting[float]:
         if measured is FAULTY:
             raise Reported
         if isinstance(measured.value, Setting):
             return measured.value
-        readings: tuple[Setting, ...] = measured.value
+        readings = measured.value
         wanted = 1 if is_own else len(self._entries)
         if len(readings) == wanted:
             return readings[0 if is_own else position]
         if not wanted:
             raise Reported
         raise self._document.fault(
-            Node(None, measured.quotes[0].location.line),
+            measured.quotes[0].location,
             f"measured lists {counted(len(readings), 'value')} for {counted(wanted, 'channel')} of "
             f"{self._what}. Give one for each channel, or one value with no brackets",
         )

@@ -8,8 +8,8 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from ..errors import InputError
-from ..readers.base import RawValue
-from ..readers.numbers import number_of
+from ..readers.interface import RawValue
+from ..readers.raw_values import number_of
 from ..text import powers, quantities
 from ..text.display import excerpt, listed, plain
 from ..text.numbers import NUMBER, round_down

@@ -1,65 +1,294 @@
-"""The settings that one table makes, and how inner tables inherit them."""
+"""Each setting in one place: its reader, default, schema entry, lock entry and effect."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Generic
 
-from ..model import Setting
+from ..model import Duty, Gain, LabSar, Power, Setting, Transmitter, Use, Value
+from ..text import powers, quantities
+from ..text.display import plain
 from ..text.tree import Node
-from . import channels, sources, values
+from . import channels, effects, sources, values
 from .document import Document, Reported
+from .effects import Difference, Effect
+from .schema_parts import FLAG, Schema, either, list_of, one_or_more, ref, said, text, word
 
-POWER_KEYS = ("tune_up", "eirp", "erp", "field_strength")
-USE_KEYS = ("rules", "distance", "population", "body_part")
+#: By slot. Until a source is followed, it stands in for its setting's value.
+Settings = dict[str, Setting[Any]]
+#: A channel's entries in the lock file.
+Record = dict[str, str]
 #: Stands for a setting whose fault has been reported.
-FAULTY = Setting(None)
+FAULTY: Setting[Any] = Setting(None)
 
-READERS: dict[str, Callable[[Document, str, Node], Setting]] = {
-    "rules": values.rules,
-    "channels": channels.read,
-    **dict.fromkeys(POWER_KEYS, values.power),
-    "gain": values.gain,
-    **dict.fromkeys(values.SCALARS, values.scalar),
-    "measured": values.measured,
-    "lab_sar": values.lab_sar,
-}
-CHANNEL_KEYS = ("frequency", *(key for key in READERS if key != "channels"))
-DEFAULTS: dict[str, Any] = {
-    "rules": ("fcc",),
-    "population": "general",
-    "body_part": "body",
-    "gain": (),
-    "correlated": True,
-    "loss": 0.0,
-    "duty": 1.0,
-    "margin": 0.0,
-    "lab_sar": (),
-}
-DEFAULT_SETTINGS = {key: Setting(value) for key, value in DEFAULTS.items()}
 
-Settings = dict[str, Setting]
+@dataclass(frozen=True)
+class Definition(Generic[Value]):
+    #: Its key; or for the power, which has four, "power".
+    slot: str
+    read: Callable[[Document, str, Node], Setting[Value]]
+    #: By each key that states it.
+    schema: Mapping[str, Schema]
+    #: Its entries in the lock file.
+    locked: Callable[[Value], Record]
+    effect: Callable[[Difference], Effect]
+    default: Value | None = None
+    #: Names of its entries in the lock file, beside the slot's and its keys'.
+    also_locks: tuple[str, ...] = ()
+
+    def of(self, settings: Mapping[str, Setting[Any]]) -> Setting[Value]:
+        return settings[self.slot]
+
+    def get(self, settings: Mapping[str, Setting[Any]]) -> Value | None:
+        return self.of(settings).value if self.slot in settings else None
+
+
+def _scalar(
+    key: str,
+    parse: Callable[[Any], Value],
+    schema: Schema,
+    locked: Callable[[Value], str],
+    effect: Callable[[Difference], Effect],
+    default: Value | None = None,
+) -> Definition[Value]:
+    return Definition(
+        key, values.scalar(parse), {key: schema}, lambda one: {key: locked(one)}, effect, default
+    )
+
+
+def _in(unit: str) -> Callable[[float], str]:
+    return lambda figure: f"{plain(figure)} {unit}"
+
+
+def _locked_power(power: Power) -> Record:
+    key = "tune_up" if power.key == "tune_up" else "eirp"
+    return {key: _in("dBm")(power.dbm), "tolerance": _in("dB")(power.tolerance_db)}
+
+
+def _locked_gain(gain: Gain) -> Record:
+    each = {"gain": gain.chains_dbi, "least_gain": gain.least_dbi}
+    return {name: ", ".join(map(_in("dBi"), chains)) for name, chains in each.items() if chains}
+
+
+def _locked_lab_sar(entries: tuple[LabSar, ...]) -> Record:
+    texts = [
+        f"{one.w_kg:.9g} W/kg over {one.mass_g:g} g at {plain(one.power_dbm)} dBm "
+        f"and {plain(one.distance_mm)} mm" + (f", {one.duty * 100:.9g} % duty" if one.duty else "")
+        for one in sorted(entries, key=lambda one: one._replace(duty=one.duty or 0))
+    ]
+    return {"lab_sar": "; ".join(texts)} if texts else {}
+
+
+def _or_source(description: str, *examples: str) -> Schema:
+    return said(description, either(text(*examples), ref("powerSource")))
+
+
+RULES = Definition[tuple[str, ...]](
+    "rules",
+    values.rules,
+    {
+        "rules": said(
+            'The rule sets or methods to meet. Default: ["fcc"].', one_or_more(ref("rule"))
+        )
+    },
+    lambda names: {"rules": ", ".join(sorted(names))},
+    effects.rechecks,
+    default=("fcc",),
+)
+DISTANCE = _scalar(
+    "distance",
+    quantities.distance_mm,
+    said("The least distance from the antenna to the body.", text("5 mm", "20 cm")),
+    _in("mm"),
+    effects.distance,
+)
+POPULATION = _scalar(
+    "population",
+    partial(values.choice, values.POPULATIONS),
+    said("Who is exposed. Consumer products take general, the default.", word(values.POPULATIONS)),
+    str,
+    effects.may_raise,
+    default="general",
+)
+BODY_PART = _scalar(
+    "body_part",
+    partial(values.choice, values.BODY_PARTS),
+    said("What is nearest to the antenna. Default: body.", word(values.BODY_PARTS)),
+    str,
+    effects.may_raise,
+    default="body",
+)
+CHANNELS = Definition(
+    "channels",
+    channels.read,
+    {
+        "channels": said(
+            "A list of frequencies, bands or channel tables; a plan; or a source in the firmware.",
+            either(
+                list_of(either(text("2480 MHz", "902-928 MHz"), ref("channel"))) | {"minItems": 1},
+                *(text(), ref("channel"), ref("plan"), ref("source")),
+            ),
+        )
+    },
+    lambda _: {},  # each channel has a record of its own
+    effects.may_raise,
+)
+POWER = Definition(
+    "power",
+    values.power,
+    {
+        "tune_up": _or_source("Conducted power per chain, with its tolerance.", "3 ± 1 dBm"),
+        "eirp": _or_source("Radiated power (EIRP). It replaces tune_up.", "14 dBm"),
+        "erp": _or_source("Radiated power (ERP, which is EIRP / 1.64).", "14 dBm"),
+        "field_strength": said("A field strength, which gives EIRP.", text("96.72 dBµV/m at 3 m")),
+    },
+    _locked_power,
+    effects.power,
+    also_locks=("tolerance",),
+)
+GAIN = Definition(
+    "gain",
+    values.gain,
+    {
+        "gain": said(
+            "Peak antenna gain in dBi or dBd. A list has one entry for each MIMO chain.",
+            one_or_more(either(text("2 dBi", "0 dBd"), ref("source"))),
+        )
+    },
+    _locked_gain,
+    effects.gain,
+    default=Gain(),
+    also_locks=("least_gain",),
+)
+CORRELATED = _scalar(
+    "correlated",
+    values.flag,
+    said("Whether the MIMO chains carry correlated signals. Default: true.", FLAG),
+    lambda flag: str(flag).lower(),
+    effects.correlated,
+    default=True,
+)
+LOSS = _scalar(
+    "loss",
+    quantities.positive_db,
+    said("Cable loss. It lowers radiated power only. Default: 0 dB.", text("1 dB")),
+    _in("dB"),
+    effects.loss,
+    default=0.0,
+)
+DUTY = _scalar(
+    "duty",
+    values.duty,
+    said(
+        "The duty cycle that is built into the transmitter. Default: 100 %.",
+        either(text("50 %", "1/8", "2.5 ms / 100 ms"), ref("source")),
+    ),
+    lambda duty: f"{duty.fraction * 100:.9g} %",
+    effects.duty,
+    default=Duty(1.0),
+)
+MARGIN = _scalar(
+    "margin",
+    quantities.positive_db,
+    said("The least headroom that you accept. Default: 0 dB.", text("1 dB")),
+    _in("dB"),
+    effects.margin,
+    default=0.0,
+)
+POWER_LIMIT = _scalar(
+    "power_limit",
+    powers.exact_dbm,
+    said("A ceiling on conducted power summed over chains, as in a grant.", text("30 dBm")),
+    _in("dBm"),
+    effects.power_limit,
+)
+MEASURED = Definition(
+    "measured",
+    values.measured,
+    {
+        "measured": said(
+            "The lab's conducted power of one chain: one value, or one for each channel.",
+            one_or_more(text("4.3 dBm")),
+        )
+    },
+    lambda one: {"measured": _in("dBm")(one.value)} if isinstance(one, Setting) else {},
+    effects.measured,
+)
+LAB_SAR = Definition[tuple[LabSar, ...]](
+    "lab_sar",
+    values.lab_sar,
+    {
+        "lab_sar": said(
+            "A lab's SAR measurements. One that fits replaces the test exclusion.",
+            one_or_more(ref("labSar")),
+        )
+    },
+    _locked_lab_sar,
+    effects.may_raise,
+    default=(),
+)
+
+_OF_USE: tuple[Definition[Any], ...] = (RULES, DISTANCE, POPULATION, BODY_PART)
+_OF_TRANSMITTER: tuple[Definition[Any], ...] = (
+    POWER, GAIN, CORRELATED, LOSS, DUTY, MARGIN, POWER_LIMIT, LAB_SAR,
+)  # fmt: skip
+_ALL = (*_OF_USE, CHANNELS, *_OF_TRANSMITTER, MEASURED)
+
+BY_SLOT: dict[str, Definition[Any]] = {one.slot: one for one in _ALL}
+SETTING_KEYS: dict[str, Definition[Any]] = {key: one for one in _ALL for key in one.schema}
+#: By the name of an entry in the lock file.
+BY_ENTRY = BY_SLOT | SETTING_KEYS | {name: one for one in _ALL for name in one.also_locks}
+USE_KEYS = tuple(one.slot for one in _OF_USE)
+TRANSMITTER_SLOTS = tuple(one.slot for one in _OF_TRANSMITTER)
+CHANNEL_KEYS = ("frequency", *(key for key in SETTING_KEYS if key != "channels"))
+DEFAULT_SETTINGS: Settings = {
+    one.slot: Setting(one.default) for one in _ALL if one.default is not None
+}
+
+
+def transmitter_of(settings: Settings) -> Transmitter:
+    return Transmitter(
+        settings,
+        power=POWER.of(settings).value,
+        gain=GAIN.of(settings).value,
+        correlated=CORRELATED.of(settings).value,
+        loss_db=LOSS.of(settings).value,
+        duty=DUTY.of(settings).value.fraction,
+        margin_db=MARGIN.of(settings).value,
+        lab_sar=LAB_SAR.of(settings).value,
+        power_limit=settings.get(POWER_LIMIT.slot),
+        notes=tuple(note for setting in settings.values() for note in setting.notes),
+    )
+
+
+def use_of(name: str | None, settings: Settings) -> Use:
+    return Use(
+        name,
+        distance_mm=DISTANCE.of(settings).value,
+        population=POPULATION.of(settings).value,
+        body_part=BODY_PART.of(settings).value,
+        rules=RULES.of(settings).value,
+        settings=settings,
+    )
 
 
 def read_settings(document: Document, entries: Mapping[str, Node]) -> Settings:
-    """The table's settings by key, the power under "power". Its other keys are passed over."""
+    """The settings that a table makes. Its other keys are passed over."""
     settings: Settings = {}
     for key, node in entries.items():
-        if key not in READERS:
+        if not (definition := SETTING_KEYS.get(key)):
             continue
-        slot = "power" if key in POWER_KEYS else key
         try:
-            setting = _read(document, key, node)
-            if slot in settings:
-                both = " and ".join(key for key in entries if key in POWER_KEYS)
+            if sources.is_source(key, node):
+                setting = Setting(sources.read(document, key, node), (document.quote(node),))
+            else:
+                setting = definition.read(document, key, node)
+            if definition.slot in settings:
+                both = " and ".join(key for key in entries if key in definition.schema)
                 raise document.fault(node, f"{both} both state the power in one table. Keep one")
-            settings[slot] = setting
+            settings[definition.slot] = setting
         except Reported:
-            settings[slot] = FAULTY
+            settings[definition.slot] = FAULTY
     return settings
-
-
-def _read(document: Document, key: str, node: Node) -> Setting:
-    if sources.is_source(key, node):
-        return Setting(sources.read(document, key, node), (document.quote(node),))
-    return READERS[key](document, key, node)

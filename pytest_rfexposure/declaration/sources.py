@@ -10,12 +10,14 @@ from typing import Any
 
 from ..errors import InputError, nearest
 from ..model import Quote
-from ..readers.base import PLACEHOLDER, Query, Reader
+from ..readers.interface import PLACEHOLDER, Query, RawValue, Reader
 from ..text import powers, quantities
 from ..text.display import plain
 from ..text.tree import Node
 from . import scales
+from . import schema_parts as schema
 from .document import Document, all_of, all_parts, text
+from .schema_parts import CELL, FLAG, either, named, one_or_more, ref, said
 
 QUANTITIES = {
     **dict.fromkeys(("tune_up", "eirp", "erp"), scales.POWER),
@@ -25,8 +27,35 @@ QUANTITIES = {
     "amplifier": scales.DECIBELS,
 }
 OPTIONS = ("defines", "section", "where")
-KEYS = ("file", "format", "key", "unit", "map", "ignore", *OPTIONS)
-POWER_KEYS = (*KEYS, "tolerance", "amplifier")
+SCHEMA = {
+    "file": said(
+        "The path from the declaration. Of a list of fragments, the last that sets the key wins.",
+        one_or_more(schema.text()),
+    ),
+    "format": said("The file's format, where its name does not tell.", either(ref("format"))),
+    "key": said(
+        "What to select. {mode}, {mhz} and {index} are filled in.",
+        schema.text("CONFIG_BT_CTLR_TX_PWR_*", "table[*][0]"),
+    ),
+    "unit": said("What one count is.", schema.text("dBm", "0.25 dBm", "mW", "MHz", "%")),
+    "map": said("Instead of unit: what each raw value stands for.", named(schema.text())),
+    "ignore": said("Raw values, or modes, that are not in use.", one_or_more(CELL)),
+    "defines": said(
+        "For c and devicetree: what the build defines. false means not defined.",
+        named(either(CELL, FLAG)),
+    ),
+    "section": said("For platformio and keyvalue: the section.", schema.text("env:repeater")),
+    "where": said("For csv: the cells that a row must have.", named(CELL)),
+}
+POWER_SCHEMA = SCHEMA | {
+    "tolerance": said(
+        "How far the chip may exceed its setting, even if 0 dB.", schema.text("1 dB")
+    ),
+    "amplifier": said(
+        "Gain between the chip and the antenna port.", either(schema.text("12 dB"), ref("source"))
+    ),
+}
+KEYS, POWER_KEYS = tuple(SCHEMA), tuple(POWER_SCHEMA)
 _EXAMPLE = '{ file = "prj.conf", key = "CONFIG_TX_POWER", unit = "dBm", tolerance = "1 dB" }'
 
 
@@ -54,14 +83,12 @@ class Source:
             return self.placeholders | self.amplifier.placeholders
         return self.placeholders
 
+    def ignores(self, raw: RawValue) -> bool:
+        return raw.number in self.ignore or raw.text in self.ignore
+
     @cached_property
     def per_channel(self) -> bool:
         return bool(self.asks_for - {"mode"})
-
-    @cached_property
-    def label(self) -> str | None:
-        """What advice calls its key, unless that differs by mode or channel."""
-        return None if PLACEHOLDER.search(self.query.template) else self.reader.label(self.query)
 
     @cached_property
     def tolerance_step(self) -> str:
@@ -146,14 +173,14 @@ def _source(document: Document, key: str, node: Node) -> Source:
         tolerance_db,
         amplified,
         placeholders,
-        Quote(document.at(node.line), what),
+        Quote(document.where(node), what),
     )
 
 
 def _reader(document: Document, fields: dict[str, Node], paths: tuple[Path, ...]) -> Reader:
     known = document.registry.readers
 
-    def named(value: object) -> Reader:
+    def called(value: object) -> Reader:
         if reader := known.get(text(value).strip().lower()):
             return reader
         raise InputError(
@@ -161,7 +188,7 @@ def _reader(document: Document, fields: dict[str, Node], paths: tuple[Path, ...]
         )
 
     if "format" in fields:
-        reader = document.read("format", fields["format"], named)
+        reader = document.read("format", fields["format"], called)
     else:
         claims = [document.registry.readers_of(path.name) for path in paths]
         if not all(len(claim) == 1 and claim == claims[0] for claim in claims):

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..errors import InputError, nearest
-from ..model import Use
+from ..model import Radio, Use
 from ..text.tree import Node
 from .document import Document, Reported, text
 from .names import named_tables
-from .settings import DEFAULT_SETTINGS, FAULTY, USE_KEYS, Settings, read_settings
+from .settings import BY_SLOT, DEFAULT_SETTINGS, FAULTY, USE_KEYS, Settings, read_settings, use_of
 
 KEYS = (*USE_KEYS, "radios")
 
@@ -62,7 +63,7 @@ def resolve_use(
         on_use, inside = use.settings.get(key, FAULTY).location, inner.get(key, FAULTY).location
         if on_use and inside:
             raise document.fault(
-                Node(None, inside.line),
+                inside,
                 f'{key} is set here and on the use "{use.name}" (line {on_use.line}), and neither '
                 "overrides the other. Keep one, or leave the radio out of the use's `radios`",
             )
@@ -77,5 +78,25 @@ def resolve_use(
     settings = {key: merged[key] for key in USE_KEYS}
     if any(setting is FAULTY for setting in settings.values()):
         raise Reported
-    rules, distance_mm, population, body_part = (setting.value for setting in settings.values())
-    return Use(use.name, distance_mm, population, body_part, rules, settings)
+    return use_of(use.name, settings)
+
+
+def untested(device: Settings, radios: Iterable[Radio]) -> Iterator[str]:
+    """A note on each setting of [device] that every use and radio overrides."""
+    uses = {use for radio in radios for channel in radio.channels() for use in channel.uses}
+    for key in USE_KEYS:
+        setting = device.get(key, FAULTY)
+        if setting is FAULTY or not uses:
+            continue
+        tested = [use.settings[key].value for use in uses]
+        if key == "rules":
+            left = ", ".join(
+                name for name in setting.value if not any(name in one for one in tested)
+            )
+        else:
+            left = "" if setting.value in tested else BY_SLOT[key].locked(setting.value)[key]
+        if left:
+            yield (
+                f"[device] sets {key} = {left}, which is overridden everywhere, so it is "
+                "not tested."
+            )

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any
 
 from ..errors import InputError, nearest
-from ..model import DIPOLE_GAIN, LabSar, Power, Setting
+from ..model import DIPOLE_GAIN, Duty, Gain, LabSar, Power, Setting, Value
 from ..text import powers, quantities
 from ..text.display import plain
 from ..text.numbers import round_down
@@ -32,7 +31,7 @@ def choice(choices: Mapping[str, str], value: object) -> str:
     raise InputError(f"write one of {', '.join(choices)}.{nearest(str(value), choices)}")
 
 
-def _flag(value: object) -> bool:
+def flag(value: object) -> bool:
     if not isinstance(value, bool):
         raise InputError("write true or false, with no quotes")
     return value
@@ -50,16 +49,6 @@ def _mass_g(value: object) -> float:
     return grams
 
 
-SCALARS: dict[str, Callable[[object], Any]] = {
-    "distance": quantities.distance_mm,
-    "population": partial(choice, POPULATIONS),
-    "body_part": partial(choice, BODY_PARTS),
-    "correlated": _flag,
-    "loss": quantities.positive_db,
-    "duty": quantities.duty_fraction,
-    "margin": quantities.positive_db,
-    "power_limit": powers.exact_dbm,
-}
 LAB_SAR_KEYS: dict[str, Callable[[object], float]] = {
     "value": _sar_w_kg,
     "mass": _mass_g,
@@ -68,11 +57,18 @@ LAB_SAR_KEYS: dict[str, Callable[[object], float]] = {
 }
 
 
-def scalar(document: Document, key: str, node: Node) -> Setting:
-    return Setting(document.read(key, node, SCALARS[key]), (document.quote(node),))
+def scalar(parse: Callable[[Any], Value]) -> Callable[[Document, str, Node], Setting[Value]]:
+    """The reader of a setting that is one value."""
+    return lambda document, key, node: Setting(
+        document.read(key, node, parse), (document.quote(node),)
+    )
 
 
-def rules(document: Document, key: str, node: Node) -> Setting:
+def duty(value: object) -> Duty:
+    return Duty(quantities.duty_fraction(value), quantities.duty_period_s(value))
+
+
+def rules(document: Document, key: str, node: Node) -> Setting[tuple[str, ...]]:
     known = document.registry.rules
 
     def name(value: object) -> str:
@@ -88,21 +84,25 @@ def rules(document: Document, key: str, node: Node) -> Setting:
     return Setting(names, (document.quote(node),))
 
 
-def lab_sar(document: Document, key: str, node: Node) -> Setting:
+def lab_sar(document: Document, key: str, node: Node) -> Setting[tuple[LabSar, ...]]:
     def entry(item: Node) -> LabSar:
-        fields = document.table("a lab_sar entry", item, LAB_SAR_KEYS)
+        fields = document.table("a lab_sar entry", item, (*LAB_SAR_KEYS, "duty"))
         document.require("a lab_sar entry", item, LAB_SAR_KEYS, LAB_SAR_EXAMPLE)
-        return LabSar(*document.read_all(fields, LAB_SAR_KEYS))
+        optional = {"duty": quantities.duty_fraction} if "duty" in fields else {}
+        return LabSar(*document.read_all(fields, LAB_SAR_KEYS | optional))
 
     return Setting(
         document.each(key, node, entry) if node.value != [] else (), (document.quote(node),)
     )
 
 
-def measured(document: Document, key: str, node: Node) -> Setting:
-    """The value is one reading, or a tuple with one for each channel."""
+#: One reading for all channels, or one for each.
+Readings = Setting[float] | tuple[Setting[float], ...]
 
-    def reading(item: Node) -> Setting:
+
+def measured(document: Document, key: str, node: Node) -> Setting[Readings]:
+
+    def reading(item: Node) -> Setting[float]:
         return Setting(document.read(key, item, powers.exact_dbm), (document.quote(item),))
 
     readings = document.each(key, node, reading)
@@ -111,12 +111,12 @@ def measured(document: Document, key: str, node: Node) -> Setting:
     )
 
 
-def gain(document: Document, key: str, node: Node) -> Setting:
+def gain(document: Document, key: str, node: Node) -> Setting[Gain]:
     chains = document.each(key, node, lambda item: document.read(key, item, quantities.gain_dbi))
-    return Setting(chains, (document.quote(node),))
+    return Setting(Gain(chains), (document.quote(node),))
 
 
-def power(document: Document, key: str, node: Node) -> Setting:
+def power(document: Document, key: str, node: Node) -> Setting[Power]:
     parse = powers.field_level if key == "field_strength" else powers.power_level
     level = document.read(key, node, parse)
 
@@ -131,10 +131,10 @@ def power(document: Document, key: str, node: Node) -> Setting:
 
 
 def power_setting(
-    key: str, level: powers.Level, advise: Callable[[float], str], origin: Setting
-) -> Setting:
+    key: str, level: powers.Level, advise: Callable[[float], str], origin: Setting[Any]
+) -> Setting[Power]:
     dbm, steps = level.dbm, level.steps
     if key == "erp":
         dbm, steps = dbm + ERP_TO_EIRP_DB, f"{steps} ERP + {ERP_TO_EIRP_DB:.2f} dB"
     value = Power(key, dbm, level.tolerance_db, advise)
-    return Setting(value, origin.quotes, origin.raw, steps, origin.notes)
+    return Setting(value, origin.quotes, origin.raw, steps, origin.notes, origin.key)

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 from ..errors import InputError, KeyMissing
 from ..text.files import UNDECODED
-from .base import PLACEHOLDER, FirmwareFile, Query, RawValue, Reader
-from .numbers import number_of
-from .selectors import mode_in
-from .sheets import Ambiguous, Row, Sheet, Table, folded
+from .interface import PLACEHOLDER, FirmwareFile, Query, RawValue, Reader
+from .raw_values import number_of
+from .selectors import fills_in
+from .spreadsheet import Ambiguous, Row, Sheet, Table, folded
 
 _DIGITS = re.compile(r"[0-9]{1,12}(?:\.[0-9]{1,12})?")
 _Cells = tuple[object, ...]
@@ -84,5 +84,22 @@ class CsvReader(Reader):
                 continue
             table, column, rows = parsed.rows(name, fixed)
             for cell, row in {row.cell(column): row for row in reversed(rows)}.items():
-                if mode := mode_in(template, " ".join(cell.split())):
+                if mode := fills_in(template, " ".join(cell.split())).get("mode"):
                     yield RawValue(mode, None, table.file.at(row.line))
+
+    def fills(self, parsed: Indexed, query: Query) -> list[dict[str, str]] | None:
+        if PLACEHOLDER.search(query.template):
+            return None
+        fixed = {name: text for name, text in query.where.items() if not PLACEHOLDER.search(text)}
+        table, _, rows = parsed.rows(query.key, fixed)
+        varying = {
+            table.column(name): text for name, text in query.where.items() if name not in fixed
+        }
+        return [
+            {
+                name: text
+                for column, template in varying.items()
+                for name, text in fills_in(template, table.value(row, column).text).items()
+            }
+            for row in rows
+        ]

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 
 from ..errors import InputError, KeyMissing
 from ..text.display import excerpt
-from .base import FirmwareFile, Query, RawValue, Reader
 from .c.arithmetic import ILP32
 from .c.code import Expanded
 from .c.constants import Constants, Program
@@ -16,7 +15,8 @@ from .c.lexer import Lexed, closing, lex, spelled
 from .c.preprocessor import Unit, made_once
 from .c.source import Source, source_of
 from .dts import Property, Tree
-from .numbers import raw_value
+from .interface import FirmwareFile, Query, RawValue, Reader
+from .raw_values import raw_value
 
 
 def _lex(file: FirmwareFile) -> Lexed:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from .. import limits
 from ..errors import InputError, Location, TooDeep
-from .base import FirmwareFile
+from .interface import FirmwareFile
 
 #: Each line of an option's value.
 Lines = list[tuple[str, Location]]

@@ -9,7 +9,7 @@ from .. import limits
 from ..errors import InputError, TooDeep
 from ..text.display import excerpt
 from ..text.tree import LineCounter, Node
-from .base import FirmwareFile
+from .interface import FirmwareFile
 from .trees import Tree, TreeReader, add_entry
 
 _TOKEN = re.compile(

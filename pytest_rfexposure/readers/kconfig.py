@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..errors import InputError, KeyMissing, Location
-from .base import FirmwareFile, Query, RawValue, Reader
-from .numbers import raw_value, unquoted
+from .interface import FirmwareFile, Query, RawValue, Reader
+from .raw_values import raw_value, unquoted
 
 _LINE = re.compile(
     r"""\s*(?:(\w+)(\s*=\s*)("[^"]*"|.*?)(?:\s+\#.*)?|\#\ (\w+)\ is\ not\ set.*)""", re.X

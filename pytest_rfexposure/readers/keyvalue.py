@@ -6,8 +6,8 @@ import re
 from typing import NamedTuple
 
 from ..errors import InputError, KeyMissing, Location
-from .base import FirmwareFile, Query, RawValue, Reader
-from .numbers import raw_value, unquoted
+from .interface import FirmwareFile, Query, RawValue, Reader
+from .raw_values import raw_value, unquoted
 
 _COMMENT = re.compile(r"(?:^|\s)(?:[#;]|//).*")
 _SECTION = re.compile(r"\[([^\]]*)\]")

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from ..errors import InputError, KeyMissing, Location, TooDeep, nearest
 from ..text.display import excerpt, listed
-from .base import FirmwareFile, Query, RawValue, Reader
 from .c.macros import MacroTable, Undefined, parse_definition, redefined
 from .c.preprocessor import Unit
 from .c.reader import Selector
 from .ini import Lines, Project, Sections, overlay, read_project
+from .interface import FirmwareFile, Query, RawValue, Reader
 from .selectors import steps_of
 
 _UNSEEN = re.compile(r"\$\{[^}]*\}|\$\w+|@.+")

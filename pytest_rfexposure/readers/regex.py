@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ..errors import InputError, KeyMissing
 from ..text.tree import LineCounter
-from .base import FirmwareFile, Query, RawValue, Reader
-from .numbers import raw_value
+from .interface import FirmwareFile, Query, RawValue, Reader
+from .raw_values import raw_value
 
 _STRING = r""""[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\\\n]{0,200}(?:\\.[^'\\\n]{0,200}){0,9}'"""
 _SLASHES = r"//[^\n]*|/\*.*?(?:\*/|\Z)"

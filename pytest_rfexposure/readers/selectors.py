@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..errors import InputError
-from .base import Query
+from .interface import PLACEHOLDER, Query
 
 _STEP = re.compile(
     r"""\[\s*(?:"(?P<a>[^"]*)"|'(?P<b>[^']*)'|(?P<inside>[^\]]*?))\s*\]
@@ -71,8 +71,8 @@ def places(step: Step, length: int, key: str) -> range | None:
     return range(step.start, stop, step.every)
 
 
-def mode_in(template: str, text: str) -> str | None:
-    """What stands for `{mode}` if the text has the template's shape."""
+def fills_in(template: str, text: str) -> dict[str, str]:
+    """What stands for each placeholder, if the text has the template's shape."""
     pattern = re.escape(template.strip()).replace(r"\{mode\}", "(.+)")
-    found = re.fullmatch(re.sub(r"\\{(mhz|index)\\}", "[0-9.]+", pattern), text, re.I | re.S)
-    return found[1] if found else None
+    found = re.fullmatch(re.sub(r"\\{(mhz|index)\\}", "([0-9.]+)", pattern), text, re.I | re.S)
+    return dict(zip(PLACEHOLDER.findall(template), found.groups(), strict=True)) if found else {}

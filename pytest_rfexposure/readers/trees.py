@@ -8,9 +8,9 @@ from typing import NamedTuple
 from ..errors import InputError, KeyMissing
 from ..text.toml import parse_toml
 from ..text.tree import Node
-from .base import FirmwareFile, Query, RawValue, Reader
-from .numbers import number_of, raw_value
-from .selectors import Span, Step, mode_in, places, steps_of, template_steps
+from .interface import FirmwareFile, Query, RawValue, Reader
+from .raw_values import number_of, raw_value
+from .selectors import Span, Step, fills_in, places, steps_of, template_steps
 
 
 class Tree(NamedTuple):
@@ -53,17 +53,17 @@ class TreeReader(Reader):
             for name, child in names.items():
                 # A scalar beside the modes' tables is some other setting.
                 is_like = depth == len(steps) - 1 or isinstance(child.value, (dict, list))
-                if is_like and (mode := mode_in(str(template), name)):
+                if is_like and (mode := fills_in(str(template), name).get("mode")):
                     yield RawValue(mode, None, parsed.file.at(child.line))
 
 
 def _follow(tree: Tree, steps: Sequence[Step], key: str) -> list[Node]:
     nodes, is_single = [tree.root], True
     for step in steps:
-        children: dict[int, Node] = {}  # YAML's aliases lead to one node many times
+        children: dict[Node, None] = {}  # YAML's aliases lead to one node many times
         for node in nodes:
             try:
-                children.update((id(child), child) for child in _children(node, step, key))
+                children.update(dict.fromkeys(_children(node, step, key)))
             except KeyMissing:
                 if is_single:
                     raise
@@ -71,11 +71,12 @@ def _follow(tree: Tree, steps: Sequence[Step], key: str) -> list[Node]:
                 raise InputError(cause, tree.file.at(node.line)) from None
             except InputError as error:
                 raise error.placed(tree.file.at(node.line)) from None
-        nodes, is_single = list(children.values()), is_single and isinstance(step, str)
+        nodes, is_single = list(children), is_single and isinstance(step, str)
         for node in nodes:
             if isinstance(node.value, Duplicate):
                 cause = (
-                    f"a duplicate key on the path {key}: line {node.value[0]} has it too. Keep one"
+                    f"a duplicate key on the path {key}: line {node.value.first_line} has it too. "
+                    "Keep one"
                 )
                 raise InputError(cause, tree.file.at(node.line))
     return nodes

@@ -15,7 +15,7 @@ from ..errors import InputError, TooDeep
 from ..text.display import excerpt
 from ..text.files import UNDECODED
 from ..text.tree import Node
-from .base import FirmwareFile
+from .interface import FirmwareFile
 from .trees import Tree, TreeReader, add_entry
 
 _STANDARD_TAG = "tag:yaml.org,2002:"
@@ -53,15 +53,15 @@ class YamlReader(TreeReader):
 class _Converter:
     def __init__(self, file: FirmwareFile) -> None:
         self._file = file
-        self._done: dict[int, Node] = {}  # so that aliases cannot multiply the work
+        self._done: dict[object, Node] = {}  # so that aliases cannot multiply the work
 
     def node(self, source: Any, depth: int) -> Node:
         line = source.start_mark.line + 1
         if depth > limits.NESTING_LEVELS:
             raise TooDeep("the file", self._file.at(line))
-        if id(source) not in self._done:
-            self._done[id(source)] = Node(self._value(source, depth), line)
-        return self._done[id(source)]
+        if source not in self._done:
+            self._done[source] = Node(self._value(source, depth), line)
+        return self._done[source]
 
     def _value(self, source: Any, depth: int) -> Any:
         if not str(source.tag).startswith(_STANDARD_TAG):  # only the project knows what it does

@@ -6,9 +6,10 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ..results import Curve, Result
+from ..declared import Curve, Sample
+from ..outcomes import Comparison
 from ..text.display import excerpt
-from . import cells, views
+from . import figures, grouping
 
 WIDTH = 680
 #: Told apart with any colour vision; the dashes do the same in grey print.
@@ -61,22 +62,21 @@ def _scale(low: float, high: float, start: float, end: float) -> Callable[[float
     return lambda value: round(start + (value - low) / (high - low) * (end - start), 1)
 
 
-def headroom(results: Sequence[Result]) -> BarChart | None:
+def headroom(judged: Sequence[Comparison]) -> BarChart | None:
     """The least headroom of each radio, and each sum, under each rule."""
-    judged = (result for result in results if result.is_exposure or result.method == "sum")
-    groups = views.grouped(judged, lambda result: (result.radio, result.check)).values()
-    worst = [views.worst(group) for group in groups]
+    groups = grouping.grouped(judged, lambda result: (result.radio, result.check)).values()
+    worst = [grouping.worst(group) for group in groups]
     if not worst:
         return None
-    figures = [0.0, 1.0, *(result.headroom_db or 0.0 for result in worst)]
-    step = next((n for n in (1, 2, 5, 10, 20) if max(figures) - min(figures) <= 9 * n), 50)
-    first, last = math.floor(min(figures) / step), math.ceil(max(figures) / step)
+    levels = [0.0, 1.0, *(result.headroom_db or 0.0 for result in worst)]
+    step = next((n for n in (1, 2, 5, 10, 20) if max(levels) - min(levels) <= 9 * n), 50)
+    first, last = math.floor(min(levels) / step), math.ceil(max(levels) / step)
     left = 200
     x = _scale(first * step, last * step, left, WIDTH - 110)
     bars = []
     for place, result in enumerate(worst):
         db = result.headroom_db or 0.0
-        text = "no figure" if result.headroom_db is None else cells.headroom(result)
+        text = "no figure" if result.headroom_db is None else figures.headroom(result)
         bars.append(
             Bar(
                 f"{excerpt(result.radio or '', 20)}: {excerpt(result.check, 12)}",
@@ -110,8 +110,8 @@ def against_distance(curves: Sequence[Curve]) -> LineChart | None:
         _scale(y_low, y_high, bottom, top),
     )
 
-    def placed(point: Sequence[float]) -> tuple[float, float]:
-        return x(math.log10(point[0])), y(math.log10(point[1]))
+    def placed(point: Sample) -> tuple[float, float]:
+        return x(math.log10(point.distance_mm)), y(math.log10(point.ratio))
 
     series = [
         Series(

@@ -6,8 +6,9 @@ import csv
 import io
 import re
 
-from ..results import Result, Run
+from ..results import Result, result_of
 from ..text.display import printable
+from ..verdict import Verdict
 
 # fmt: off
 COLUMNS = (
@@ -20,13 +21,15 @@ COLUMNS = (
 _FORMULA = r"\s*[=+\-@＝＋－＠]"
 
 
-def render(run: Run) -> str:
+def render(verdict: Verdict) -> str:
     """With a byte-order mark, without which Excel takes UTF-8 for a legacy code page."""
     stream = io.StringIO()
     writer = csv.writer(stream)
-    writer.writerow((*COLUMNS, "run"))
-    state = "partial" if run.partial else "complete"
-    writer.writerows([*(_cell(one, name) for name in COLUMNS), state] for one in run.results)
+    writer.writerow((*COLUMNS, "run_verdict", "run"))
+    state = "partial" if verdict.partial else "complete"
+    overall = "fail" if verdict.failed else "pass"
+    for result in map(result_of, verdict.outcomes):
+        writer.writerow([*(_cell(result, name) for name in COLUMNS), overall, state])
     return "\ufeff" + stream.getvalue()
 
 

@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 import jinja2
 
 from .. import __version__
+from ..declared import DeviceSheet, MethodSheet
 from ..model import from_db
-from ..results import Curve, DeviceSheet, MethodSheet, Result, Run
+from ..outcomes import ChannelOutcome, Comparison, ExposureOutcome, SumOutcome
 from ..text.display import printable
-from . import cells, charts, views
+from ..verdict import Verdict
+from . import charts, figures, grouping
 
 _IDENTITY = {
     "manufacturer": "Manufacturer",
@@ -31,7 +33,7 @@ class Applied(NamedTuple):
     rows: set[str]
 
 
-def render(run: Run) -> str:
+def render(verdict: Verdict) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__ or ""),
         autoescape=True,
@@ -41,32 +43,42 @@ def render(run: Run) -> str:
         keep_trailing_newline=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    environment.globals.update(cells=cells, views=views, from_db=from_db, width=charts.WIDTH)
-    devices = [_device(run, device, results) for device, results in run.by_device()]
+    environment.globals.update(
+        figures=figures, grouping=grouping, from_db=from_db, width=charts.WIDTH
+    )
+    devices = list(map(_device, grouping.parts(verdict)))
     return environment.get_template("exhibit.html").render(
-        run=run, devices=devices, version=__version__
+        verdict=verdict, devices=devices, version=__version__
     )
 
 
-def _device(run: Run, device: DeviceSheet, results: Sequence[Result]) -> dict[str, Any]:
-    exposures = [result for result in results if result.is_exposure]
-    sums = [result for result in results if result.method == "sum"]
-    failures = [result for result in results if not result.passed]
-    checked = {(result.radio, result.check) for result in exposures}
-    curves = [curve for curve in map(Curve._make, device.curves) if curve[:2] in checked]
+def _device(part: grouping.Part) -> dict[str, Any]:
+    device, outcomes = part.device, part.outcomes
+    exposures = grouping.of_kind(outcomes, ExposureOutcome)
+    sums = grouping.of_kind(outcomes, SumOutcome)
+    judged: list[Comparison] = [*exposures, *sums]
+    failures = [one for one in outcomes if not one.passed]
+    checked = {(one.radio, one.check) for one in exposures}
+    curves = [curve for curve in device.curves if (curve.radio, curve.check) in checked]
+    channels = grouping.of_kind(outcomes, ChannelOutcome)
     return {
+        "declaration": part.declaration,
         "sheet": device,
         "identity": {label: device.identity.get(key) for key, label in _IDENTITY.items()},
-        "whole": run.is_whole(device),
-        "results": results,
+        "whole": part.is_whole,
+        "results": outcomes,
         "failures": failures,
-        "messages": [row.result for row in views.rows(failures)[:_MOST_MESSAGES]],
+        "messages": [row.outcome for row in grouping.rows(failures)[:_MOST_MESSAGES]],
+        "origins": {
+            radio: figures.origins(own)
+            for radio, own in grouping.grouped(exposures, lambda one: one.radio).items()
+        },
         "applied": _applied(device, exposures),
         "radios": {
-            radio: views.grouped(own, lambda one: (one.check, one.use, one.method, one.unit))
-            for radio, own in views.grouped(exposures, lambda one: one.radio).items()
+            radio: grouping.grouped(own, lambda one: (one.check, one.use, one.method, one.unit))
+            for radio, own in grouping.grouped(exposures, lambda one: one.radio).items()
         },
-        "conducted": [one for one in results if views.section(one) == views.DECLARED],
+        "conducted": [one for one in channels if grouping.section(one) == grouping.DECLARED],
         "distances": [
             max(
                 own,
@@ -76,23 +88,22 @@ def _device(run: Run, device: DeviceSheet, results: Sequence[Result]) -> dict[st
                     one.severity,
                 ),
             )
-            for own in views.grouped(
+            for own in grouping.grouped(
                 exposures, lambda r: (r.radio, r.check, r.use, r.method)
             ).values()
         ],
         "sums": sums,
-        "worst": views.worst([*exposures, *sums]) if exposures or sums else None,
-        "bars": charts.headroom(results),
+        "worst": grouping.worst(judged) if judged else None,
+        "bars": charts.headroom(judged),
         "curves": charts.against_distance(curves),
     }
 
 
-def _applied(device: DeviceSheet, exposures: Sequence[Result]) -> list[Applied]:
+def _applied(device: DeviceSheet, exposures: Sequence[ExposureOutcome]) -> list[Applied]:
     found: dict[tuple[str, str], Applied] = {}
-    for (check, method), own in views.grouped(exposures, lambda r: (r.check, r.method)).items():
-        if fields := device.methods.get(f"{check}/{method}"):
-            sheet = MethodSheet._make(fields)
+    for (check, method), own in grouping.grouped(exposures, lambda r: (r.check, r.method)).items():
+        if sheet := device.methods.get((check, method)):
             applied = found.setdefault((method, sheet.citation), Applied(method, sheet, [], set()))
             applied.checks.append(check)
-            applied.rows.update(row for result in own for row in result.table_rows or ())
+            applied.rows.update(row for result in own for row in result.table_rows)
     return list(found.values())

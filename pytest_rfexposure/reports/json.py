@@ -5,18 +5,23 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable
 
-from ..results import REPORT_FORMAT, Run
+from ..results import result_of
+from ..verdict import Verdict
+
+REPORT_FORMAT = 1
 
 
-def render(run: Run) -> str:
+def render(verdict: Verdict) -> str:
     """One line for each result, so that two reports can be compared with a diff."""
     fields = {
         "format": _text(REPORT_FORMAT),
-        "partial": _text(run.partial),
-        "tests": _text(run.tests),
-        "problems": _lines(run.problems),
-        "results": _lines(result._asdict() for result in run.results),
-        "errors": _lines(error._asdict() for error in run.errors),
+        "verdict": _text("fail" if verdict.failed else "pass"),
+        "partial": _text(verdict.partial),
+        "tests": _text(verdict.tests),
+        "problems": _lines(verdict.problems),
+        "warnings": _lines(verdict.warnings),
+        "results": _lines(result_of(one)._asdict() for one in verdict.outcomes),
+        "errors": _lines(error._asdict() for error in verdict.errors),
     }
     return "{\n" + ",\n".join(f'  "{name}": {text}' for name, text in fields.items()) + "\n}\n"
 

@@ -5,36 +5,63 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
-from ..results import DeviceSheet, Result, Run
+from ..outcomes import BaselineOutcome, Comparison, Outcome
 from ..text.display import log_safe, printable
-from . import cells, views
+from ..verdict import Verdict
+from . import ceilings, figures, grouping
 
 _MOST_SHOWN = 20
 _MOST_CHANGES = 200
+#: GitHub drops a step's summary of over 1 MiB whole.
+_MOST_BYTES = 1_000_000
+_CUT = (
+    "**This report is cut to fit a CI job's summary: what passed is left out.** The JSON report "
+    "is whole."
+)
 _HEADER = (
     "Radio", "Mode", "Rule", "Worst MHz", "dBm", "mm", "Method", "Value", "Limit", "Headroom",
     "Result",
 )  # fmt: skip
 
 
-def render(run: Run) -> str:
-    blocks = [f"## RF exposure: {views.outcome(run)}", f"{views.tally(run)}."]
-    if warning := views.partial_warning(run):
+def render(verdict: Verdict) -> str:
+    blocks = [f"## RF exposure: {grouping.in_a_word(verdict)}", f"{grouping.tally(verdict)}."]
+    if warning := grouping.partial_warning(verdict):
         blocks.append(f"**{warning}**")
-    blocks += _bullets(run.problems)
-    if run.errors:
-        blocks += ["### Errors", _fenced("\n".join(map(str, run.errors)))]
-    blocks += _failures(run)
-    blocks += _changes(run)
-    for device, results in run.by_device():
-        blocks += _device(run, device, results)
-    if clauses := views.clauses(run.results):
-        blocks += ["### Rules applied", *_bullets(clauses)]
-    if figures := views.unverified(run.results):
-        blocks += [r"\* rests on unverified figures, not yet compared with their source:"]
-        blocks += _bullets(figures)
-    return "\n\n".join(blocks) + "\n"
+    blocks += _bullets([*verdict.problems, *verdict.warnings][:_MOST_CHANGES])
+    if errors := verdict.errors:
+        rest = [f"and {len(errors) - _MOST_CHANGES:,} more"] * (len(errors) > _MOST_CHANGES)
+        blocks += ["### Errors", _fenced("\n".join([*map(str, errors[:_MOST_CHANGES]), *rest]))]
+    parts = list(grouping.parts(verdict))
+    blocks += _failures(parts)
+    blocks += _changes(verdict)
+    ending = []
+    if clauses := grouping.clauses(verdict.outcomes):
+        ending += ["### Rules applied", *_bullets(clauses)]
+    if unverified := grouping.unverified(verdict.outcomes):
+        ending += [r"\* rests on unverified figures, not yet compared with their source:"]
+        ending += _bullets(unverified)
+    whole = "\n\n".join([*blocks, *chain.from_iterable(map(_device, parts)), *ending]) + "\n"
+    if len(whole.encode("utf-8", "replace")) <= _MOST_BYTES:
+        return whole
+    failing = [line for part in parts for line in _device(part, failing_only=True)]
+    heading, *rest = blocks
+    return _cut([heading, _CUT, *rest, *failing, *ending])
+
+
+def _cut(blocks: Iterable[str]) -> str:
+    """As much as fits. Only a table is cut within, between its rows."""
+    kept, room = [], _MOST_BYTES
+    for block in blocks:
+        data = block.encode("utf-8", "replace")
+        if len(data) > room:
+            kept += [data[:room].rpartition(b"\n")[0].decode()] if block.startswith("|") else []
+            return "\n\n".join([*kept, "**The rest is cut.**"]) + "\n"
+        kept.append(block)
+        room -= len(data) + 2
+    return "\n\n".join(kept) + "\n"
 
 
 def _text(text: str) -> str:
@@ -63,48 +90,54 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def _failures(run: Run) -> Iterator[str]:
-    rows = [
-        row
-        for _, results in run.by_device()
-        for row in views.rows(result for result in results if not result.passed)
-    ]
-    if rows:
+def _failures(parts: Sequence[grouping.Part]) -> Iterator[str]:
+    shown: list[tuple[Outcome, int]] = []
+    for part in parts:
+        failures = [one for one in part.outcomes if not one.passed]
+        shown += [(row.outcome, row.total) for row in grouping.rows(failures)]
+        shown += [
+            (one, 1) for one in failures if not isinstance(one, (Comparison, BaselineOutcome))
+        ]
+    if shown:
         yield "### Failures"
-    for row in rows[:_MOST_SHOWN]:
-        others = f", the worst of {row.total:,} in this mode" if row.total > 1 else ""
-        yield f"**{_text(row.result.device)}: {_text(row.result.name)}**{others}"
-        yield _fenced(row.result.message or "")
-    if rows[_MOST_SHOWN:]:
-        yield f"{len(rows) - _MOST_SHOWN:,} more are in the tables below."
+    for one, total in shown[:_MOST_SHOWN]:
+        others = f", the worst of {total:,} in this mode" if total > 1 else ""
+        yield f"**{_text(one.device)}: {_text(one.name)}**{others}"
+        yield _fenced(one.message or "")
+    if rest := shown[_MOST_SHOWN:]:
+        yield f"{len(rest):,} more are in the tables below."
 
 
-def _changes(run: Run) -> Iterator[str]:
+def _changes(verdict: Verdict) -> Iterator[str]:
     rows = [
-        (result.device, *cells.change(change))
-        for result in run.results
-        for change in result.changes or ()
+        (one.device, *figures.change(change))
+        for one in grouping.of_kind(verdict.outcomes, BaselineOutcome)
+        for change in one.changes
     ]
     if rows:
         yield "### Changes from the baseline"
-        yield _table(("Device", *cells.CHANGE_HEADER), rows[:_MOST_CHANGES])
-    if rows[_MOST_CHANGES:]:
-        yield f"{len(rows) - _MOST_CHANGES:,} more are in the JSON report."
+        yield _table(("Device", *figures.CHANGE_HEADER), rows[:_MOST_CHANGES])
+    if rest := rows[_MOST_CHANGES:]:
+        yield f"{len(rest):,} more are in the JSON report."
 
 
-def _device(run: Run, device: DeviceSheet, results: list[Result]) -> Iterator[str]:
-    yield f"### {_text(device.name)} ({_text(device.file)})"
-    if rows := views.rows(results):
+def _device(part: grouping.Part, failing_only: bool = False) -> Iterator[str]:
+    rows = [row for row in grouping.rows(part.outcomes) if row.failed or not failing_only]
+    if rows or not failing_only:
+        yield f"### {_text(part.device.name)} ({_text(part.declaration.file)})"
+    if rows:
         yield _table(_HEADER, map(_row, rows))
-    if run.is_whole(device):
-        yield "Highest power that meets every rule, with tolerance:"
-        yield from _bullets(f"{one.name}: {one.text}" for one in views.ceilings(results))
-    yield views.baseline_state(device, results)
-    if notes := views.notes(results):
+    if failing_only:
+        return
+    if part.is_whole:
+        yield ceilings.HEADING
+        yield from _bullets(ceilings.ceilings(part.outcomes))
+    yield grouping.baseline_state(part.declaration, part.outcomes)
+    if notes := grouping.notes(part.outcomes):
         yield "Notes:"
         yield from _bullets(notes)
 
 
-def _row(row: views.Row) -> tuple[str, ...]:
-    radio, mode, *figures = cells.row(row)
-    return radio, mode, views.rule_and_use(row.result.check, row.result.use), *figures
+def _row(row: grouping.Row) -> tuple[str, ...]:
+    radio, mode, *rest = figures.row(row)
+    return radio, mode, grouping.rule_and_use(row.outcome.check, row.outcome.use), *rest

@@ -1,14 +1,15 @@
-"""The terminal's table of margins, as lines that fit its width."""
+"""The terminal's table of headroom, as lines that fit its width."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..results import DeviceSheet, Result, Run
+from ..outcomes import BaselineOutcome, Comparison
 from ..text.display import counted, encodable, printable, wrap
-from . import cells, views
-from .grid import Grid
+from ..verdict import Verdict
+from . import ceilings, figures, grouping
+from .terminal_table import Grid
 
 _MOST_LISTED = 6
 
@@ -23,72 +24,80 @@ def wrapped(text: str, width: int, tone: str | None = None, indent: str = "") ->
     return [Line(line, tone) for line in wrap(printable(text), width, indent, hanging="  ")]
 
 
-def summary_lines(run: Run, each: bool, width: int) -> list[Line]:
+def closing_lines(verdict: Verdict, style: str, width: int, written: Sequence[str]) -> list[Line]:
+    """The summary in a style of `--rf-summary`, the rest of the verdict, and what was written."""
+    lines = _summary(verdict, style == "all", width) if style != "none" and verdict.tests else []
+    lines += [line for text in verdict.warnings for line in wrapped(text, width, "yellow")]
+    lines += [line for text in verdict.problems for line in wrapped(text, width, "red")]
+    heading = [Line(" RF exposure ".center(width, "="))] if lines else []
+    return [*heading, *lines, *map(Line, written)]
+
+
+def _summary(verdict: Verdict, each: bool, width: int) -> list[Line]:
     lines: list[Line] = []
-    for device, results in run.by_device():
-        if results:
-            lines += wrapped(f"{device.name} ({device.file})", width, "bold")
-            lines += _table(views.rows(results, each), width)
-            lines += _below_table(run, device, results, width)
+    for part in grouping.parts(verdict):
+        if part.outcomes:
+            lines += wrapped(f"{part.device.name} ({part.declaration.file})", width, "bold")
+            lines += _table(grouping.rows(part.outcomes, each), width)
+            lines += _below_table(part, width)
             lines.append(Line(""))
-    lines += [line for one in views.clauses(run.results) for line in wrapped(one, width)]
-    if figures := views.unverified(run.results):
+    lines += [line for one in grouping.clauses(verdict.outcomes) for line in wrapped(one, width)]
+    if unverified := grouping.unverified(verdict.outcomes):
         lines += wrapped(
             "* rests on unverified figures, not yet compared with their source:", width, "yellow"
         )
-        lines += [line for one in figures for line in wrapped(one, width, "yellow", "  ")]
-    if warning := views.partial_warning(run):
+        lines += [line for one in unverified for line in wrapped(one, width, "yellow", "  ")]
+    if warning := grouping.partial_warning(verdict):
         lines += wrapped(warning, width, "yellow")
-    tone = "red" if run.failed else "yellow" if run.partial else "green"
-    return [*lines, Line(views.tally(run), tone)]
+    tone = {"FAILED": "red", "passed": "green"}.get(grouping.in_a_word(verdict), "yellow")
+    return [*lines, Line(grouping.tally(verdict), tone)]
 
 
-def _table(rows: Sequence[views.Row], width: int) -> Iterator[Line]:
+def _table(rows: Sequence[grouping.Row], width: int) -> Iterator[Line]:
     if not rows:
         return
-    body = [[encodable(printable(cell)) for cell in cells.row(row)] for row in rows]
+    body = [
+        figures.Cells(*(encodable(printable(cell)) for cell in figures.row(row))) for row in rows
+    ]
     grid = Grid(body, width)
     yield Line(grid.header())
     # The default rule alone needs no heading.
-    is_headed = not {views.section(row.result) for row in rows} <= {"fcc", views.DECLARED}
+    is_headed = not {grouping.section(row.outcome) for row in rows} <= {"fcc", grouping.DECLARED}
     heading = None
     for row, texts in zip(rows, body, strict=True):
-        if is_headed and views.section(row.result) != heading:
-            heading = views.section(row.result)
+        if is_headed and grouping.section(row.outcome) != heading:
+            heading = grouping.section(row.outcome)
             yield from wrapped(f"[{heading}]", width, "cyan")
         tone = "red" if row.failed else "green"
-        names, figures = grid.row(texts)
+        names, rest = grid.row(texts)
         if names:
             yield from wrapped(names, width, tone)
-        yield Line(figures, tone)
+        yield Line(rest, tone)
 
 
-def _below_table(
-    run: Run, device: DeviceSheet, results: list[Result], width: int
-) -> Iterator[Line]:
-    if run.is_whole(device):
-        yield Line("Highest power that meets every rule, with tolerance:")
-        for ceiling in views.ceilings(results):
-            yield from wrapped(f"{ceiling.name}: {ceiling.text}", width, indent="  ")
-    for result in results:
-        if result.check == "baseline":
-            yield from _baseline(result, width)
-    notes = views.notes(result for result in results if result.check != "baseline")
+def _below_table(part: grouping.Part, width: int) -> Iterator[Line]:
+    if part.is_whole:
+        yield Line(ceilings.HEADING)
+        for text in ceilings.ceilings(part.outcomes):
+            yield from wrapped(text, width, indent="  ")
+    for outcome in grouping.of_kind(part.outcomes, BaselineOutcome):
+        yield from _baseline(outcome, width)
+    notes = grouping.notes(grouping.of_kind(part.outcomes, Comparison))
     yield from _some([f"Note: {note}" for note in notes], width, None, "")
 
 
-def _baseline(result: Result, width: int) -> Iterator[Line]:
-    if not result.changes:
-        yield from wrapped(f"Baseline: pass, as approved in {result.clause}", width, "green")
+def _baseline(outcome: BaselineOutcome, width: int) -> Iterator[Line]:
+    if not outcome.changes:
+        yield from wrapped(f"Baseline: pass, as approved in {outcome.clause}", width, "green")
         return
-    verdict, tone = ("approving", "yellow") if result.passed else ("FAIL,", "red")
-    differences = counted(len(result.changes), "difference")
-    yield from wrapped(f"Baseline: {verdict} {differences} from {result.clause}", width, tone)
+    verdict, tone = ("approving", "yellow") if outcome.passed else ("FAIL,", "red")
+    differences = counted(len(outcome.changes), "difference")
+    yield from wrapped(f"Baseline: {verdict} {differences} from {outcome.clause}", width, tone)
     texts = [
         f"{change['where']}: {change['setting']} "
-        + (cells.signed_db(change["change_db"]) if change["change_db"] else _old_and_new(change))
+        + (figures.signed_db(change["change_db"]) if change["change_db"] else _old_and_new(change))
         + f", {change['effect']}"
-        for change in result.changes
+        for change in outcome.changes
     ]
     yield from _some(texts, width, tone, "  ")
 
@@ -101,4 +110,4 @@ def _some(texts: list[str], width: int, tone: str | None, indent: str) -> Iterat
     for text in texts[:_MOST_LISTED]:
         yield from wrapped(text, width, tone, indent)
     if rest := texts[_MOST_LISTED:]:
-        yield Line(f"{indent}and {len(rest):,} more, which --rf-report lists", tone)
+        yield Line(f"{indent}and {len(rest):,} more, which the JSON report lists", tone)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..text.display import plain
-from .base import MOBILE_MM, SAR_TOP_MHZ, Exposure
+from .rule import MOBILE_MM, SAR_TOP_MHZ, Exposure
 
 #: Below this, Canada and the EU limit nerve stimulation, which power cannot decide.
 NERVE_MHZ = 10.0

@@ -5,10 +5,10 @@ from __future__ import annotations
 from math import sqrt
 
 from ..text.display import figure, plain
-from .base import Citation, Exposure, Finding, Table
 from .coverage import NERVE_MHZ, TOP_MHZ
 from .farfield import Mpe, field_v_m
-from .rows import Limits, Row
+from .limit_tables import Limits, Row
+from .rule import Citation, Exposure, Finding, Table
 from .thresholds import AnyDistance, higher_power_mw
 
 LIMB_TOP_MHZ = 10_000.0

@@ -6,9 +6,9 @@ import math
 from collections.abc import Sequence
 
 from ..text.display import amount, figure, plain
-from .base import MOBILE_MM, Exposure, Finding, Method
 from .coverage import outside_distance, outside_frequency
-from .rows import Limits
+from .limit_tables import Limits
+from .rule import MOBILE_MM, Exposure, Finding, Method
 
 IMPEDANCE_OHM = 377.0
 #: λ/2π in mm, times the frequency in MHz.

@@ -6,10 +6,10 @@ import math
 from collections.abc import Iterable, Sequence
 
 from ..text.display import amount, figure, plain
-from .base import NOISE, UNVERIFIED, Exposure, Finding, Method, Table, cfr
 from .coverage import outside_distance, outside_frequency
 from .farfield import NEAR_FIELD_MM_MHZ, in_near_field
-from .rows import Limits, Row
+from .limit_tables import Limits, Row
+from .rule import MOBILE_MM, NOISE, UNVERIFIED, Exposure, Finding, Method, Table, cfr
 from .thresholds import NEEDS_EVALUATION, AnyDistance, explain_higher
 
 LIMB_FACTOR = 2.5
@@ -57,6 +57,11 @@ def _pth_distance_cm(exposure: Exposure) -> float:
     return min(20.0, max(0.5, exposure.distance_mm / 10))
 
 
+def _has_limb_factor(exposure: Exposure) -> bool:
+    """From 200 mm the limit is on power density, which has no allowance for a limb."""
+    return exposure.body_part == "limb" and exposure.distance_mm < MOBILE_MM
+
+
 class FccPth(Method):
     name = "fcc-pth"
     regulator = "FCC"
@@ -65,7 +70,7 @@ class FccPth(Method):
     otherwise = NEEDS_EVALUATION
     formula = (
         "max(P, ERP) ≤ Pth = ERP20 · (d / 20 cm)^x up to 20 cm, and ERP20 from there to 40 cm; "
-        "x = −log(60 / (ERP20 · √f[GHz])); × 2.5 for a limb"
+        "x = −log(60 / (ERP20 · √f[GHz])); × 2.5 for a limb under 20 cm"
     )
     table = Table(
         ("f (GHz)", "ERP20 (mW)"), {"low": ("0.3–1.5", "2040 f"), "high": ("1.5–6", "3060")}
@@ -80,20 +85,21 @@ class FccPth(Method):
         ghz = exposure.frequency_mhz / 1000
         pth_mw = erp20_mw(ghz) * (_pth_distance_cm(exposure) / 20) ** exponent(ghz)
         notes: tuple[str, ...] = (_UNDER_5_MM,) if exposure.distance_mm < 5 else ()
-        if exposure.body_part == "limb":
+        if _has_limb_factor(exposure):
             pth_mw *= LIMB_FACTOR
             notes += (_LIMB,)
         rows = ("low" if ghz < 1.5 else "high",)
         return self.compare(max(exposure.power_mw, exposure.erp_mw), pth_mw, "mW", notes, "", rows)
 
     def least_distance_mm(self, exposure: Exposure, finding: Finding) -> float | None:
-        growth = (finding.ratio or 0.0) ** (1 / exponent(exposure.frequency_mhz / 1000))
-        mm: float = 10 * _pth_distance_cm(exposure) * growth
+        ghz = exposure.frequency_mhz / 1000
+        at_20_cm_mw = erp20_mw(ghz) * (LIMB_FACTOR if exposure.body_part == "limb" else 1)
+        mm: float = 200 * ((finding.value or 0.0) / at_20_cm_mw) ** (1 / exponent(ghz))
         return 0.0 if mm <= 5 else mm if mm <= 200 * (1 + NOISE) else None
 
     def explain(self, exposure: Exposure, finding: Finding) -> Sequence[str]:
         ghz = exposure.frequency_mhz / 1000
-        limb = f" × {LIMB_FACTOR}" if exposure.body_part == "limb" else ""
+        limb = f" × {LIMB_FACTOR}" if _has_limb_factor(exposure) else ""
         return [
             explain_higher(exposure, "ERP", exposure.erp_mw),
             f"Pth = {figure(erp20_mw(ghz))} mW × ({plain(_pth_distance_cm(exposure))} cm / 20 cm)"

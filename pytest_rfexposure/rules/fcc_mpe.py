@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ..text.display import figure, plain
-from .base import Exposure, cfr
 from .farfield import Mpe
-from .rows import Limits, Row
+from .limit_tables import Limits, Row
+from .rule import Exposure, cfr
 
 # fmt: off
 TABLE_1 = Limits(("S (mW/cm²)", "E (V/m)", "H (A/m)", "Averaged over"), {

@@ -7,7 +7,9 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 
 from ..text.display import amount, figure, plain
-from .base import (
+from .coverage import outside_distance, outside_frequency
+from .lab_sar import NORTH_AMERICA
+from .rule import (
     MOBILE_MM,
     NOISE,
     SAR_TOP_MHZ,
@@ -19,8 +21,6 @@ from .base import (
     Table,
     Term,
 )
-from .coverage import outside_distance, outside_frequency
-from .lab_sar import NORTH_AMERICA
 from .thresholds import NEEDS_SAR_TEST
 
 LOWEST_MHZ = 0.1
@@ -113,9 +113,8 @@ class FccSar(Method):
         unrounded = power_mw / max(5.0, exposure.distance_mm) * math.sqrt(mhz / 1000)
         # Half a milliwatt more rounds up and fails, so the room stops just short of it.
         room = (most_whole_mw(n, mhz, mm) + 0.5) / power_mw * (1 - 1e-9)
-        return Finding(
-            self, value <= n, value, n, None, value / n, room, unrounded, (), detail, ("a",)
-        )
+        finding = self.compare(value, n, None, detail=detail, rows=("a",))
+        return finding._replace(room=room, unrounded=unrounded)
 
     def edges_mhz(self, exposure: Exposure) -> Iterable[float]:
         edges = [LOWEST_MHZ, 100.0, 1500.0, SAR_TOP_MHZ]

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from math import sqrt
 
 from ..text.display import amount, plain
-from .base import MOBILE_MM, Citation, Exposure, Finding, Method
 from .coverage import outside_distance, outside_frequency
 from .farfield import Mpe
-from .rows import Limits, Row
+from .limit_tables import Limits, Row
+from .rule import MOBILE_MM, Citation, Exposure, Finding, Method
 from .thresholds import NEEDS_EVALUATION, AnyDistance, higher_power_mw
 
 # fmt: off
@@ -70,7 +70,7 @@ class IsedEirp(Method):
             return self.not_covered(outside_frequency(exposure, self.edges[0], self.edges[-1]))
         if exposure.distance_mm < MOBILE_MM:
             return self.not_covered(outside_distance(exposure, "from 200 mm"))
-        return self.compare(exposure.eirp_mw / 1000, found[0], "W", rows=found[2])
+        return self.compare(exposure.eirp_mw / 1000, found.value, "W", rows=found.keys)
 
     def least_distance_mm(self, exposure: Exposure, finding: Finding) -> float | None:
         return MOBILE_MM if finding.met else None

@@ -6,7 +6,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 
 from ..text.display import amount, plain
-from .base import (
+from .coverage import NERVE_MHZ, outside_distance, outside_frequency
+from .rule import (
     MOBILE_MM,
     NOISE,
     SAR_TOP_MHZ,
@@ -17,7 +18,6 @@ from .base import (
     Method,
     Table,
 )
-from .coverage import NERVE_MHZ, outside_distance, outside_frequency
 from .thresholds import NEEDS_SAR_TEST, explain_higher, higher_power_mw
 
 # The limits in mW, by frequency in MHz. The first row holds from 10 MHz up to its frequency.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..model import LabSar, from_db
 from ..text.display import amount, figure, plain
-from .base import MOBILE_MM, NOISE, SAR_TOP_MHZ, Citation, Exposure, Finding, Method, Table
+from .rule import MOBILE_MM, NOISE, SAR_TOP_MHZ, Citation, Exposure, Finding, Method, Table
 
 
 class SarLimit(NamedTuple):
@@ -22,16 +22,24 @@ EUROPE = {"body": SarLimit(2.0, 10), "limb": SarLimit(4.0, 10)}
 POPULATION_FACTOR = {"general": 1, "occupational": 5}
 
 
+def _duty_factor(entry: LabSar, exposure: Exposure) -> float:
+    """Where the lab's own duty cycle is not known, the declared one earns nothing."""
+    return exposure.duty / entry.duty if entry.duty else 1.0
+
+
 def scaled_w_kg(entry: LabSar, exposure: Exposure) -> float:
-    """The lab measured at its own duty cycle, so the declared one is left out."""
-    return entry.w_kg * (exposure.power_mw / exposure.duty) / from_db(entry.power_dbm)
+    peak_mw = exposure.power_mw / exposure.duty
+    return entry.w_kg * peak_mw / from_db(entry.power_dbm) * _duty_factor(entry, exposure)
 
 
 class MeasuredSar(Method):
     name = "lab-sar"
     title = "SAR limit"
     takes = ()
-    formula = "SAR = measured SAR × tune-up power / power during the measurement"
+    formula = (
+        "SAR = measured SAR × tune-up power / power during the measurement; "
+        "× duty cycle / that of the measurement, where the lab gives it"
+    )
     otherwise = "Otherwise this mode needs a new SAR test."
 
     def __init__(
@@ -85,8 +93,11 @@ class MeasuredSar(Method):
 
     def explain(self, exposure: Exposure, finding: Finding) -> Sequence[str]:
         entry = max(self.fitting(exposure), key=lambda entry: scaled_w_kg(entry, exposure))
+        duty = (
+            entry.duty and f" × {figure(exposure.duty * 100)} % / {figure(entry.duty * 100)} % duty"
+        )
         return [
             f"{plain(entry.w_kg)} W/kg measured × {figure(exposure.power_mw / exposure.duty)} mW / "
-            f"{figure(from_db(entry.power_dbm))} mW in the lab = "
+            f"{figure(from_db(entry.power_dbm))} mW in the lab{duty or ''} = "
             f"{amount(scaled_w_kg(entry, exposure), 'W/kg')}"
         ]

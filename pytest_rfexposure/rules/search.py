@@ -6,15 +6,19 @@ import math
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 from operator import attrgetter
+from typing import NamedTuple
 
-from .base import MOBILE_MM, NOISE, Exposure, Finding, GainNeeded, Rule
+from .rule import MOBILE_MM, NOISE, Exposure, Finding, GainNeeded, Rule
 
 _SAMPLES = 200
 _SAMPLED = f"The rule names no edges, so the band was judged at {_SAMPLES + 1} frequencies."
 #: A search for room gives up at this factor on the power, either way.
 _WIDEST = 1e30
 
-Point = tuple[Exposure, Finding]
+
+class Point(NamedTuple):
+    exposure: Exposure
+    finding: Finding
 
 
 def judge(rule: Rule, exposure: Exposure) -> Finding:
@@ -50,28 +54,28 @@ def points(rule: Rule, exposure: Exposure, high_mhz: float) -> list[Point]:
     """Findings from the exposure's frequency up to `high_mhz`, wherever the worst could lie."""
     low_mhz = exposure.frequency_mhz
     if high_mhz == low_mhz:
-        return [(exposure, judge(rule, exposure))]
+        return [Point(exposure, judge(rule, exposure))]
 
     def at(mhz: float) -> Point:
         there = exposure.at_frequency(mhz)
-        return there, judge(rule, there)
+        return Point(there, judge(rule, there))
 
     edges = rule.edges_mhz(exposure)
     if edges is None:
         inner = (low_mhz * (high_mhz / low_mhz) ** (n / _SAMPLES) for n in range(1, _SAMPLES))
         sampled = map(at, (low_mhz, *inner, high_mhz))
-        return [(there, finding.noting(_SAMPLED)) for there, finding in sampled]
+        return [Point(there, finding.noting(_SAMPLED)) for there, finding in sampled]
     inside = {mhz for mhz in edges if low_mhz <= mhz <= high_mhz}
     found = in_order = [at(mhz) for mhz in sorted({low_mhz, high_mhz, *inside})]
     if inside:
         # A limit may jump at an edge, so the frequencies next to it are judged too.
         beside = {math.nextafter(mhz, end) for mhz in inside for end in (low_mhz, high_mhz)}
         found = [*found, *map(at, sorted(beside - {low_mhz, high_mhz, *inside}))]
-        in_order = sorted(found, key=lambda point: point[0].frequency_mhz)
+        in_order = sorted(found, key=lambda point: point.exposure.frequency_mhz)
     return found + [
         crossing
         for lower, upper in pairwise(in_order)
-        if lower[1].tried
+        if lower.finding.tried
         for crossing in _crossings(at, lower, upper)
     ]
 
@@ -83,8 +87,8 @@ def _ranking(finding: Finding) -> list[Rule]:
 
 def _crossings(at: Callable[[float], Point], lower: Point, upper: Point) -> Iterator[Point]:
     """A set's limit is lowest where one method's falling limit meets another's rising one."""
-    low_mhz, high_mhz = lower[0].frequency_mhz, upper[0].frequency_mhz
-    if _ranking(lower[1]) == _ranking(upper[1]) or high_mhz - low_mhz < low_mhz * NOISE:
+    low_mhz, high_mhz = lower.exposure.frequency_mhz, upper.exposure.frequency_mhz
+    if _ranking(lower.finding) == _ranking(upper.finding) or high_mhz - low_mhz < low_mhz * NOISE:
         return
     middle = at(math.sqrt(low_mhz * high_mhz))
     yield middle
@@ -98,7 +102,7 @@ def worst(found: list[Point]) -> Point:
         return found[0]
     exposure, finding = found[0]
     for point in found[1:]:
-        if _is_worse(point[1], finding):
+        if _is_worse(point.finding, finding):
             exposure, finding = point
     # The verdict rests on every part of a band, so it rests on their unverified figures too.
     others = [
@@ -108,7 +112,7 @@ def worst(found: list[Point]) -> Point:
         for note in one.unverified
         if note not in finding.notes
     ]
-    return exposure, finding.noting(*dict.fromkeys(others)) if others else finding
+    return Point(exposure, finding.noting(*dict.fromkeys(others)) if others else finding)
 
 
 def _is_worse(one: Finding, other: Finding) -> bool:
@@ -128,9 +132,9 @@ def least_distance_mm(point: Point, low_mhz: float, high_mhz: float) -> float | 
     mm = method.least_distance_mm(exposure, finding)
     # At another distance, another frequency of the band may be the worst.
     while mm is not None and low_mhz < high_mhz:
-        there = Exposure(low_mhz, mm, *exposure[2:])
-        missed = [one for one in points(method, there, high_mhz) if not one[1].met]
-        missed = [one for one in missed if not one[1].gap]
+        there = exposure._replace(frequency_mhz=low_mhz, distance_mm=mm)
+        missed = [one for one in points(method, there, high_mhz) if not one.finding.met]
+        missed = [one for one in missed if not one.finding.gap]
         if not missed:
             break
         further = method.least_distance_mm(*worst(missed))
@@ -148,7 +152,7 @@ def passing_distance_mm(rule: Rule, exposure: Exposure, high_mhz: float) -> int 
         by_method: dict[Rule, list[Point]] = {}
         for there, finding in _points_if_known(rule, exposure.at_distance(start_mm), high_mhz):
             for one in finding.tried or (finding,):
-                by_method.setdefault(one.rule, []).extend([] if one.gap else [(there, one)])
+                by_method.setdefault(one.rule, []).extend([] if one.gap else [Point(there, one)])
         for own in filter(None, by_method.values()):
             candidates.add(least_distance_mm(worst(own), low_mhz, high_mhz) or 0.0)
     for mm in sorted({math.ceil(mm * (1 - NOISE)) for mm in candidates}):

@@ -3,10 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from operator import attrgetter
 
-from .base import (
+from .coverage import NERVE_MHZ, needed
+from .eu import EuLowPower, EuMpe
+from .fcc_2021 import FccErp, FccOneMilliwatt, FccPth
+from .fcc_mpe import FccMpe
+from .fcc_sar import LOWEST_MHZ, FccSar
+from .ised import IsedEirp, IsedMpe, IsedOneMilliwatt
+from .ised_sar import IsedSar, Issue5Sar, Issue6Sar
+from .lab_sar import EUROPE, NORTH_AMERICA, MeasuredSar
+from .rule import (
     MOBILE_MM,
     SAR_TOP_MHZ,
     UNVERIFIED,
@@ -17,14 +25,6 @@ from .base import (
     Term,
     cfr,
 )
-from .coverage import NERVE_MHZ, needed
-from .eu import EuLowPower, EuMpe
-from .fcc_2021 import FccErp, FccOneMilliwatt, FccPth
-from .fcc_mpe import FccMpe
-from .fcc_sar import LOWEST_MHZ, FccSar
-from .ised import IsedEirp, IsedMpe, IsedOneMilliwatt
-from .ised_sar import IsedSar, Issue5Sar, Issue6Sar
-from .lab_sar import EUROPE, NORTH_AMERICA, MeasuredSar
 
 FCC_MPE, FCC_SAR = FccMpe(), FccSar()
 FCC_1MW, FCC_PTH, FCC_ERP = FccOneMilliwatt(), FccPth(), FccErp()
@@ -171,8 +171,9 @@ class Eu(RuleSet):
         return (EU_LOW_POWER if exposure.distance_mm < MOBILE_MM else EU_MPE).evaluate(exposure)
 
 
-def built_in() -> list[Rule]:
+@cache
+def built_in() -> tuple[Rule, ...]:
     """The sets, then each of their methods."""
     sets = (Fcc(), Fcc2021(), Ised("ised-6", Issue6Sar()), Ised("ised-5", Issue5Sar()), Eu())
     methods = dict.fromkeys(method for rule_set in sets for method in rule_set.methods)
-    return [*sets, *methods, FCC_LAB]
+    return (*sets, *methods, FCC_LAB)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..text.display import figure
-from .base import Exposure, Finding, Method
 from .coverage import outside_frequency
+from .rule import Exposure, Finding, Method
 
 NEEDS_EVALUATION = "Otherwise a lab must evaluate this mode; that does not mean it is unsafe."
 NEEDS_SAR_TEST = "Otherwise this mode needs a lab's SAR test; that does not mean it is unsafe."

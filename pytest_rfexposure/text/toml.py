@@ -114,7 +114,7 @@ class _LineScanner:
     def __init__(self, text: str) -> None:
         self._tokens = (token for token in _TOKEN.finditer(text) if token[0][0] != "#")
         self._lines = LineCounter(text)
-        self._headers_seen: dict[int, int] = {}  # per array of tables
+        self._headers_seen: dict[Node, int] = {}  # per array of tables
 
     def document(self, root: Node) -> None:
         table = root
@@ -132,8 +132,8 @@ class _LineScanner:
         else:
             array = self._descend(root, next(self._tokens))
             next(self._tokens)
-            place = self._headers_seen.get(id(array), 0)
-            self._headers_seen[id(array)] = place + 1
+            place = self._headers_seen.get(array, 0)
+            self._headers_seen[array] = place + 1
             node = array.value[place]
         node.line = line
         return node
@@ -144,7 +144,7 @@ class _LineScanner:
         while token[0] not in ("=", "]"):
             for part in _key_parts(token[0]):
                 if isinstance(node.value, list):
-                    node = node.value[self._headers_seen[id(node)] - 1]
+                    node = node.value[self._headers_seen[node] - 1]
                 node = node.value[part]
                 node.line = node.line or line
             token = next(self._tokens)

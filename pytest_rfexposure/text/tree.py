@@ -8,11 +8,13 @@ from typing import Any
 class Node:
     """`value` is a dict of nodes, a list of nodes, or a scalar."""
 
-    __slots__ = ("line", "value")
+    __slots__ = ("file", "line", "value")
 
-    def __init__(self, value: Any, line: int = 0) -> None:
+    def __init__(self, value: Any, line: int = 0, file: str = "") -> None:
         self.value = value
         self.line = line
+        #: Set where a tree is merged from several files.
+        self.file = file
 
 
 class LineCounter:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 from ...errors import InputError, Location
@@ -69,8 +70,7 @@ class Constants:
             return Traced(Value(None, error=doubt))
         names = _Names(self, scope)
         value = evaluate(code.tokens[start:stop], names)
-        behind = {id(macros): macros for macros in code.macros[start:stop]}.values()
-        macros = [macro for own in behind for macro in own]
+        macros = [macro for own, _ in groupby(code.macros[start:stop]) for macro in own]
         via = (*(macro.location for macro in macros if macro.location), *names.via)
         notes = (*code.notes, *(note for macro in macros for note in macro.notes), *names.notes)
         return Traced(value, tuple(dict.fromkeys(via)), tuple(dict.fromkeys(notes)))

@@ -39,7 +39,7 @@ class Expander:
     def __init__(self, lookup: Lookup) -> None:
         self._lookup = lookup
         self._active: set[str] = set()
-        self._bodies: dict[int, list[str]] = {}
+        self._bodies: dict[str, list[str]] = {}
         self._budget = limits.MACRO_TOKENS
         self._site = 0
         self._outermost: tuple[str, Macro] | None = None
@@ -108,9 +108,9 @@ class Expander:
             )
 
     def _replacement(self, name: str, macro: Macro, pending: list[str], depth: int) -> list[str]:
-        if id(macro) not in self._bodies:
-            self._bodies[id(macro)] = macro.body
-        body = self._bodies[id(macro)]
+        if macro.text not in self._bodies:
+            self._bodies[macro.text] = macro.body
+        body = self._bodies[macro.text]
         if macro.parameters is None:
             return self._substituted(name, macro, {}, depth) if "##" in macro.text else body
         if depth >= limits.NESTING_LEVELS:
@@ -146,7 +146,7 @@ class Expander:
     def _substituted(
         self, name: str, macro: Macro, arguments: dict[str, list[str]], depth: int
     ) -> list[str]:
-        body, expanded = self._bodies[id(macro)], {}
+        body, expanded = self._bodies[macro.text], {}
         out: list[str] = []
         for place, token in enumerate(body):
             before, after = body[place - 1] if place else "", body[place + 1 : place + 2]

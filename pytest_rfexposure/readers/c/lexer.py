@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...errors import InputError
-from ..base import FirmwareFile
+from ..interface import FirmwareFile
 
 #: Stands for a line break that does not end a directive. It counts as white space.
 SOFT_BREAK = "\x1e"

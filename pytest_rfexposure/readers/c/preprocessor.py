@@ -126,7 +126,7 @@ class _Run:
         if kind == "code":
             self._emit(text, line, context)
         elif kind == "define" and (parsed := parse_definition(text, location)):
-            name, macro = parsed[0], Macro(*parsed[1][:3], context.notes, self.fragment)
+            name, macro = parsed[0], parsed[1]._replace(notes=context.notes, fragment=self.fragment)
             self.set(name, redefined(name, self._now.get(name), macro))
         elif kind == "undef" and text.split():
             self.set(text.split()[0], Undefined(context.notes))
@@ -254,7 +254,7 @@ class _Run:
 def _deeper(context: _Context, line: int) -> _Context:
     if context.depth >= limits.NESTING_LEVELS:
         raise TooDeep("the chain of #if and #include", context.source.file.at(line))
-    return _Context(*context[:3], context.depth + 1)
+    return context._replace(depth=context.depth + 1)
 
 
 def _spliced(segment: Segment, source: Source) -> InputError | None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ... import limits
 from ...errors import InputError, KeyMissing, Location, TooDeep
-from ..base import FirmwareFile, Query, RawValue, Reader
+from ..interface import FirmwareFile, Query, RawValue, Reader
 from ..selectors import Span, Step, steps_of
 from . import initializers
 from .arithmetic import ILP32, LP64, CType, Value, convert, shortest, unknown
@@ -110,7 +110,7 @@ class Selector:
             raise InputError(f"{name} is an enumerator, and has no elements. Shorten the key")
         selections = [self._elements(self._array(variable), steps, key) for variable in variables]
         for other in selections[1:]:
-            if [raw[:2] for raw in other] != [raw[:2] for raw in selections[0]]:
+            if _written(other) != _written(selections[0]):
                 cause = (
                     f"{name} conflicts with its definition in {selections[0][0].location}. Keep one"
                 )
@@ -178,6 +178,10 @@ class Selector:
             traced = constants.of_tokens(array.code, element.start, element.stop, array.scope)
             ctype = array.types.get(constants)
             yield traced._replace(value=convert(traced.value, ctype)) if ctype else traced
+
+
+def _written(values: Sequence[RawValue]) -> list[object]:
+    return [(raw.text, raw.number) for raw in values]
 
 
 def _expanded_macro(name: str, unit: Unit, location: Location) -> Expanded:

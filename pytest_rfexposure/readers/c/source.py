@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ..base import FirmwareFile
+from ..interface import FirmwareFile
 from .blocks import outline
 from .lexer import Lexed
 

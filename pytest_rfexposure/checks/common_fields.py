@@ -1,0 +1,62 @@
+"""The fields and figures that the kinds of check have in common."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from ..model import Channel, Device, id_name
+from ..text.numbers import round_down
+
+
+def named(device: Device, *levels: str) -> dict[str, Any]:
+    """For the test whose id has these levels after the file."""
+    return {"id": "::".join((device.file, *levels)), "file": device.file, "device": device.name}
+
+
+def of_channel(device: Device, channel: Channel, what: str) -> dict[str, Any]:
+    transmitter = channel.transmitter
+    power = transmitter.settings["power"]
+    return named(device, *channel.parents, f"{channel.label}-{what}") | {
+        "source": transmitter.source,
+        "radio": channel.radio,
+        "mode": channel.mode,
+        "channel": channel.mhz_text,
+        "gain_dbi": transmitter.gain_dbi,
+        "duty": transmitter.duty,
+        "chains": transmitter.chains,
+        "power_dbm": transmitter.power_dbm,
+        "power_key": transmitter.power.key,
+        "power_steps": power.steps,
+        "firmware_key": power.key or None,
+        "raw": power.raw or None,
+        "measured_dbm": channel.measured.value if channel.measured else None,
+        "eirp_mw": transmitter.average_eirp_mw,
+    }
+
+
+def notes_of(device: Device, channel: Channel) -> tuple[str, ...]:
+    return channel.transmitter.notes + device.notes[channel.radio]
+
+
+def in_use(rule: str, use: str | None) -> str:
+    """The end of a test's name."""
+    return rule if use is None else f"{rule}-{id_name(use)}"
+
+
+def decibels(factor: float) -> float | None:
+    """None where no power, or every power, would do."""
+    return 10 * math.log10(factor) if 0 < factor < math.inf else None
+
+
+def ceiling_dbm(power_dbm: float, room_db: float | None) -> float | None:
+    return None if room_db is None else round_down(power_dbm + room_db, 2)
+
+
+def headroom_db(power_dbm: float, max_power_dbm: float | None) -> float | None:
+    return None if max_power_dbm is None else round(max_power_dbm - power_dbm, 9) + 0.0
+
+
+def finite(number: float | None) -> float | None:
+    """A plain float, as JSON has them."""
+    return float(number) if number is not None and math.isfinite(number) else None

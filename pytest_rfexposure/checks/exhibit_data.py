@@ -1,0 +1,59 @@
+"""What the exhibit shows of a device beyond its outcomes: the reports know nothing of rules."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+
+from ..declared import Curve, DeviceSheet, MethodSheet, Sample
+from ..rules.rule import MOBILE_MM, GainNeeded, Rule
+from ..rules.search import judge
+from .exposure import ExposureCheck
+
+_STEPS_PER_DECADE = 40
+
+
+def add_to(sheet: DeviceSheet, checks: Sequence[ExposureCheck]) -> None:
+    applied = {(one.rule.name, one.finding.rule) for one in checks if not one.finding.gap}
+    sheet.methods = {(check, method.name): _sheet(method) for check, method in applied}
+    sheet.curves = _curves(checks)
+
+
+def _sheet(method: Rule) -> MethodSheet:
+    columns, rows = method.table or ((), {})
+    title = method.title or method.name
+    return MethodSheet(title, str(method.citation), method.formula, tuple(columns), dict(rows))
+
+
+def _curves(checks: Sequence[ExposureCheck]) -> list[Curve]:
+    worst: dict[tuple[str, str], ExposureCheck] = {}
+    for check in checks:
+        key = check.channel.radio, check.rule.name
+        if 0 < check.finding.room < (worst[key].finding.room if key in worst else math.inf):
+            worst[key] = check
+    if not worst:
+        return []
+    distances = [max(1.0, check.use.distance_mm) for check in worst.values()]
+    first = max(0, math.floor(math.log10(min(distances) / 4) * _STEPS_PER_DECADE))
+    last = math.ceil(math.log10(max(6.0, *distances) * 8) * _STEPS_PER_DECADE)
+    samples = {10 ** (step / _STEPS_PER_DECADE) for step in range(first, last + 1)}
+    samples |= {mm for mm in (MOBILE_MM * 0.999, MOBILE_MM) if min(samples) < mm < max(samples)}
+    return [_curve(check, sorted(samples | {*distances})) for check in worst.values()]
+
+
+def _curve(check: ExposureCheck, distances_mm: Sequence[float]) -> Curve:
+    def at(mm: float) -> Sample | None:
+        try:
+            finding = judge(check.rule, check.exposure.at_distance(mm))
+        except (GainNeeded, ArithmeticError, ValueError):
+            return None
+        # The exhibit marks unverified figures by result, so a curve must bring in none of its own.
+        if not 0 < finding.room < math.inf or (finding.unverified and not check.finding.unverified):
+            return None
+        return Sample(mm, 1 / finding.room)
+
+    sides = groupby(map(at, distances_mm), key=lambda one: one and one.distance_mm < MOBILE_MM)
+    runs = [list(filter(None, run)) for side, run in sides if side is not None]
+    declared = Sample(max(1.0, check.use.distance_mm), 1 / check.finding.room)
+    return Curve(check.channel.radio, check.rule.name, runs, declared)

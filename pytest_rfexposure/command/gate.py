@@ -1,0 +1,82 @@
+"""`rfexposure check` and `rfexposure approve`: the plugin's gate, with no test session."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import shutil
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import pytest
+
+from .. import outputs, plugin, survey
+from ..checks.plan import Planner
+from ..discovery import is_declaration
+from ..errors import InputError
+from ..reports import github
+from ..reports.folding import folded
+from ..reports.summary import Line, closing_lines
+from ..text.display import for_terminal
+from ..verdict import Found, Purpose, Ran, Verdict, decide
+from .project import Project, with_config
+
+_COLOURS = {"red": 31, "green": 32, "yellow": 33, "cyan": 36, "bold": 1}
+
+
+def run(options: argparse.Namespace) -> int:
+    paths = options.paths or [Path.cwd()]
+    return with_config(paths, lambda config: _gate(config, paths, options))
+
+
+def _gate(config: pytest.Config, paths: Sequence[Path], options: argparse.Namespace) -> int:
+    purpose: Purpose = "gate" if options.command == "check" else "approve"
+    reports = [outputs.parse_report(one, Path.cwd()) for one in options.report]
+    root, patterns = config.rootpath, config.getini("rfexposure_files")
+    style = options.summary or plugin.summary_style(config)
+    named = [path for path in paths if not path.is_dir()]
+    for path in named:
+        if not is_declaration(path, patterns, is_named=True, strict=True):
+            raise InputError(f"{path.name} is no declaration. Name a *.rf.toml file, or a folder")
+    sightings = survey.sightings(paths, root, patterns, config.getini("norecursedirs"))
+    searched = (one.path for one in sightings if one.lock_path and not one.is_barred)
+    chosen = [one for one in searched if is_declaration(one, patterns, False, purpose == "gate")]
+    planner = Planner(
+        root,
+        Project(config).registry_for,
+        approving=purpose == "approve",
+        for_exhibit=any(report.format == "html" for report in reports),
+    )
+    declared = [planner.plan(path).declaration for path in dict.fromkeys((*named, *chosen))]
+    verdict = decide(declared, Ran.whole(declared), Found(sightings), purpose)
+    written = outputs.write(verdict, reports, planner.files.paths, root)
+    width = shutil.get_terminal_size().columns
+    _print(
+        [
+            *_failures(verdict, options.verbose, width),
+            *closing_lines(verdict, style, width, written),
+        ]
+    )
+    if os.environ.get("GITHUB_ACTIONS") == "true":
+        commands = (*github.of_errors(verdict, root), *github.of_failures(verdict, root))
+        sys.stdout.flush()
+        sys.stderr.writelines(f"{command}\n" for command in commands)
+    return int(verdict.failed)
+
+
+def _failures(verdict: Verdict, show_all: bool, width: int) -> Iterator[Line]:
+    each = [(one, one.message or "") for one in verdict.failures]
+    blocks = [(one.id, text) for one, text in (each if show_all else folded(verdict.failures))]
+    blocks += [
+        (one.file, "\n".join(map(str, one.faults))) for one in verdict.declarations if one.faults
+    ]
+    for title, text in blocks:
+        yield from (Line(f" {title} ".center(width, "_"), "red"), Line(text), Line(""))
+
+
+def _print(lines: Sequence[Line]) -> None:
+    in_colour = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+    for text, tone in lines:
+        text = for_terminal(text)
+        print(f"\x1b[{_COLOURS[tone]}m{text}\x1b[0m" if tone and in_colour else text)

@@ -1,0 +1,70 @@
+"""The command line. Exit status: 0 met, 1 not met, 2 misuse."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from .. import __version__
+from ..errors import InputError
+from ..text.display import for_terminal
+
+
+def _existing(text: str) -> Path:
+    if not os.path.exists(text):
+        raise argparse.ArgumentTypeError(f"{text} does not exist")
+    return Path(os.path.abspath(text))
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="rfexposure", description="Hold firmware's transmit power to the rules."
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, module: str, says: str) -> argparse.ArgumentParser:
+        own = commands.add_parser(name, help=says, description=says)
+        own.set_defaults(module=module)
+        return own
+
+    for own in (
+        command("approve", "gate", "record what is declared now as approved, in lock files"),
+        command("check", "gate", "the release gate: meet every rule, and match what was approved"),
+    ):
+        own.add_argument(
+            "paths", nargs="*", type=_existing, metavar="PATH", help="folders or declarations"
+        )
+        own.add_argument(
+            "--report",
+            action="append",
+            default=[],
+            metavar="[FORMAT:]FILE",
+            help="write a report: json, md, csv, html or junit, by the extension unless named",
+        )
+        own.add_argument(
+            "--summary", choices=("worst", "all", "none"), help="the rows of the summary's table"
+        )
+        own.add_argument(
+            "-v", dest="verbose", action="count", default=0, help="show each of many like failures"
+        )
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    try:
+        status: int = import_module(f".{options.module}", __package__).run(options)
+    except InputError as error:
+        print(for_terminal(f"rfexposure {options.command}: {error}"), file=sys.stderr)
+        return 2
+    except BrokenPipeError:  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return status

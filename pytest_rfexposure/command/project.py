@@ -1,0 +1,81 @@
+"""What the command takes from a pytest project: its root, ini options and added rules."""
+
+from __future__ import annotations
+
+import importlib.util
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import pytest
+
+from ..errors import InputError, RegistrationError
+from ..registry import Registry, implementations
+from ..text.files import relative_name
+
+#: These are for the project's own tests, and may name what is not installed.
+_SET_ASIDE = ("addopts", "required_plugins", "filterwarnings", "testpaths")
+
+
+def with_config(paths: Sequence[Path], work: Callable[[pytest.Config], int]) -> int:
+    """pytest finds the ini file and loads the installed plugins. `work` replaces its session."""
+    statuses = []
+
+    class Instead:
+        @pytest.hookimpl(tryfirst=True)
+        def pytest_cmdline_main(self, config: pytest.Config) -> int:
+            try:
+                statuses.append(work(config))
+            except pytest.UsageError as error:
+                raise InputError(str(error)) from None
+            return 0
+
+    arguments = ["--noconftest", "--assert=plain", "-s", "-p", "pytest_rfexposure.plugin"]
+    arguments += [f"--override-ini={name}=" for name in _SET_ASIDE]
+    os.environ.pop("PYTEST_ADDOPTS", None)
+    pytest.main([*arguments, *map(str, paths)], [Instead()])
+    return statuses[0] if statuses else 2  # pytest has said what is wrong with the ini file
+
+
+class Project:
+    """Loads a `conftest.py` only if it may add rules or readers: the rest may need a test rig."""
+
+    def __init__(self, config: pytest.Config) -> None:
+        self._config = config
+        self._tried: dict[Path, str | None] = {}
+
+    def registry_for(self, declaration: Path) -> Registry:
+        root, plugins = self._config.rootpath, self._config.pluginmanager
+        inside = [folder for folder in declaration.parents if folder.is_relative_to(root)]
+        own = [folder / "conftest.py" for folder in reversed(inside or [declaration.parent])]
+        for path in own:
+            if path not in self._tried:
+                self._tried[path] = self._load(path)
+            if cause := self._tried[path]:
+                raise RegistrationError(f"{relative_name(path, root)} cannot be imported: {cause}")
+        others = {str(path) for path in self._tried if path not in own}
+        offers = [one for one in implementations(plugins.hook) if one.plugin_name not in others]
+        return Registry(offers, root)
+
+    def _load(self, path: Path) -> str | None:
+        """Why its hooks could not be loaded, if it surely has some."""
+        text = path.read_bytes() if path.is_file() else b""
+        has_hooks = re.search(rb"pytest_rfexposure_(rules|readers)", text)
+        if not has_hooks and not re.search(rb"pytest_plugins|import \*", text):
+            return None
+        top = next(folder for folder in path.parents if not (folder / "__init__.py").exists())
+        name = ".".join(path.relative_to(top).with_suffix("").parts)
+        sys.path.insert(0, str(top))  # as pytest does
+        try:
+            if not (spec := importlib.util.spec_from_file_location(name, path)) or not spec.loader:
+                raise ImportError(path.name)
+            sys.modules[name] = module = importlib.util.module_from_spec(spec)
+            spec.loader.exec_module(module)
+            self._config.pluginmanager.register(module, str(path))
+        except (Exception, pytest.skip.Exception) as error:
+            # With no hooks of its own, a declaration that needed it will miss a rule or a format.
+            cause = f"{type(error).__name__}: {error}. Mend it, or move its RF hooks apart"
+            return cause if has_hooks else None
+        return None

@@ -1,0 +1,83 @@
+"""The declaration's JSON Schema. Run this module to print `declaration.schema.json`."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+
+from ..readers.formats import READERS
+from ..rules.sets import built_in
+from .schema_parts import COUNT, Schema, list_of, named, one_or_more, ref, said, table, text, word
+from .settings import CHANNEL_KEYS, SETTING_KEYS, USE_KEYS
+from .sources import POWER_SCHEMA, SCHEMA
+
+
+def _settings(keys: Iterable[str] = SETTING_KEYS) -> dict[str, Schema]:
+    return {key: ref(key) for key in keys if key in SETTING_KEYS}
+
+
+def _some(description: str, definition: str) -> Schema:
+    return said(description, named(ref(definition)) | {"minProperties": 1})
+
+
+def schema() -> Schema:
+    device = {
+        "name": said("The product's name. Default: the file's stem.", text("Wrist band")),
+        "model": said("The model number.", text()),
+        "manufacturer": said("For the exhibit.", text()),
+        "fcc_id": said("The FCC ID.", text()),
+        "ised_id": said("The ISED certification number.", text()),
+        "simultaneous": said(
+            "The groups of radios that transmit together; [] if none do. Default: all together.",
+            list_of(list_of(text()) | {"minItems": 2}),
+        ),
+    }
+    plan = {
+        "first": said("The first channel.", text("902.3 MHz")),
+        "step": said("The spacing.", text("200 kHz")),
+        "count": said("How many channels.", COUNT),
+    }
+    lab_sar = {
+        "value": said("The measured SAR, before any scaling.", text("0.62 W/kg")),
+        "mass": said("The mass that it is averaged over.", text("1 g", "10 g")),
+        "power": said("Conducted power in the lab, summed over chains.", text("17.2 dBm")),
+        "distance": said("The distance from the phantom.", text("5 mm")),
+    }
+    lab_duty = {"duty": said("The duty cycle in the lab. The SAR then follows duty.", text("50 %"))}
+    frequency = {"frequency": said("A frequency or a band.", text("2480 MHz"))}
+    modes = {"mode": _some("The radio's modes. With none, it has one unnamed mode.", "mode")}
+    radios = {"radios": said("The radios that transmit in it. Default: all.", one_or_more(text()))}
+    top = {
+        "device": ref("device"),
+        "radio": _some("The radios, by name.", "radio"),
+        "use": _some("The ways of using the device, by name.", "use"),
+    }
+    definitions = {
+        **{key: definition.schema[key] for key, definition in SETTING_KEYS.items()},
+        "rule": word(rule.name for rule in built_in()),
+        "format": word(reader.name for reader in READERS),
+        "source": said("A value in the firmware's own files.", table(SCHEMA, "file", "key")),
+        "powerSource": said(
+            "A power in the firmware's own files.", table(POWER_SCHEMA, "file", "key", "tolerance")
+        ),
+        "plan": said("Evenly spaced channels.", table(plan, *plan)),
+        "labSar": said("One SAR measurement.", table(lab_sar | lab_duty, *lab_sar)),
+        "channel": said(
+            "A channel with settings of its own.",
+            table(frequency | _settings(CHANNEL_KEYS), "frequency"),
+        ),
+        "mode": said("A modulation or rate. Modes never transmit together.", table(_settings())),
+        "radio": said("A transmitter.", table(modes | _settings())),
+        "use": said("A way of using the device.", table(_settings(USE_KEYS) | radios)),
+        "device": said("The product, and what its radios inherit.", table(device | _settings())),
+    }
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "pytest-rfexposure declaration",
+        **said("One device's radios.", table(top, "radio")),
+        "definitions": definitions,
+    }
+
+
+if __name__ == "__main__":
+    print(json.dumps(schema(), indent=2))

@@ -1,0 +1,122 @@
+"""What each kind of test finds. docs/reference.md describes the fields."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from .errors import Location
+from .rules.rule import UNVERIFIED
+
+
+@dataclass(kw_only=True, slots=True)
+class Outcome:
+    id: str
+    file: str
+    device: str
+    check: str
+    method: str
+    passed: bool
+    notes: tuple[str, ...]
+    source: Location
+    clause: str
+    message: str | None
+
+    @property
+    def verdict(self) -> str:
+        return "pass" if self.passed else "fail"
+
+    @property
+    def name(self) -> str:
+        """The id without its file."""
+        return self.id.partition("::")[2]
+
+    @property
+    def unverified(self) -> list[str]:
+        """The figures that it rests on which have not been compared with their source."""
+        return [note.removeprefix(UNVERIFIED) for note in self.notes if note.startswith(UNVERIFIED)]
+
+    @property
+    def other_notes(self) -> list[str]:
+        return [note for note in self.notes if not note.startswith(UNVERIFIED)]
+
+    @property
+    def severity(self) -> tuple[bool, float, float]:
+        """Greater is worse."""
+        return not self.passed, -math.inf if self.passed else math.inf, 0.0
+
+
+@dataclass(kw_only=True, slots=True)
+class BaselineOutcome(Outcome):
+    changes: list[dict[str, Any]]
+
+
+@dataclass(kw_only=True, slots=True)
+class Comparison(Outcome):
+    """A figure held to a limit: a row of the summary."""
+
+    radio: str
+    value: float | None
+    limit: float | None
+    unit: str | None
+    unrounded: float | None
+    ratio: float | None
+    headroom_db: float | None
+    use: str | None = None
+    margin_db: float | None = None
+    document: str | None = None
+    edition: str | None = None
+
+    @property
+    def severity(self) -> tuple[bool, float, float]:
+        if self.headroom_db is None:
+            return not self.passed, -math.inf if self.passed else math.inf, 0.0
+        return not self.passed, (self.margin_db or 0.0) - self.headroom_db, self.unrounded or 0.0
+
+
+@dataclass(kw_only=True, slots=True)
+class SumOutcome(Comparison):
+    members: list[dict[str, Any]]
+
+
+@dataclass(kw_only=True, slots=True)
+class ChannelOutcome(Comparison):
+    mode: str | None
+    channel: str
+    frequency_mhz: float
+    gain_dbi: float | None
+    duty: float
+    chains: int
+    power_dbm: float
+    power_key: str
+    power_steps: str
+    #: The key that selects the power in the firmware.
+    firmware_key: str | None
+    raw: str | None
+    measured_dbm: float | None
+    eirp_mw: float | None
+
+
+@dataclass(kw_only=True, slots=True)
+class ReadingOutcome(ChannelOutcome):
+    """A lab's or a bench's reading, held to the tune-up power."""
+
+
+@dataclass(kw_only=True, slots=True)
+class CeilingOutcome(ChannelOutcome):
+    """A channel held to something that caps its power."""
+
+    max_power_dbm: float | None
+    advised_power_dbm: float | None
+
+
+@dataclass(kw_only=True, slots=True)
+class ExposureOutcome(CeilingOutcome):
+    distance_mm: float
+    population: str
+    body_part: str
+    min_distance_mm: float | None
+    e_v_m: float | None
+    h_a_m: float | None
+    table_rows: tuple[str, ...]

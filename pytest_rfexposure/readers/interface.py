@@ -1,0 +1,173 @@
+"""What a reader takes, what it gives, and the class that every reader extends."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any, NamedTuple, TypeVar
+
+from .. import limits
+from ..errors import InputError, KeyMissing, Location
+from ..text.files import read_text, relative_name
+
+PLACEHOLDER = re.compile(r"\{(mode|mhz|index)\}")
+_Made = TypeVar("_Made")
+_NOTHING: Mapping[str, Any] = MappingProxyType({})
+
+
+class FirmwareFile:
+    """A decoded file. `name` is its path from the root directory."""
+
+    def __init__(self, path: Path, name: str, files: FirmwareFiles) -> None:
+        self.path = path
+        self.name = name
+        self.text = read_text(path, name, limits.FIRMWARE_MB)
+        self._files = files
+        self._kept: dict[object, Any] = {}
+
+    def at(self, line: int) -> Location:
+        return Location(self.name, line)
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    def kept(self, purpose: object, make: Callable[[], _Made]) -> _Made:
+        """What `make` gave the first time for this purpose."""
+        if purpose not in self._kept:
+            self._kept[purpose] = make()
+        made: _Made = self._kept[purpose]
+        return made
+
+    def beside(self, name: str) -> FirmwareFile:
+        """Another file, by its path from this one's folder."""
+        return self._files.open(self.path.parent / name)
+
+
+class FirmwareFiles:
+    """Opens each file once, and parses it once."""
+
+    def __init__(self, root: Path) -> None:
+        self._root = root
+        #: Of every file that was opened.
+        self.paths: set[Path] = set()
+        self._opened: dict[str, FirmwareFile] = {}
+        self._parsed: dict[tuple[Reader, Path], Any] = {}
+
+    def open(self, path: Path) -> FirmwareFile:
+        if ".." in path.parts and path.parent.is_dir():
+            path = self._without_dots(path)
+        name = relative_name(path, self._root)
+        if name not in self._opened:
+            self._opened[name] = FirmwareFile(path, name, self)
+            self.paths.add(path)
+        return self._opened[name]
+
+    def name(self, path: Path) -> str:
+        return relative_name(path, self._root)
+
+    def _without_dots(self, path: Path) -> Path:
+        """Where `..` follows a link, it leads elsewhere than the spelling suggests."""
+        real = path.parent.resolve() / path.name
+        spelled = self._root / relative_name(path, self._root)
+        return spelled if spelled.parent.resolve() == real.parent else real
+
+    def release(self) -> None:
+        """Let go of the texts."""
+        self._opened, self._parsed = {}, {}
+
+    def line(self, location: Location) -> str:
+        lines = self._opened[location.file].lines if location.file in self._opened else []
+        return lines[location.line - 1] if 0 < location.line <= len(lines) else ""
+
+    def parse(self, reader: Reader, path: Path) -> Any:
+        """What the reader makes of the file, or the error that it gave the first time."""
+        if (reader, path) not in self._parsed:
+            try:
+                self._parsed[reader, path] = reader.parse(self.open(path))
+            except InputError as error:
+                self._parsed[reader, path] = error
+        if isinstance(parsed := self._parsed[reader, path], InputError):
+            raise parsed.with_traceback(None)
+        return parsed
+
+
+class Query(NamedTuple):
+    """What a source asks of a reader."""
+
+    #: The source's `key` as written, and what its `{mode}`, `{mhz}` and `{index}` stand for.
+    template: str
+    fills: Mapping[str, str] = _NOTHING
+    section: str | None = None
+    #: A name maps to its replacement text, or to None if it is not defined.
+    defines: Mapping[str, str | None] = _NOTHING
+    #: Column to wanted cell, as written.
+    where: Mapping[str, str] = _NOTHING
+    #: The text of each raw value in `ignore`.
+    ignore: frozenset[str] = frozenset()
+
+    @property
+    def key(self) -> str:
+        return self.fill(self.template)
+
+    def fill(self, template: str, quote: Callable[[str], str] = str) -> str:
+        return PLACEHOLDER.sub(lambda found: quote(self.fills[found[1]]), template)
+
+
+class RawValue(NamedTuple):
+    """A value as the firmware holds it. With no `number`, only `map` or `ignore` can take it."""
+
+    text: str
+    #: An int where the firmware can hold only whole numbers.
+    number: int | float | None
+    location: Location
+    notes: tuple[str, ...] = ()
+    #: Why there is no number, and what to do about it.
+    problem: str = ""
+    #: Other lines that the value builds on.
+    via: tuple[Location, ...] = ()
+
+
+class Reader:
+    """A firmware format. A subclass gives `name`, `parse`, and `select` or `select_last`."""
+
+    #: What `format` calls it.
+    name: str
+    #: File names, in lower case, that plainly have this format.
+    patterns: Sequence[str] = ()
+    #: Which of `section`, `defines` and `where` it takes.
+    options: Sequence[str] = ()
+
+    def parse(self, file: FirmwareFile) -> Any:
+        """Whatever `select` needs. Called once per file. Raises `InputError`."""
+        raise NotImplementedError
+
+    def select(self, parsed: Any, query: Query) -> Sequence[RawValue]:
+        """The values. Raises `KeyMissing` if the file does not set the key, else `InputError`."""
+        raise NotImplementedError
+
+    def select_last(self, fragments: Sequence[Any], query: Query) -> Sequence[RawValue]:
+        """The values from a source's files: by default, those of the last that sets the key."""
+        known: list[str] = []
+        for parsed in reversed(fragments):
+            try:
+                return self.select(parsed, query)
+            except KeyMissing as missing:
+                known += missing.known
+                key, described = missing.key, missing.described
+        raise KeyMissing(key, known, described)
+
+    def label(self, query: Query) -> str:
+        """What advice calls the key, as in "at most 77 in PA_POWER_DECI_DBM"."""
+        return query.key
+
+    def modes(self, parsed: Any, query: Query) -> Iterable[RawValue]:
+        """Whatever stands in the file where the query has `{mode}`, if the reader can tell."""
+        return ()
+
+    def fills(self, parsed: Any, query: Query) -> Iterable[Mapping[str, str]] | None:
+        """Each way to fill the query in that the file has an entry for. None asks for a search."""
+        return None

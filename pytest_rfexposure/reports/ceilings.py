@@ -1,0 +1,67 @@
+"""The highest power that each mode may have on all of its channels, and what sets it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..outcomes import CeilingOutcome, Outcome, SumOutcome
+from ..text.numbers import round_down
+from .grouping import grouped, of_kind, radio_and_mode, rule_and_use
+
+HEADING = "Highest power that meets every rule, with tolerance:"
+
+
+class _InSum(NamedTuple):
+    """What a sum allows a mode while the other radios stay as they are."""
+
+    dbm: float
+    outcome: SumOutcome
+
+
+def ceilings(outcomes: Sequence[Outcome]) -> list[str]:
+    """A line for each mode of one device, all of whose tests ran."""
+    in_sums: dict[tuple[str, str | None], list[_InSum]] = {}
+    for total in of_kind(outcomes, SumOutcome):
+        for member in total.members:
+            for mode in member["modes"]:
+                own = in_sums.setdefault((member["radio"], mode["mode"]), [])
+                own.append(_InSum(_or_lowest(mode["max_power_dbm"]), total))
+    modes = grouped(of_kind(outcomes, CeilingOutcome), lambda one: (one.radio, one.mode))
+    return [
+        f"{radio_and_mode(*key)}: {_text(min(own, key=_allowed_dbm), in_sums.get(key, []))}"
+        for key, own in modes.items()
+    ]
+
+
+def _or_lowest(dbm: float | None) -> float:
+    return -math.inf if dbm is None else dbm
+
+
+def _allowed_dbm(one: CeilingOutcome) -> float:
+    unlimited = one.advised_power_dbm is None and one.passed
+    return math.inf if unlimited else _or_lowest(one.advised_power_dbm)
+
+
+def _text(tightest: CeilingOutcome, sums: list[_InSum]) -> str:
+    by = rule_and_use(tightest.check, tightest.use)
+    if (dbm := tightest.advised_power_dbm) is None:
+        return f"no limit under {by}" if tightest.passed else f"no power meets {by}"
+    text = f"{_power(dbm, tightest)}, set by {by}{' with its margin' if tightest.margin_db else ''}"
+    least = min(sums, key=lambda one: one.dbm, default=None)
+    if least and least.dbm < dbm:
+        most, total = _power(least.dbm, tightest), least.outcome
+        text += f"; {most} in the sum {total.radio} ({rule_and_use(total.check, total.use)})"
+    return text
+
+
+def _power(dbm: float, one: CeilingOutcome) -> str:
+    if dbm == -math.inf:
+        return "none"
+    if one.power_key != "tune_up":
+        return f"{dbm:.2f} dBm EIRP"
+    if one.chains == 1:
+        return f"{dbm:.2f} dBm"
+    each = round_down(dbm - 10 * math.log10(one.chains), 2)
+    return f"{dbm:.2f} dBm over {one.chains} chains ({each:.2f} dBm per chain, as in tune_up)"

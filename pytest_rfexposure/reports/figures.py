@@ -1,0 +1,141 @@
+"""An outcome's figures as table cells. A figure that does not apply is a dash."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from ..outcomes import ChannelOutcome, Comparison, ExposureOutcome
+from ..text.display import amount, figure, plain
+from ..text.numbers import round_down
+from .grouping import Row, grouped, mode_of
+
+NONE = "-"
+_STEPS_WIDTH = 20
+CHANGE_HEADER = ("Where", "Setting", "Approved", "Now", "Change", "Effect", "Source")
+
+
+def fixed(number: float | None) -> str:
+    """For decibels."""
+    return NONE if number is None else f"{number + 0.0:.2f}"
+
+
+def exact(number: float | None) -> str:
+    """For a declared figure."""
+    return NONE if number is None else plain(number, 4)
+
+
+def computed(number: float | None) -> str:
+    return NONE if number is None else figure(number)
+
+
+def signed_db(db: float | None) -> str:
+    return NONE if db is None else f"{db:+.2f} dB"
+
+
+def headroom(result: Comparison) -> str:
+    return signed_db(result.headroom_db)
+
+
+def _figure(number: float | None, result: Comparison) -> str:
+    if number is None:
+        return NONE
+    if result.unit == "dBm":
+        return fixed(number)
+    if 0 < abs(number) < 1e-4:
+        return f"{number:.1e}"
+    digits = 3 if abs(number) < 0.1 else 4
+    return figure(number, digits) if result.unit else amount(number, None, digits)
+
+
+def value(result: Comparison) -> str:
+    return _figure(result.value, result)
+
+
+def bare_limit(result: Comparison) -> str:
+    return _figure(result.limit, result)
+
+
+def limit(result: Comparison) -> str:
+    """With the unit that it shares with the value."""
+    unit = result.unit if result.limit is not None else None
+    return " ".join(filter(None, (bare_limit(result), unit)))
+
+
+def least_distance(result: ExposureOutcome) -> str:
+    """Rounded up."""
+    if (mm := result.min_distance_mm) is None:
+        return "never"
+    return plain(-round_down(-mm, 1)) if mm else "any distance"
+
+
+def tune_up(result: ChannelOutcome) -> list[str]:
+    """On one line if it is short; otherwise a line for each step."""
+    steps = result.power_steps.removesuffix(" tolerance")
+    steps = steps if result.power_key == "tune_up" else f"EIRP: {steps}"
+    if len(steps) <= _STEPS_WIDTH:
+        return [steps]
+    return [
+        line
+        for step in re.split(r" (?=[+−(])", steps)
+        for line in textwrap.wrap(step, _STEPS_WIDTH)
+    ]
+
+
+def method(result: Comparison) -> str:
+    """With a star if the result rests on an unverified figure."""
+    return result.method + ("*" if result.unverified else "")
+
+
+class Cells(NamedTuple):
+    radio: str
+    mode: str
+    mhz: str
+    dbm: str
+    mm: str
+    method: str
+    value: str
+    limit: str
+    headroom: str
+    verdict: str
+
+
+def row(row: Row) -> Cells:
+    one = row.outcome
+    return Cells(
+        radio=one.radio,
+        mode=mode_of(one) or "",
+        mhz=exact(one.frequency_mhz) if isinstance(one, ChannelOutcome) else NONE,
+        dbm=fixed(one.power_dbm) if isinstance(one, ChannelOutcome) else NONE,
+        mm=exact(one.distance_mm) if isinstance(one, ExposureOutcome) else NONE,
+        method=method(one),
+        value=value(one),
+        limit=limit(one),
+        headroom=headroom(one),
+        verdict=row.verdict,
+    )
+
+
+def origins(outcomes: Iterable[ChannelOutcome]) -> list[str]:
+    """Where the firmware sets the powers."""
+    keyed = (one for one in outcomes if one.firmware_key)
+    by_key = grouped(keyed, lambda one: f"{one.firmware_key} in {one.source.file}")
+    modes = {
+        key: list(dict.fromkeys(one.mode for one in own if one.mode)) for key, own in by_key.items()
+    }
+    return [f"{key} ({', '.join(names)})" if names else key for key, names in modes.items()]
+
+
+def change(fields: dict[str, Any]) -> tuple[str, ...]:
+    """Under `CHANGE_HEADER`."""
+    return (
+        fields["where"],
+        fields["setting"],
+        fields["old"] or "none",
+        fields["new"] or "none",
+        signed_db(fields["change_db"]),
+        fields["effect"],
+        "{file}:{line}".format_map(fields["source"]),
+    )

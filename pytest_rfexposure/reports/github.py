@@ -1,0 +1,33 @@
+"""GitHub's workflow commands, which put a failure on its line in a pull request."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..errors import Location
+from ..text.display import log_safe
+from ..text.files import relative_name
+from ..verdict import Verdict
+from .folding import folded
+
+
+def of_errors(verdict: Verdict, root: Path) -> Iterator[str]:
+    return (_error(Location(one.file, one.line), one.message, root) for one in verdict.errors)
+
+
+def of_failures(verdict: Verdict, root: Path) -> Iterator[str]:
+    yield from (_error(one.source, text, root) for one, text in folded(verdict.failures))
+    yield from (f"::error::{_escaped(problem)}" for problem in verdict.problems)
+
+
+def _error(location: Location, message: str, root: Path) -> str:
+    workspace = Path(os.environ.get("GITHUB_WORKSPACE") or Path.cwd())
+    file = _escaped(relative_name(root / location.file, workspace))
+    file = file.replace(":", "%3A").replace(",", "%2C")
+    return f"::error file={file},line={location.line}::{_escaped(message)}"
+
+
+def _escaped(text: str) -> str:
+    return log_safe(text).replace("%", "%25").replace("\n", "%0A")
