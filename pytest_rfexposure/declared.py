@@ -61,6 +61,8 @@ class Declaration:
     devices: list[DeviceSheet] = field(default_factory=list)
     outcomes: list[Outcome] = field(default_factory=list)
     has_baseline: bool = False
+    #: It reads firmware, and has no `[watch]`.
+    is_unwatched: bool = False
     #: What an approval would write, if one is wanted.
     lock_text: str = ""
     #: False for one that only a bench test has named.

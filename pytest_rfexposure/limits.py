@@ -9,6 +9,8 @@ MACRO_TOKENS = 1_000_000
 #: A few more than a spreadsheet has, so that a sheet saved with all of its empty rows is read.
 TABLE_ROWS = 1_100_000
 INCLUDES = 10_000
+WATCHED_FILES = 200_000
+WATCHED_MB = 2_000
 FAULTS_PER_FILE = 1_000
 
 # Outside these a power has a mistaken unit.

@@ -236,6 +236,17 @@ class Sum(NamedTuple):
     use: str | None
 
 
+class Watch(NamedTuple):
+    """A declaration's `[watch]`. The patterns are from `folder`."""
+
+    folder: Path
+    location: Location
+    paths: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    names: tuple[str, ...] = ()
+    files: tuple[str, ...] = ()
+
+
 class Device(NamedTuple):
     """One declaration."""
 
@@ -259,3 +270,9 @@ class Device(NamedTuple):
     def channels(self) -> Iterator[Channel]:
         for radio in self.radios:
             yield from radio.channels()
+
+    def firmware_lines(self) -> set[Location]:
+        """Those that its sources read."""
+        transmitters = {channel.transmitter for channel in self.channels()}
+        sourced = (one for its in transmitters for one in its.settings.values() if one.raw)
+        return {quote.location for one in sourced for quote in one.quotes}

@@ -9,6 +9,8 @@ from typing import Any
 from .errors import Location
 from .rules.rule import UNVERIFIED
 
+APPROVED = "The changes were recorded as approved."
+
 
 @dataclass(kw_only=True, slots=True)
 class Outcome:
@@ -48,8 +50,22 @@ class Outcome:
 
 
 @dataclass(kw_only=True, slots=True)
-class BaselineOutcome(Outcome):
+class ApprovalOutcome(Outcome):
+    """A comparison with the lock file, which an approval settles."""
+
     changes: list[dict[str, Any]]
+
+
+@dataclass(kw_only=True, slots=True)
+class BaselineOutcome(ApprovalOutcome):
+    """Of the declared values."""
+
+
+@dataclass(kw_only=True, slots=True)
+class WatchOutcome(ApprovalOutcome):
+    places: int
+    #: How many of them a source reads.
+    places_read: int
 
 
 @dataclass(kw_only=True, slots=True)

@@ -56,6 +56,8 @@ class Result(NamedTuple):
     changes: list[dict[str, Any]] | None = None
     chains: int | None = None
     firmware_key: str | None = None
+    places: int | None = None
+    places_read: int | None = None
 
     @property
     def passed(self) -> bool:

@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 
 from .declared import Declaration
 from .errors import Fault
-from .outcomes import BaselineOutcome, Outcome, ReadingOutcome
+from .outcomes import ApprovalOutcome, Outcome, ReadingOutcome
 from .text.display import counted, listed
 
 Purpose = Literal["test", "gate", "approve"]
@@ -119,7 +119,7 @@ def decide(declared: Sequence[Declaration], ran: Ran, found: Found, purpose: Pur
 
 def obstacles(outcomes: Iterable[Outcome]) -> int:
     """How many failures stand in the way of an approval."""
-    return sum(not one.passed and not isinstance(one, BaselineOutcome) for one in outcomes)
+    return sum(not one.passed and not isinstance(one, ApprovalOutcome) for one in outcomes)
 
 
 def _unchecked(verdict: Verdict, excused: dict[str, Excuse]) -> Iterator[str]:

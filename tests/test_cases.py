@@ -3,9 +3,11 @@
 A case has a `declaration` and perhaps other `files`. Then either `error`, words that the error
 must hold, with `error_line`; or `expect`, fields of the results that `where` selects, with `count`
 per check and `ids`. A number must match within 0.1 %; `printed` allows half the last digit or
-1 %; `near` takes `within`; `contains` is a substring.
+1 %; `near` takes `within`; `contains` is a substring. With `or_error`, a refusal that holds that
+text is right too. Or `after`, the files as they are after a change to the approved project.
 """
 
+import json
 from collections import Counter
 from decimal import Decimal
 from pathlib import Path
@@ -13,12 +15,32 @@ from pathlib import Path
 import pytest
 import tomli
 
+from pytest_rfexposure import DeclarationError, check
+
 FILES = {
     path.stem: tomli.loads(path.read_text("utf-8"))
     for path in sorted((Path(__file__).parent / "cases").glob("*.toml"))
 }
 FILINGS = FILES.pop("filings")["row"]
-CASES = {f"{stem}/{name}": case for stem, cases in FILES.items() for name, case in cases.items()}
+CHANGES = {
+    f"{stem}/{name}": case
+    for stem, cases in FILES.items()
+    for name, case in cases.items()
+    if "after" in case
+}
+CASES = {
+    f"{stem}/{name}": case
+    for stem, cases in FILES.items()
+    for name, case in cases.items()
+    if "after" not in case
+}
+
+
+def files_of(case, folder):
+    return {
+        name: text.replace("{root}", folder.path.as_posix())
+        for name, text in case.get("files", {}).items()
+    }
 
 
 def assert_matches(actual, expected):
@@ -29,7 +51,7 @@ def assert_matches(actual, expected):
         case {"near": near, "within": within}:
             assert actual == pytest.approx(near, abs=within)
         case {"contains": part}:
-            assert part in str(actual)
+            assert part in json.dumps(actual, ensure_ascii=False)
         case dict():
             for field, wanted in expected.items():
                 assert_matches(actual[field], wanted)
@@ -42,7 +64,12 @@ def assert_matches(actual, expected):
 @pytest.mark.parametrize("name", [name for name in CASES if "expect" in CASES[name]])
 def test_results(folder, name):
     case = CASES[name]
-    results = folder.check(case["declaration"], case.get("files"))
+    try:
+        results = folder.check(case["declaration"], files_of(case, folder))
+    except DeclarationError as error:
+        if case.get("or_error", "\0") not in str(error):
+            raise
+        return
     assert case.get("count", {}).items() <= Counter(result.check for result in results).items()
     if "ids" in case:
         assert sorted(result.name for result in results) == sorted(case["ids"])
@@ -57,7 +84,7 @@ def test_results(folder, name):
 @pytest.mark.parametrize("name", [name for name in CASES if "expect" not in CASES[name]])
 def test_refusals(folder, name):
     case = CASES[name]
-    error = folder.refusal(case["declaration"], case.get("files"))
+    error = folder.refusal(case["declaration"], files_of(case, folder))
     for word in case["error"]:
         assert word in str(error)
     if "error_line" in case:
@@ -68,3 +95,16 @@ def test_refusals(folder, name):
 def test_public_filings(folder, row):
     (result,) = folder.check(f"radio.r = {{ {row['radio']} }}")
     assert_matches(result._asdict(), row["expect"])
+
+
+@pytest.mark.parametrize("name", CHANGES)
+def test_changes(folder, name):
+    case = CHANGES[name]
+    folder.approve(case["declaration"], case["files"])
+    for file, text in case["after"].items():
+        folder.save({file: text}) if text else (folder.path / file).unlink()
+    try:
+        said = "".join(result.message or "" for result in check(folder.declaration))
+    except DeclarationError as error:
+        said = str(error)
+    assert case["stops"] in said if case["stops"] else not said

@@ -20,11 +20,23 @@ FORMAT = 2
 _HEADING = "# The approved RF inputs. `rfexposure approve` writes this file; review its diff.\n"
 
 
+class Watched(NamedTuple):
+    """What is approved of `[watch]`."""
+
+    edition: int
+    #: Its `paths`, `exclude` and `names`.
+    scope: dict[str, list[str]]
+    #: The digest of each file that is held whole.
+    files: dict[str, str]
+    places: dict[str, list[str]]
+
+
 class Lock(NamedTuple):
     format: int
     product: Product
     #: As format 2 has them, for the next approval to stay close to.
     tables: format_2.Table
+    watched: Watched | None = None
 
 
 def path_for(declaration: Path) -> Path:
@@ -46,11 +58,21 @@ def is_lock(name: str) -> bool:
     return name.lower() == "rf.lock" or name.lower().endswith(".rf.lock")
 
 
-def render(declaration: Path, product: Product, before: Lock | None) -> str:
+def render(
+    declaration: Path, product: Product, before: Lock | None, watched: Watched | None = None
+) -> str:
     import tomli_w
 
     tables = format_2.tables(product, before.tables if before else {})
     data = {"format": FORMAT, "declaration": declaration.name, **format_2.split(tables)}
+    if watched:
+        held = {"files": watched.files} if watched.files else {}
+        data["watch"] = {
+            "catalogue": watched.edition,
+            **watched.scope,
+            **held,
+            "places": watched.places,
+        }
     return _HEADING + tomli_w.dumps(data)
 
 
@@ -99,9 +121,36 @@ def _is_anothers(declaration: Path, owner: object) -> bool:
 
 
 def _of_format_2(data: dict[str, Any]) -> Lock:
-    own = {name: value for name, value in data.items() if name not in ("format", "declaration")}
+    own = {
+        name: value
+        for name, value in data.items()
+        if name not in ("format", "declaration", "watch")
+    }
     tables = format_2.joined(own)
-    return Lock(2, format_2.product(tables), tables)
+    return Lock(
+        2, format_2.product(tables), tables, _watched(data["watch"]) if "watch" in data else None
+    )
+
+
+def _watched(table: object) -> Watched:
+    def are_lists(found: object) -> bool:
+        return isinstance(found, dict) and all(
+            isinstance(own, list) and all(isinstance(text, str) for text in own)
+            for own in found.values()
+        )
+
+    scope = dict(table) if isinstance(table, dict) else {}
+    edition, files, places = (
+        scope.pop("catalogue", None),
+        scope.pop("files", {}),
+        scope.pop("places", None),
+    )
+    is_sound = (
+        type(edition) is int and are_lists(scope) and are_lists(places) and isinstance(files, dict)
+    )
+    if not is_sound or not all(isinstance(digest, str) for digest in files.values()):
+        raise Damaged("[watch] is not as an approval writes it", "watch")
+    return Watched(edition, scope, files, places)
 
 
 def _damaged(cause: str, location: Location) -> InputError:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ..baseline.changes import Change
 from ..model import Device
-from ..outcomes import BaselineOutcome
+from ..outcomes import APPROVED, BaselineOutcome
 from ..text.display import counted, excerpt
 from . import wording
 from .common_fields import named
@@ -23,7 +23,7 @@ def check_baseline(
         check="baseline",
         method="baseline",
         passed=passed,
-        notes=(wording.APPROVED,) if passed and changes else (),
+        notes=(APPROVED,) if passed and changes else (),
         source=changes[0].quote.location if changes else next(device.channels()).transmitter.source,
         clause=lock_name,
         message=None if passed else _message(changes, lock_name),

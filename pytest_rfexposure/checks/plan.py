@@ -6,21 +6,24 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .. import limits
 from ..baseline import lockfile
-from ..baseline.changes import compare
+from ..baseline.changes import Change, compare
 from ..baseline.snapshot import take
 from ..declaration.device import read_device
 from ..declaration.document import Document, too_many_tests
+from ..declaration.effects import RECHECKS
+from ..declaration.watch import read_watch
 from ..declared import Declaration, DeviceSheet
 from ..errors import DeclarationError, Fault, InputError, Location, RegistrationError
-from ..model import Channel, Device, Use
+from ..model import Channel, Device, Use, Watch
 from ..outcomes import Outcome
 from ..readers.interface import FirmwareFiles
 from ..registry import Registry
 from ..rules.rule import GainNeeded
+from ..text.display import printable
 from ..text.files import relative_name
 from ..verdict import obstacles
 from . import exhibit_data
@@ -29,6 +32,9 @@ from .conducted import check_power_limit, check_reading
 from .exposure import ExposureCheck
 from .sum_terms import Member
 from .sums import SumCheck
+
+if TYPE_CHECKING:
+    from ..watch.inventory import Inventory
 
 
 class Plan(NamedTuple):
@@ -45,7 +51,10 @@ class Planner:
         registry_for: Callable[[Path], Registry],
         approving: bool = False,
         for_exhibit: bool = False,
+        progress: Callable[[int, int], None] | None = None,
     ) -> None:
+        self._progress = progress
+        self._scans: dict[tuple[Watch, int], Inventory] = {}
         self.files = FirmwareFiles(root)
         self._root = root
         self._registry_for = registry_for
@@ -73,19 +82,59 @@ class Planner:
             lock = lockfile.read(declaration.path, declaration.lock_name)
         except InputError as error:
             document.fault(error.location or Location(declaration.lock_name, 1), error.message)
+        watch = read_watch(document, document.root.value.get("watch"))
         outcomes, sheet = _DeviceChecks(document, device).run(self._for_exhibit)
+        approving = self._approving and not obstacles(outcomes)
+        watched, by_watch = None, []
+        if watch:
+            watched, outcome = self._watch(document, watch, [device], declaration, lock, approving)
+            by_watch.append(outcome)
         if lock or self._approving:
             product = take(device)
             if lock:
                 changes = compare(lock.product, product, device, lock.format)
-                approving = self._approving and not obstacles(outcomes)
+                if lock.watched and not watch:
+                    changes.append(
+                        Change(
+                            "watch", "approved", "removed", RECHECKS, document.quote(document.root)
+                        )
+                    )
                 outcomes.append(check_baseline(device, declaration.lock_name, changes, approving))
             if self._approving:
-                declaration.lock_text = lockfile.render(declaration.path, product, lock)
+                declaration.lock_text = lockfile.render(declaration.path, product, lock, watched)
+        outcomes += by_watch
+        declaration.is_unwatched = not watch and bool(device.firmware_lines())
         _refuse_unsound_ids(document, outcomes)
         declaration.devices, declaration.outcomes = [sheet], outcomes
         declaration.has_baseline = lock is not None
         return Plan(declaration, [device])
+
+    def _watch(
+        self,
+        document: Document,
+        watch: Watch,
+        devices: list[Device],
+        declaration: Declaration,
+        lock: lockfile.Lock | None,
+        approving: bool,
+    ) -> tuple[lockfile.Watched, Outcome]:
+        from ..watch import inventory
+        from .watch import WatchCheck
+
+        def scan(edition: int) -> inventory.Inventory:
+            key = watch._replace(location=Location("", 1), files=()), edition
+            if key not in self._scans:
+                self._scans[key] = found = inventory.take(
+                    watch, self._root, edition, self._progress
+                )
+                self.files.paths.update(found.files[place.file] for place in found.places)
+            return self._scans[key]
+
+        try:
+            check = WatchCheck(watch, devices, scan, declaration.lock_name)
+            return check.watched, check.outcome(lock.watched if lock else None, approving)
+        except InputError as error:
+            raise DeclarationError([Fault(*watch.location, printable(f"watch: {error}"))]) from None
 
 
 class _DeviceChecks:

@@ -9,7 +9,6 @@ from ..text.display import excerpt, figure, log_safe, plain, wrap
 from ..text.numbers import round_down
 
 _WIDTH = 79
-APPROVED = "The changes were recorded as approved."
 
 
 def undo_or_approve(lock_name: str) -> str:

@@ -21,6 +21,7 @@ from ..reports.summary import Line, closing_lines
 from ..text.display import for_terminal
 from ..verdict import Found, Purpose, Ran, Verdict, decide
 from .project import Project, with_config
+from .scan import ProgressLine
 
 _COLOURS = {"red": 31, "green": 32, "yellow": 33, "cyan": 36, "bold": 1}
 
@@ -47,6 +48,7 @@ def _gate(config: pytest.Config, paths: Sequence[Path], options: argparse.Namesp
         Project(config).registry_for,
         approving=purpose == "approve",
         for_exhibit=any(report.format == "html" for report in reports),
+        progress=ProgressLine(),
     )
     declared = [planner.plan(path).declaration for path in dict.fromkeys((*named, *chosen))]
     verdict = decide(declared, Ran.whole(declared), Found(sightings), purpose)

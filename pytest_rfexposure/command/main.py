@@ -52,6 +52,9 @@ def _parser() -> argparse.ArgumentParser:
         own.add_argument(
             "-v", dest="verbose", action="count", default=0, help="show each of many like failures"
         )
+    scan = command("scan", "scan", "list the places that set transmit power")
+    scan.add_argument("path", nargs="?", type=_existing, default=".", metavar="PATH")
+    scan.add_argument("--json", action="store_true", help='print {"hits": [...]}')
     return parser
 
 

@@ -17,7 +17,7 @@ from .settings import SETTING_KEYS, read_settings
 from .unread import unread_entries
 from .uses import DeclaredUse, read_uses, untested
 
-TOP_KEYS = ("device", "radio", "use")
+TOP_KEYS = ("device", "radio", "use", "watch")
 IDENTITY_KEYS = ("model", "manufacturer", "fcc_id", "ised_id")
 DEVICE_KEYS = ("name", *IDENTITY_KEYS, "simultaneous", *SETTING_KEYS)
 RADIO_KEYS = ("mode", *SETTING_KEYS)

@@ -72,6 +72,9 @@ class Document:
             raise self.fault(node, f"{key} is empty. List at least one")
         return all_of(read, items)
 
+    def texts(self, key: str, node: Node) -> tuple[str, ...]:
+        return self.each(key, node, lambda item: self.read(key, item, text))
+
     def read_all(
         self, fields: Mapping[str, Node], parsers: Mapping[str, Callable[[Any], Any]]
     ) -> tuple[Any, ...]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 from ..readers.formats import READERS
 from ..rules.sets import built_in
+from . import watch
 from .schema_parts import COUNT, Schema, list_of, named, one_or_more, ref, said, table, text, word
 from .settings import CHANNEL_KEYS, SETTING_KEYS, USE_KEYS
 from .sources import POWER_SCHEMA, SCHEMA
@@ -51,6 +52,9 @@ def schema() -> Schema:
         "device": ref("device"),
         "radio": _some("The radios, by name.", "radio"),
         "use": _some("The ways of using the device, by name.", "use"),
+        "watch": said(
+            "Hold every place that sets the power to what was approved.", table(watch.SCHEMA)
+        ),
     }
     definitions = {
         **{key: definition.schema[key] for key, definition in SETTING_KEYS.items()},

@@ -6,7 +6,14 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
 from ..declared import Declaration, DeviceSheet
-from ..outcomes import BaselineOutcome, ChannelOutcome, Comparison, Outcome
+from ..outcomes import (
+    ApprovalOutcome,
+    BaselineOutcome,
+    ChannelOutcome,
+    Comparison,
+    Outcome,
+    WatchOutcome,
+)
 from ..text.display import counted
 from ..verdict import Verdict
 
@@ -95,7 +102,7 @@ def radio_and_mode(radio: str | None, mode: str | None) -> str:
 
 
 def changes(outcomes: Iterable[Outcome]) -> list[dict[str, Any]]:
-    return [change for one in of_kind(outcomes, BaselineOutcome) for change in one.changes]
+    return [change for one in of_kind(outcomes, ApprovalOutcome) for change in one.changes]
 
 
 def notes(outcomes: Iterable[Outcome]) -> list[str]:
@@ -122,6 +129,27 @@ def baseline_state(declaration: Declaration, outcomes: Iterable[Outcome]) -> str
         differences = counted(len(found.changes), "difference")
         return f"{differences} from the baseline{', now approved' if found.passed else ''}."
     return "The baseline was not compared." if declaration.has_baseline else "There is no baseline."
+
+
+def watch_state(declaration: Declaration, outcomes: Iterable[Outcome]) -> str:
+    """Empty if there is nothing to say."""
+    for found in of_kind(outcomes, WatchOutcome):
+        changed = f"{len(found.changes):,} changed" if found.changes else "not approved yet"
+        state = (
+            f"FAIL, {changed}"
+            if not found.passed
+            else f"approving {changed}"
+            if found.changes
+            else "pass"
+        )
+        return (
+            f"Watch: {state}; {counted(found.places, 'place')} watched, {found.places_read:,} read "
+            "by a source"
+        )
+    return (
+        "Only the lines that sources name are checked; [watch] checks the rest."
+        * declaration.is_unwatched
+    )
 
 
 def in_a_word(verdict: Verdict) -> str:

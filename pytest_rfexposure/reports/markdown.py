@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
-from ..outcomes import BaselineOutcome, Comparison, Outcome
+from ..outcomes import ApprovalOutcome, BaselineOutcome, Comparison, Outcome
 from ..text.display import log_safe, printable
 from ..verdict import Verdict
 from . import ceilings, figures, grouping
@@ -111,7 +111,7 @@ def _failures(parts: Sequence[grouping.Part]) -> Iterator[str]:
 def _changes(verdict: Verdict) -> Iterator[str]:
     rows = [
         (one.device, *figures.change(change))
-        for one in grouping.of_kind(verdict.outcomes, BaselineOutcome)
+        for one in grouping.of_kind(verdict.outcomes, ApprovalOutcome)
         for change in one.changes
     ]
     if rows:
@@ -133,6 +133,7 @@ def _device(part: grouping.Part, failing_only: bool = False) -> Iterator[str]:
         yield ceilings.HEADING
         yield from _bullets(ceilings.ceilings(part.outcomes))
     yield grouping.baseline_state(part.declaration, part.outcomes)
+    yield from map(_text, filter(None, [grouping.watch_state(part.declaration, part.outcomes)]))
     if notes := grouping.notes(part.outcomes):
         yield "Notes:"
         yield from _bullets(notes)

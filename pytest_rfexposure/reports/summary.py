@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..outcomes import BaselineOutcome, Comparison
+from ..outcomes import APPROVED, BaselineOutcome, WatchOutcome
 from ..text.display import counted, encodable, printable, wrap
 from ..verdict import Verdict
 from . import ceilings, figures, grouping
@@ -82,7 +82,16 @@ def _below_table(part: grouping.Part, width: int) -> Iterator[Line]:
             yield from wrapped(text, width, indent="  ")
     for outcome in grouping.of_kind(part.outcomes, BaselineOutcome):
         yield from _baseline(outcome, width)
-    notes = grouping.notes(grouping.of_kind(part.outcomes, Comparison))
+    watches = grouping.of_kind(part.outcomes, WatchOutcome)
+    if state := grouping.watch_state(part.declaration, part.outcomes):
+        tone = "red" if not all(one.passed for one in watches) else "green" if watches else None
+        yield from wrapped(state, width, tone)
+    texts = [
+        f"{one['where']}: {_old_and_new(one)}"
+        for one in grouping.changes(one for one in watches if one.passed)
+    ]
+    yield from _some(texts, width, "yellow", "  ")
+    notes = [one for one in grouping.notes(part.outcomes) if one != APPROVED]
     yield from _some([f"Note: {note}" for note in notes], width, None, "")
 
 

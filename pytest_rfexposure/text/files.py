@@ -47,7 +47,7 @@ def read_text(path: Path, name: str, limit_mb: int) -> str:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{name} cannot be read: {cause}. Check the path and its rights") from None
     text = _decode(data, name).lstrip("\ufeff").rstrip("\0\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _decode(data: bytes, name: str) -> str:
@@ -62,6 +62,10 @@ def _decode(data: bytes, name: str) -> str:
             f"the file starts as {encoding.upper()} and is damaged here. Save it again as UTF-8",
             Location(name, line),
         ) from None
+
+
+def is_binary(start: bytes) -> bool:
+    return b"\0" in start and _wide_encoding(start) is None
 
 
 def _wide_encoding(data: bytes) -> str | None:

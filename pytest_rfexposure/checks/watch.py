@@ -1,0 +1,211 @@
+"""Hold every place in the firmware that sets the power to what was approved."""
+
+from __future__ import annotations
+
+import posixpath
+from collections.abc import Callable, Iterator, Sequence
+from fnmatch import fnmatchcase
+from typing import Any
+
+from ..baseline.lockfile import Watched
+from ..errors import InputError, Location
+from ..model import Device, Watch
+from ..outcomes import APPROVED, WatchOutcome
+from ..text.display import counted, listed, printable
+from ..watch import inventory
+from ..watch.catalogue import newest_edition
+from ..watch.differences import Difference, compare
+from ..watch.inventory import Inventory
+from ..watch.places import Place
+from . import wording
+from .common_fields import named
+
+_MOST_SHOWN = 12
+_SCOPE = "what is watched"
+
+
+class WatchCheck:
+    def __init__(
+        self,
+        watch: Watch,
+        devices: Sequence[Device],
+        scan: Callable[[int], Inventory],
+        lock_name: str,
+    ) -> None:
+        """`scan` takes an edition of the catalogue. Raises `InputError`."""
+        self._watch = watch
+        self._device = devices[0]
+        self._scan = scan
+        self._lock_name = lock_name
+        self._found = scan(newest_edition())
+        if self._found.gaps:
+            raise InputError("; and ".join(self._found.gaps[:10]))
+        scope = {"paths": watch.paths, "exclude": watch.exclude, "names": watch.names}
+        self.watched = Watched(
+            newest_edition(),
+            {key: sorted(patterns) for key, patterns in scope.items() if patterns},
+            inventory.digests(watch),
+            inventory.by_file(self._found.places),
+        )
+        self._read = {location for device in devices for location in device.firmware_lines()}
+
+    def _at(self, file: str, line: int) -> Location:
+        folder = posixpath.dirname(self._device.file)
+        return Location(printable(posixpath.normpath(posixpath.join(folder, file))), line)
+
+    def _is_read(self, place: Place) -> bool:
+        lines = place.site.row_lines if place.line == place.site.line else ()
+        return any(self._at(place.file, line) in self._read for line in (place.line, *lines))
+
+    def outcome(self, approved: Watched | None, approving: bool) -> WatchOutcome:
+        places, notes = self._found.places, list(self._unmatched_names())
+        changes: list[dict[str, Any]] = []
+        if approved and approved.edition > newest_edition():
+            raise InputError(
+                f"{self._lock_name} was approved with edition {approved.edition} of the catalogue, "
+                f"and this release has {newest_edition()}. Upgrade pytest-rfexposure"
+            )
+        if approved:
+            known = self._scan(approved.edition).places
+            changes = [
+                *self._of_whole_files(approved),
+                *map(self._fields, compare(approved.places, known, self._found.files)),
+            ]
+            old = {(one.file, one.line) for one in known}
+            if later := [
+                str(self._at(one.file, one.line))
+                for one in places
+                if (one.file, one.line) not in old
+            ]:
+                notes.append(
+                    f"This release finds {counted(len(later), 'more place')}, to be watched "
+                    "from the "
+                    f"next approval: {listed(later, 3)}."
+                )
+        passed = approving or (approved is not None and not changes)
+        message = self._message(changes) if approved else self._unapproved()
+        return WatchOutcome(
+            **named(self._device, "watch"),
+            check="watch",
+            method="watch",
+            passed=passed,
+            notes=(*notes, *[APPROVED] * (passed and bool(changes))),
+            source=Location(**changes[0]["source"]) if changes else self._watch.location,
+            clause=self._lock_name,
+            message=None if passed else message,
+            changes=changes,
+            places=len(places),
+            places_read=sum(map(self._is_read, places)),
+        )
+
+    def _unmatched_names(self) -> Iterator[str]:
+        names = {
+            name
+            for one in self._found.places
+            for name in (one.name, one.name.removeprefix("CONFIG_"))
+        }
+        if idle := [
+            one for one in self._watch.names if not any(fnmatchcase(name, one) for name in names)
+        ]:
+            yield f"No place has the name {listed(idle)}, which `names` lists."
+
+    def _of_whole_files(self, approved: Watched) -> Iterator[dict[str, Any]]:
+        for key in self.watched.scope | approved.scope:
+            old, new = (
+                ", ".join(one.scope.get(key, ())) or None for one in (approved, self.watched)
+            )
+            if old != new:
+                yield _change(
+                    self._watch.location,
+                    key,
+                    old and f"{key}: {old}",
+                    new and f"{key}: {new}",
+                    f"it changes {_SCOPE}",
+                )
+        for name in self.watched.files | approved.files:
+            old, new = approved.files.get(name), self.watched.files.get(name)
+            if old != new:
+                why = "`files` holds it whole: it may change the power in a way that no line shows"
+                yield _change(self._at(name, 1), name, old, new, why) | {
+                    "where": self._at(name, 1).file
+                }
+
+    def _fields(self, difference: Difference) -> dict[str, Any]:
+        file, old, place = difference
+        if place is None:
+            why = "it bore on the power; without it, a default may apply"
+            location = self._at(file, 1)
+            return _change(
+                location, (old or "").split(" ")[0].partition("(")[0], old, None, why
+            ) | {"where": location.file}
+        fields = _change(
+            self._at(file, place.line), place.name, old, place.locked, place.reason.why
+        )
+        entry = place.reason.entry
+        if entry and entry.unit and not self._is_read(place):
+            key = entry.pattern if entry.choice else place.name
+            source = f'{{ file = "{file}", key = "{key}", unit = "{entry.unit}" }}'
+            by_constant = f'a source with unit = "{entry.unit}" on the constant that it is given'
+            fields["suggestion"] = printable(by_constant if place.site.kind == "call" else source)
+        return fields
+
+    def _unapproved(self) -> str:
+        return wording.message(
+            f"The watch is not approved yet: {counted(len(self._found.places), 'place')} found",
+            "",
+            (),
+            "To pass: see them with rfexposure scan, run rfexposure approve (or pytest "
+            f"--rf-update-baseline), and commit {self._lock_name}.",
+        )
+
+    def _message(self, changes: list[dict[str, Any]]) -> str:
+        alike: dict[tuple[object, ...], list[dict[str, Any]]] = {}
+        for one in changes:
+            texts = [(text or "").partition(" @ ")[0] for text in (one["old"], one["new"])]
+            key = texts if texts[0] != texts[1] else (one["old"], one["new"])
+            alike.setdefault(tuple(key), []).append(one)
+        groups = list(alike.values())
+        details = [line for own in groups[:_MOST_SHOWN] for line in _lines(own)]
+        if rest := [one for own in groups[_MOST_SHOWN:] for one in own]:
+            files = list(dict.fromkeys(one["source"]["file"] for one in rest))
+            details += wording.detail(
+                f"and {len(rest):,} more in {listed(files, 3)}, which the JSON report lists"
+            )
+        return wording.message(
+            f"Firmware that sets the power has changed: {counted(len(changes), 'place')}",
+            "",
+            details[: -1 if not rest else None],
+            wording.undo_or_approve(self._lock_name),
+        )
+
+
+def _change(
+    location: Location, name: str, old: str | None, new: str | None, why: str
+) -> dict[str, Any]:
+    return {
+        "where": str(location),
+        "setting": printable(name),
+        "old": old,
+        "new": new,
+        "change_db": None,
+        "effect": "changes what is checked" if why.endswith(_SCOPE) else "may raise exposure",
+        "why": printable(why),
+        "suggestion": None,
+        "source": location._asdict(),
+    }
+
+
+def _lines(alike: list[dict[str, Any]]) -> Iterator[str]:
+    first = alike[0]
+    how = "is new" if first["old"] is None else "is gone" if first["new"] is None else "has changed"
+    yield from wording.detail(f"{listed([one['where'] for one in alike], 4)} {how}")
+    yield from (
+        f"  {sign} {first[side]}" for sign, side in (("-", "old"), ("+", "new")) if first[side]
+    )
+    yield from (f"  {line}" for line in wording.detail(f"Watched as {first['why']}."))
+    if first["suggestion"]:
+        yield from (
+            f"  {line}"
+            for line in wording.detail(f"To see this in dB, read it with {first['suggestion']}.")
+        )
+    yield ""

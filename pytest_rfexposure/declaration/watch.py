@@ -1,0 +1,31 @@
+"""The `[watch]` table."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from ..model import Watch
+from ..text.tree import Node
+from . import schema_parts as schema
+from .document import Document, Reported
+from .schema_parts import one_or_more, said
+
+SCHEMA = {
+    "paths": said(
+        "Files and folders to watch. Default: this folder.", one_or_more(schema.text("src"))
+    ),
+    "exclude": said("What to leave out, as in .gitignore.", one_or_more(schema.text("tests/**"))),
+    "names": said("Names to watch beside the catalogue's.", one_or_more(schema.text("PA_*"))),
+    "files": said("Files or submodules to hold whole.", one_or_more(schema.text("west.yml"))),
+}
+
+
+def read_watch(document: Document, node: Node | None) -> Watch | None:
+    if node is None:
+        return None
+    lists: dict[str, tuple[str, ...]] = {}
+    with suppress(Reported):
+        for key, entry in document.table("[watch]", node, SCHEMA).items():
+            if entry.value != [] or key == "paths":
+                lists[key] = document.texts(key, entry)
+    return Watch(document.path.parent, document.where(node), **lists)

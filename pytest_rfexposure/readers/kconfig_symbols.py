@@ -1,0 +1,68 @@
+"""The properties that `Kconfig` files give their symbols."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+_ENTRY = re.compile(r"(config|menuconfig|configdefault|choice)\b\s*(\w*)")
+_PROPERTY = re.compile(r'(\w+)\s*((?:"[^"]*"|[^"])*?)(?:(?:^|\s)if\s+(.*))?')
+_OTHER = re.compile(r"(?:menu|endmenu|endchoice|comment|mainmenu|o?r?source)\b")
+
+
+class Property(NamedTuple):
+    symbol: str
+    is_choice: bool
+    #: Such as `default`, `int`, `prompt`, `range` or `select`.
+    keyword: str
+    value: str
+    line: int
+    #: Each `if` around the entry, what the entry depends on, and last the property's own `if`.
+    conditions: tuple[str, ...]
+    own_condition: str
+
+
+def properties(lines: Iterable[tuple[int, str]]) -> Iterator[Property]:
+    """From lines that are not blank, and have no comments."""
+    tests: list[str] = []
+    entry: re.Match[str] | None = None
+    own: list[tuple[int, re.Match[str]]] = []
+    for number, text in (*_without_help(lines), (0, "endmenu")):
+        word = re.split(r"\W", text, maxsplit=1)[0]
+        if not (word in ("if", "endif") or _ENTRY.match(text) or _OTHER.match(text)):
+            own += [(number, found)] if (found := _PROPERTY.fullmatch(text[:2000])) else []
+            continue
+        depends = [one[2].removeprefix("on").strip() for _, one in own if one[1] == "depends"]
+        for line, one in own if entry else ():
+            assert entry
+            conditions = (*tests, *depends, *filter(None, [one[3]]))
+            yield Property(
+                entry[2], entry[1] == "choice", one[1], one[2], line, conditions, one[3] or ""
+            )
+        entry, own = _ENTRY.match(text), []
+        tests = (
+            [*tests[-50:], text[2:].strip()]
+            if word == "if"
+            else tests[:-1]
+            if word == "endif"
+            else tests
+        )
+
+
+def _without_help(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """Each statement on one line."""
+    help_indent: int | None = None
+    pending: tuple[int, str] | None = None
+    for number, line in lines:
+        indent, text = len(line.expandtabs()) - len(line.expandtabs().lstrip()), line.strip()
+        if help_indent == 0 and indent:
+            help_indent = indent
+        if help_indent and indent >= help_indent:
+            continue
+        help_indent = 0 if text in ("help", "---help---") else None
+        if pending:
+            number, text = pending[0], f"{pending[1]} {text}"
+        pending = (number, text[:-1].rstrip()) if text.endswith("\\") else None
+        if help_indent is None and not pending:
+            yield number, text
