@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import NamedTuple
 
 from . import limits
+
+_LOWER = {"min", "minimum", "lowest"}
 
 
 class Location(NamedTuple):
@@ -64,8 +67,18 @@ class InputError(Exception):
 class KeyMissing(InputError):
     """A firmware file does not set the key. An earlier fragment still may."""
 
-    def __init__(self, key: str, known: Iterable[str] = (), described: str = "") -> None:
-        """`known` are keys that it does set. `described` says more than the key, for messages."""
+    def __init__(
+        self,
+        key: str,
+        known: Iterable[str] = (),
+        described: str = "",
+        doubt: InputError | None = None,
+    ) -> None:
+        """`known` are keys that it does set. `described` says more than the key, for messages.
+
+        `doubt` is why the build may set it all the same, so that no default can apply.
+        """
+        self.doubt = doubt
         super().__init__(f"does not set {described or key}")
         self.key = key
         self.known = known
@@ -102,5 +115,10 @@ class Faults:
 def nearest(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """A sentence, with its leading space, that offers the closest known name; or nothing."""
     by_folded = {name.casefold(): name for name in known if abs(len(name) - len(word)) < 12}
-    close = get_close_matches(word.casefold()[:200], by_folded, n=1, cutoff=likeness)
+    parts = set(re.findall(r"[a-z]+|\d+", word.casefold()))
+    own = {name: set(re.findall(r"[a-z]+|\d+", name)) for name in by_folded}
+    # The same words in another order come first, and a lower limit never stands in for an upper.
+    same = [name for name, its in own.items() if its == parts and len(parts) > 1]
+    fair = [name for name, its in own.items() if not (its - parts) & _LOWER]
+    close = same or get_close_matches(word.casefold()[:200], fair, n=1, cutoff=likeness)
     return f' Did you mean "{by_folded[close[0]]}"?' if close else ""

@@ -2,6 +2,8 @@
 
 DECLARATION_MB = 16
 FIRMWARE_MB = 64
+#: An ELF image, or a compile_commands.json.
+IMAGE_MB = 1_024
 LOCK_MB = 256
 TESTS_PER_DEVICE = 200_000
 NESTING_LEVELS = 200

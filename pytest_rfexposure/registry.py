@@ -59,6 +59,8 @@ class Registry:
             for pattern in reader.patterns
             if fnmatchcase(name, pattern.lower())
         ]
+        # A format that came later gives way to an added reader that has claimed its files.
+        claims = [one for one in claims if one[1].name != "elf"] or claims
         best = min((rank for rank, _ in claims), default=0)
         return list(dict.fromkeys(reader for rank, reader in claims if rank == best))
 

@@ -3,8 +3,8 @@
 A case has a `declaration` and perhaps other `files`. Then either `error`, words that the error
 must hold, with `error_line`; or `expect`, fields of the results that `where` selects, with `count`
 per check and `ids`. A number must match within 0.1 %; `printed` allows half the last digit or
-1 %; `near` takes `within`; `contains` is a substring. With `or_error`, a refusal that holds that
-text is right too. Or `after`, the files as they are after a change to the approved project.
+1 %; `near` takes `within`; `contains` is a substring.
+Or `after`, the files as they are after a change to the approved project.
 """
 
 import json
@@ -64,12 +64,7 @@ def assert_matches(actual, expected):
 @pytest.mark.parametrize("name", [name for name in CASES if "expect" in CASES[name]])
 def test_results(folder, name):
     case = CASES[name]
-    try:
-        results = folder.check(case["declaration"], files_of(case, folder))
-    except DeclarationError as error:
-        if case.get("or_error", "\0") not in str(error):
-            raise
-        return
+    results = folder.check(case["declaration"], files_of(case, folder))
     assert case.get("count", {}).items() <= Counter(result.check for result in results).items()
     if "ids" in case:
         assert sorted(result.name for result in results) == sorted(case["ids"])

@@ -9,7 +9,7 @@ import tomli
 from conftest import RADIO, ROOT
 
 from pytest_rfexposure import Result
-from pytest_rfexposure.declaration import device, sources
+from pytest_rfexposure.declaration import device, source_keys
 from pytest_rfexposure.rules.sets import built_in
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -100,7 +100,7 @@ def test_the_python_example(project, capsys):
     [
         ("reference.md", Result._fields),
         ("declaration.md", device.DEVICE_KEYS),
-        ("sources.md", sources.POWER_KEYS),
+        ("sources.md", source_keys.POWER_KEYS),
         ("rules.md", [rule.name for rule in built_in()]),
     ],
 )

@@ -95,7 +95,7 @@ BOMBS = {
     + "".join(f"#define A{n + 1} A{n}\n" for n in range(300))
     + "#define P A300",
     "levels of nesting": "#define P " + "(" * 5000 + "1" + ")" * 5000,
-    "#if and #include": '#include "a.h"\n#define P 1',
+    "#if, #include": '#include "a.h"\n#define P 1',
     "chain of #if": "#if 1\n" * 300 + "#define P 1\n" + "#endif\n" * 300,
 }
 

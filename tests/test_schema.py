@@ -9,7 +9,15 @@ import tomli
 from conftest import ROOT
 from test_cases import CASES
 
-from pytest_rfexposure.declaration import channels, device, schema, settings, sources, uses, values
+from pytest_rfexposure.declaration import (
+    channels,
+    device,
+    schema,
+    settings,
+    source_keys,
+    uses,
+    values,
+)
 
 SCHEMA = json.loads(files("pytest_rfexposure").joinpath("declaration.schema.json").read_bytes())
 DEFINITIONS = SCHEMA["definitions"] | {"file": SCHEMA}
@@ -27,8 +35,8 @@ VALIDATOR = jsonschema.Draft7Validator(SCHEMA)
         ("plan", channels.PLAN_KEYS),
         ("use", uses.KEYS),
         ("labSar", [*values.LAB_SAR_KEYS, "duty"]),
-        ("source", sources.KEYS),
-        ("powerSource", sources.POWER_KEYS),
+        ("source", source_keys.KEYS),
+        ("powerSource", source_keys.POWER_KEYS),
     ],
 )
 def test_each_table_has_the_readers_keys_with_hover_text(table, keys):

@@ -43,7 +43,7 @@ def read_device(document: Document) -> Device:
     stem = re.sub(r"(?i)(?<=.)(\.rf)?\.toml$", "", document.path.name)
     name = texts.pop("name", stem)
     sums = plan_sums(document, radios, groups)
-    unread, table_notes = unread_entries(scope.lookup)
+    unread, table_notes = unread_entries(scope.lookup, scope.asked)
     overridden = tuple(untested(scope.settings, radios))
     return Device(
         path=document.path,

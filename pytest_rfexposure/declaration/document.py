@@ -75,6 +75,10 @@ class Document:
     def texts(self, key: str, node: Node) -> tuple[str, ...]:
         return self.each(key, node, lambda item: self.read(key, item, text))
 
+    def path_in(self, key: str, node: Node) -> Path:
+        """From the file that it is written in."""
+        return self.path.parent / self.read(key, node, text).replace("\\", "/")
+
     def read_all(
         self, fields: Mapping[str, Node], parsers: Mapping[str, Callable[[Any], Any]]
     ) -> tuple[Any, ...]:

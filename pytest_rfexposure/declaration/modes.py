@@ -21,17 +21,22 @@ from .settings import (
     read_settings,
     transmitter_of,
 )
-from .sources import Source
+from .sources import Source, Supply
+from .supplies import resolve
 from .uses import DeclaredUse, resolve_use
 from .values import Readings
 
 _SOURCED_KEYS = ("power", "gain", "duty")
 
 
-def sources_in(setting: Setting[Any]) -> list[Source]:
-    """The setting's own sources: one, or for a gain, one for each chain that has one."""
-    values = setting.value if type(setting.value) is tuple else (setting.value,)
-    return [value for value in values if isinstance(value, Source)]
+def _supplies(setting: Setting[Any]) -> tuple[Supply, ...]:
+    """What stands in for the value of a setting that is read from the firmware."""
+    value = setting.value
+    return value if type(value) is tuple and value and isinstance(value[0], Supply) else ()
+
+
+def _is_per_channel(sources: Iterable[Source]) -> bool:
+    return any(one.placeholders - {"mode"} for one in sources)
 
 
 class DeviceScope:
@@ -43,6 +48,8 @@ class DeviceScope:
         self.lookup = Lookup(document)
         #: The modes of each radio that reads a source.
         self.modes_of: dict[Source, set[str]] = {}
+        #: For each source that is filled in: the radios that read it, and how they fill it in.
+        self.asked: dict[Source, list[tuple[str, Fills]]] = {}
         self._tables: dict[Node, Settings] = {}
 
     def channel_settings(self, node: Node) -> Settings:
@@ -81,7 +88,7 @@ class ModeBuilder:
         self._sourced = {
             key: self._sources(self._settings.get(key, FAULTY)) for key in _SOURCED_KEYS
         }
-        self._per_channel = any(one.per_channel for own in self._sourced.values() for one in own)
+        self._per_channel = any(map(_is_per_channel, self._sourced.values()))
         self._shared: dict[object, Any] = {}
         self._entries = self._listed()
 
@@ -131,11 +138,10 @@ class ModeBuilder:
         return ()
 
     def _sources(self, setting: Setting[Any]) -> list[Source]:
-        sources = sources_in(setting)
+        sources = [source for supply in _supplies(setting) for source in supply.sources]
         for source in sources:
-            for one in (source, source.amplifier):
-                if isinstance(one, Source) and "mode" in one.placeholders and self._name:
-                    self._scope.modes_of.setdefault(one, set()).update(self._modes)
+            if "mode" in source.placeholders and self._name:
+                self._scope.modes_of.setdefault(source, set()).update(self._modes)
         return sources
 
     def _channel(self, entry: Entry, position: int) -> Channel:
@@ -202,19 +208,21 @@ class ModeBuilder:
             )
         settings = {key: merged[key] for key in TRANSMITTER_SLOTS if key in merged}
 
+        def resolved(key: str, sources: list[Source], fills: Fills) -> Setting[Any]:
+            for source in (one for one in sources if one.placeholders):
+                self._scope.asked.setdefault(source, []).append((self._radio, fills))
+            return resolve(self._scope.lookup, _supplies(settings[key]), fills)
+
         def follow(key: str) -> None:
             sources = self._sources(own[key]) if key in own else self._sourced[key]
-            resolve = self._scope.lookup.resolve
-            if any(source.per_channel for source in sources):
-                fills = self._fills_for(entry, mhz, sources)
-                settings[key] = resolve(settings[key], fills, self._radio)
-            elif sources:
-                shared = own[key].value if key in own else key
+            if _is_per_channel(sources):
+                settings[key] = resolved(key, sources, self._fills_for(entry, mhz, sources))
+            else:
                 settings[key] = self._once(
-                    shared, lambda: resolve(settings[key], self._fills, self._radio)
+                    settings[key], lambda: resolved(key, sources, self._fills)
                 )
 
-        all_of(follow, [key for key in _SOURCED_KEYS if key in own or self._sourced[key]])
+        all_of(follow, [key for key in _SOURCED_KEYS if _supplies(settings[key])])
         if FAULTY in settings.values():
             raise Reported
         return transmitter_of(settings)
@@ -222,7 +230,7 @@ class ModeBuilder:
     def _fills_for(self, entry: Entry, mhz: str, sources: list[Source]) -> Fills:
         if entry.band_mhz is None:
             raise Reported
-        if entry.repeat and any("index" in source.asks_for for source in sources):
+        if entry.repeat and any("index" in source.placeholders for source in sources):
             raise self._document.fault(
                 entry.node,
                 f"channels: {entry.repeat}: {mhz} MHz is listed twice, so its {{index}} "

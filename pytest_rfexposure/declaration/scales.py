@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from ..errors import InputError
 from ..readers.interface import RawValue
-from ..readers.raw_values import number_of
+from ..readers.raw_values import FOLLOW_IT, number_of
 from ..text import powers, quantities
 from ..text.display import excerpt, listed, plain
 from ..text.numbers import NUMBER, round_down
@@ -86,6 +86,12 @@ class Unit:
     def convert(self, raw: RawValue) -> float:
         if raw.number is None:
             raise InputError(raw.problem or f'"{excerpt(raw.text, 40)}" is not a number')
+        if (
+            raw.text.lower().endswith(("db", "dbm"))
+            and raw.text[:1] in "+-0123456789"
+            and (self._step != 1 or self._unit[:2] != "dB")
+        ):
+            raise InputError(f"{raw.text} is in decibels already. Correct `unit`")
         try:
             if raw.number not in self._figures:
                 figure = self._quantity.from_number(self._scaled(raw.number), self._unit)
@@ -105,6 +111,9 @@ class Unit:
     def steps(self, raw: RawValue) -> str:
         return plain(raw.number or 0, 9) + self._ending
 
+    def notes(self, raw: RawValue) -> tuple[str, ...]:
+        return ()
+
     def highest(self, dbm: float, spelling: Spelling) -> str | None:
         """The highest raw value whose power is at most `dbm`."""
         counts = powers.from_dbm(dbm, self._unit) / float(self._step)
@@ -115,38 +124,59 @@ class Unit:
         return f"at most {plain(counts)}" + (f" (0x{int(counts):X})" if in_hex else "")
 
 
+class MapEntry(NamedTuple):
+    key: str
+    written: str
+    figure: float
+
+
 class Map:
     """Raw values and what each stands for."""
 
-    def __init__(self, entries: dict[int | float | str, tuple[str, str, float]]) -> None:
-        #: By what it matches: the key and the quantity as written, and the quantity.
+    def __init__(self, entries: dict[int | float | str, MapEntry]) -> None:
+        #: By what each matches.
         self._entries = entries
 
-    def _entry(self, raw: RawValue) -> tuple[str, str, float]:
+    def _entry(self, raw: RawValue) -> MapEntry:
         by_number = None if raw.number is None else self._entries.get(raw.number)
         by_text = self._entries.get(raw.text)
-        if by_number and by_text and by_number[2] != by_text[2]:
-            raise InputError(f"`map` lists both {by_text[0]} and {by_number[0]}. Keep one")
-        if entry := by_number or by_text:
+        if by_number and by_text and by_number.figure != by_text.figure:
+            raise InputError(f"`map` lists both {by_text.key} and {by_number.key}. Keep one")
+        is_hex = raw.text[:2] in ("0x", "0X")  # a negative number, perhaps
+        if entry := by_number or by_text or (is_hex and self._entries.get(match_key(raw.text))):
             return entry
-        keys = listed([key for key, _, _ in self._entries.values()], 12)
+        keys = listed([one.key for one in self._entries.values()], 12)
         cause = f" ({raw.problem})" if raw.problem and raw.text not in raw.problem else ""
+        advice = (
+            f"{FOLLOW_IT}: a change behind a name is not seen"
+            if _is_name(raw)
+            else "Add it, with what it stands for"
+        )
         raise InputError(
             f"{excerpt(raw.text, 40) or 'an empty value'}{cause} is not in `map`, which lists "
-            f"{keys}. Add it, with what it stands for"
+            f"{keys}. {advice}"
         )
 
     def convert(self, raw: RawValue) -> float:
-        return self._entry(raw)[2]
+        return self._entry(raw).figure
 
     def steps(self, raw: RawValue) -> str:
-        key, written, _ = self._entry(raw)
-        return f"{key} → {written}"
+        return "{0.key} → {0.written}".format(self._entry(raw))
+
+    def notes(self, raw: RawValue) -> tuple[str, ...]:
+        return (
+            f"`map` takes {raw.text} by its name, so a change of its definition is not seen.",
+        ) * _is_name(raw)
 
     def highest(self, dbm: float, spelling: Spelling) -> str | None:
         """The entry with the highest power that is at most `dbm`."""
-        passing = [entry for entry in self._entries.values() if entry[2] <= dbm + 1e-12]
+        passing = [entry for entry in self._entries.values() if entry.figure <= dbm + 1e-12]
         if not passing:
             return None
-        key, written, _ = max(passing, key=lambda entry: entry[2])
+        key, written, _ = max(passing, key=lambda entry: entry.figure)
         return f"{key} ({written}), the highest in `map` that passes,"
+
+
+def _is_name(raw: RawValue) -> bool:
+    """Of a constant whose value is not known, and which does not spell its level out."""
+    return raw.number is None and bool(re.fullmatch(r"[A-Za-z]*_[A-Za-z_]*", raw.text))

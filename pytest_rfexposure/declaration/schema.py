@@ -10,7 +10,9 @@ from ..rules.sets import built_in
 from . import watch
 from .schema_parts import COUNT, Schema, list_of, named, one_or_more, ref, said, table, text, word
 from .settings import CHANNEL_KEYS, SETTING_KEYS, USE_KEYS
-from .sources import POWER_SCHEMA, SCHEMA
+from .source_keys import KEYS, POWER_KEYS
+
+_COMPLETE = {"anyOf": [{"required": keys} for keys in (["file", "key"], ["highest"], ["lowest"])]}
 
 
 def _settings(keys: Iterable[str] = SETTING_KEYS) -> dict[str, Schema]:
@@ -60,10 +62,8 @@ def schema() -> Schema:
         **{key: definition.schema[key] for key, definition in SETTING_KEYS.items()},
         "rule": word(rule.name for rule in built_in()),
         "format": word(reader.name for reader in READERS),
-        "source": said("A value in the firmware's own files.", table(SCHEMA, "file", "key")),
-        "powerSource": said(
-            "A power in the firmware's own files.", table(POWER_SCHEMA, "file", "key", "tolerance")
-        ),
+        "source": said("A value in the firmware's own files.", table(KEYS) | _COMPLETE),
+        "powerSource": said("A power in the firmware's own files.", table(POWER_KEYS) | _COMPLETE),
         "plan": said("Evenly spaced channels.", table(plan, *plan)),
         "labSar": said("One SAR measurement.", table(lab_sar | lab_duty, *lab_sar)),
         "channel": said(

@@ -82,7 +82,10 @@ def _locked_lab_sar(entries: tuple[LabSar, ...]) -> Record:
 
 
 def _or_source(description: str, *examples: str) -> Schema:
-    return said(description, either(text(*examples), ref("powerSource")))
+    return said(
+        description,
+        either(text(*examples), {"allOf": [ref("powerSource")], "required": ["tolerance"]}),
+    )
 
 
 RULES = Definition[tuple[str, ...]](

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -11,13 +11,11 @@ from typing import Any
 from ..errors import InputError, nearest
 from ..model import Quote
 from ..readers.interface import PLACEHOLDER, Query, RawValue, Reader
-from ..text import powers, quantities
-from ..text.display import plain
+from ..text import powers
 from ..text.tree import Node
 from . import scales
-from . import schema_parts as schema
 from .document import Document, all_of, all_parts, text
-from .schema_parts import CELL, FLAG, either, named, one_or_more, ref, said
+from .source_keys import CHOICES, KEYS, OF_FILE, OPTIONS, POWER_KEYS
 
 QUANTITIES = {
     **dict.fromkeys(("tune_up", "eirp", "erp"), scales.POWER),
@@ -26,73 +24,76 @@ QUANTITIES = {
     "channels": scales.FREQUENCY,
     "amplifier": scales.DECIBELS,
 }
-OPTIONS = ("defines", "section", "where")
-SCHEMA = {
-    "file": said(
-        "The path from the declaration. Of a list of fragments, the last that sets the key wins.",
-        one_or_more(schema.text()),
-    ),
-    "format": said("The file's format, where its name does not tell.", either(ref("format"))),
-    "key": said(
-        "What to select. {mode}, {mhz} and {index} are filled in.",
-        schema.text("CONFIG_BT_CTLR_TX_PWR_*", "table[*][0]"),
-    ),
-    "unit": said("What one count is.", schema.text("dBm", "0.25 dBm", "mW", "MHz", "%")),
-    "map": said("Instead of unit: what each raw value stands for.", named(schema.text())),
-    "ignore": said("Raw values, or modes, that are not in use.", one_or_more(CELL)),
-    "defines": said(
-        "For c and devicetree: what the build defines. false means not defined.",
-        named(either(CELL, FLAG)),
-    ),
-    "section": said("For platformio and keyvalue: the section.", schema.text("env:repeater")),
-    "where": said("For csv: the cells that a row must have.", named(CELL)),
-}
-POWER_SCHEMA = SCHEMA | {
-    "tolerance": said(
-        "How far the chip may exceed its setting, even if 0 dB.", schema.text("1 dB")
-    ),
-    "amplifier": said(
-        "Gain between the chip and the antenna port.", either(schema.text("12 dB"), ref("source"))
-    ),
-}
-KEYS, POWER_KEYS = tuple(SCHEMA), tuple(POWER_SCHEMA)
 _EXAMPLE = '{ file = "prj.conf", key = "CONFIG_TX_POWER", unit = "dBm", tolerance = "1 dB" }'
 
 
-@dataclass(frozen=True, eq=False)
-class Source:
+@dataclass(eq=False, kw_only=True)
+class Supply:
+    """What gives a setting its figure."""
+
     #: The key that it is the value of.
     setting: str
-    node: Node
+    #: Its line in the declaration.
+    quote: Quote
+    #: None where it has none of its own.
+    tolerance_db: float | None = None
+    amplifier: Supply | None = None
+
+    def inner(self) -> Iterator[Supply]:
+        yield from filter(None, [self.amplifier])
+
+    @cached_property
+    def sources(self) -> list[Source]:
+        """Itself if it is one, and all within it."""
+        own = [self] if isinstance(self, Source) else []
+        return [*own, *(source for one in self.inner() for source in one.sources)]
+
+
+@dataclass(eq=False, kw_only=True)
+class Figure(Supply):
+    """A quantity typed in the declaration."""
+
+    figure: float
+    text: str
+
+
+@dataclass(eq=False, kw_only=True)
+class Choice(Supply):
+    """`highest` or `lowest`."""
+
+    word: str
+    entries: tuple[Supply, ...]
+
+    def inner(self) -> Iterator[Supply]:
+        yield from (*self.entries, *filter(None, [self.amplifier]))
+
+
+@dataclass(eq=False, kw_only=True)
+class Source(Supply):
+    #: Those that are there; and the optional ones that are not.
     paths: tuple[Path, ...]
+    absent: tuple[Path, ...]
     reader: Reader
     query: Query
     scale: scales.Unit | scales.Map
-    ignore: frozenset[int | float | str]
-    tolerance_db: float
-    amplifier: Source | float | None
-    #: Which of `mode`, `mhz` and `index` it asks for, leaving its amplifier aside.
-    placeholders: frozenset[str]
-    #: Its line in the declaration.
-    quote: Quote
+    default: Supply | None = None
+    #: Which of `mode`, `mhz` and `index` it asks for.
+    placeholders: frozenset[str] = field(init=False)
+    _ignore: frozenset[int | float | str] = field(init=False)
 
-    @cached_property
-    def asks_for(self) -> frozenset[str]:
-        """Its placeholders and its amplifier's."""
-        if isinstance(self.amplifier, Source):
-            return self.placeholders | self.amplifier.placeholders
-        return self.placeholders
+    def __post_init__(self) -> None:
+        query = self.query
+        templates = " ".join([query.template, query.section or "", *query.where.values()])
+        self.placeholders = frozenset(PLACEHOLDER.findall(templates))
+        self._ignore = frozenset(map(scales.match_key, query.ignore))
+
+    def inner(self) -> Iterator[Supply]:
+        yield from filter(None, [self.default, self.amplifier])
 
     def ignores(self, raw: RawValue) -> bool:
-        return raw.number in self.ignore or raw.text in self.ignore
-
-    @cached_property
-    def per_channel(self) -> bool:
-        return bool(self.asks_for - {"mode"})
-
-    @cached_property
-    def tolerance_step(self) -> str:
-        return f" + {plain(self.tolerance_db, 3)} dB tolerance"
+        return bool(self._ignore) and not self._ignore.isdisjoint(
+            (raw.number, raw.text, scales.match_key(raw.text))
+        )
 
 
 def is_source(key: str, node: Node) -> bool:
@@ -105,79 +106,120 @@ def is_source(key: str, node: Node) -> bool:
     )
 
 
-def read(document: Document, key: str, node: Node) -> Source | tuple[Source | float, ...]:
-    """A source; or for `gain`, a source or a figure for each chain."""
-    if key != "gain":
-        return _source(document, key, node)
-    return document.each(key, node, partial(_source_or, quantities.gain_dbi, document, key))
-
-
-def _source_or(
-    parse: Callable[[object], float], document: Document, key: str, node: Node
-) -> Source | float:
-    if isinstance(node.value, dict):
-        return _source(document, key, node)
-    return document.read(key, node, parse)
-
-
-def _source(document: Document, key: str, node: Node) -> Source:
-    what, is_power = f"the source of {key}", QUANTITIES[key] is scales.POWER
-    fields = document.table(what, node, POWER_KEYS if is_power else KEYS)
-
-    def located() -> tuple[tuple[Path, ...], Reader]:
-        document.require(what, node, ["file"], _EXAMPLE)
-        names = document.each(
-            "file", fields["file"], lambda item: document.read("file", item, text)
+def read(document: Document, key: str, node: Node) -> tuple[Supply, ...]:
+    """One supply; or for `gain`, one for each chain."""
+    is_power = QUANTITIES[key] is scales.POWER
+    if is_power and "tolerance" not in node.value:
+        document.fault(
+            node,
+            f"the source of {key} lacks tolerance: how far the chip may exceed its setting. Add "
+            "it from "
+            'the data sheet or the lab\'s report, as in tolerance = "1 dB", even if "0 dB"',
         )
-        paths = tuple(document.path.parent / name.replace("\\", "/") for name in names)
-        return paths, _reader(document, fields, paths)
+    return document.each(key, node, partial(_supply, document, key, is_outermost=is_power))
 
-    def tolerance() -> float:
-        if is_power and "tolerance" not in fields:
+
+def _supply(document: Document, key: str, node: Node, is_outermost: bool = False) -> Supply:
+    """Only the outermost supply of a power, and its defaults, have a tolerance and an amplifier."""
+    what, quantity = f"the source of {key}", QUANTITIES[key]
+    if not isinstance(node.value, dict):
+        figure = document.read(key, node, quantity.from_text)
+        own_db = powers.power_level(node.value).tolerance_db if is_outermost else 0.0
+        return Figure(
+            setting=key,
+            quote=document.quote(node),
+            tolerance_db=own_db or None,
+            figure=figure - own_db,
+            text=node.value,
+        )
+    if quantity is scales.POWER and not is_outermost:
+        for name in node.value.keys() & {"tolerance", "amplifier"}:
             raise document.fault(
-                node,
-                f"{what} lacks tolerance: how far the chip may exceed its setting. Add it from "
-                'the data sheet or the lab\'s report, as in tolerance = "1 dB", even if "0 dB"',
+                node.value[name], f"{name} applies to the outcome of a list. Put it beside the list"
             )
+    fields = document.table(
+        what, node, POWER_KEYS if is_outermost else OF_FILE if key == "channels" else KEYS
+    )
+
+    def tolerance() -> float | None:
         return (
             document.read("tolerance", fields["tolerance"], powers.tolerance_db)
-            if is_power
-            else 0.0
+            if "tolerance" in fields
+            else None
         )
 
-    def amplifier() -> Source | float | None:
-        if "amplifier" not in fields:
-            return None
-        return _source_or(quantities.signed_db, document, "amplifier", fields["amplifier"])
+    def inner(name: str, of_key: str, outermost: bool) -> Supply | None:
+        return _supply(document, of_key, fields[name], outermost) if name in fields else None
 
-    (paths, reader), query, scale, tolerance_db, amplified = all_parts(
-        located,
-        partial(_query, document, what, node),
-        partial(_scale, document, key, node),
+    body = _choice if fields.keys() & set(CHOICES) else _source
+    make, tolerance_db, amplifier, default = all_parts(
+        partial(body, document, key, node, fields),
         tolerance,
-        amplifier,
+        partial(inner, "amplifier", "amplifier", False),
+        partial(inner, "default", key, is_outermost),
     )
-    templates = " ".join([query.template, query.section or "", *query.where.values()])
-    placeholders = frozenset(PLACEHOLDER.findall(templates))
-    if key == "channels" and placeholders - {"mode"}:
-        raise document.fault(node, f"{what} cannot use {{mhz}} or {{index}}, which come from it")
-    ignore = frozenset(map(scales.match_key, query.ignore))
-    return Source(
-        key,
-        node,
-        paths,
-        reader,
-        query,
-        scale,
-        ignore,
-        tolerance_db,
-        amplified,
-        placeholders,
-        Quote(document.where(node), what),
+    found: Supply = make(
+        setting=key,
+        quote=Quote(document.where(node), what),
+        tolerance_db=tolerance_db,
+        amplifier=amplifier,
     )
+    if isinstance(found, Source):
+        found.default = default
+        if key == "channels" and found.placeholders - {"mode"}:
+            raise document.fault(
+                node, f"{what} cannot use {{mhz}} or {{index}}, which come from it"
+            )
+    return found
 
 
-def _reader(document: Document, fields: dict[str, Node], paths: tuple[Path, ...]) -> Reader:
+def _choice(
+    document: Document, key: str, node: Node, fields: dict[str, Node]
+) -> Callable[..., Supply]:
+    word, *others = sorted(
+        fields.keys() - {"tolerance", "amplifier"}, key=lambda name: name not in CHOICES
+    )
+    if others:
+        raise document.fault(
+            fields[others[0]],
+            f"`{others[0]}` cannot stand beside `{word}`. Move it into an entry of the list",
+        )
+    entries = document.each(word, fields[word], partial(_supply, document, key))
+    return partial(Choice, word=word, entries=entries)
+
+
+def _source(
+    document: Document, key: str, node: Node, fields: dict[str, Node]
+) -> Callable[..., Supply]:
+    what = f"the source of {key}"
+
+    def entry(item: Node) -> tuple[Path, bool]:
+        """A path, and whether to read it."""
+        if not isinstance(item.value, dict):
+            return document.path_in("file", item), True
+        document.table("an entry of `file`", item, ["optional"])
+        document.require(
+            "an entry of `file`", item, ["optional"], '{ optional = "boards/tag.conf" }'
+        )
+        path = document.path_in("optional", item.value["optional"])
+        return path, path.exists() or path.is_symlink()
+
+    def located() -> dict[str, Any]:
+        document.require(what, node, ["file"], _EXAMPLE)
+        entries = document.each("file", fields["file"], entry)
+        return {
+            "reader": _reader(document, fields, [path for path, _ in entries]),
+            "paths": tuple(path for path, is_read in entries if is_read),
+            "absent": tuple(path for path, is_read in entries if not is_read),
+        }
+
+    files, query, scale = all_parts(
+        located, partial(_query, document, what, node), partial(_scale, document, key, node)
+    )
+    return partial(Source, **files, query=query, scale=scale)
+
+
+def _reader(document: Document, fields: dict[str, Node], paths: list[Path]) -> Reader:
     known = document.registry.readers
 
     def called(value: object) -> Reader:
@@ -225,18 +267,30 @@ def _query(document: Document, what: str, node: Node) -> Query:
             zip(entries, document.read_all(entries, dict.fromkeys(entries, parse)), strict=True)
         )
 
+    def each(option: str, read_one: Callable[[Node], Any]) -> tuple[Any, ...]:
+        is_given = option in fields and fields[option].value != []
+        return document.each(option, fields[option], read_one) if is_given else ()
+
+    def folder(item: Node) -> Path:
+        if not (path := document.path_in("include", item)).is_dir():
+            raise document.fault(
+                item,
+                f'include = "{item.value}": there is no such folder. Correct it, or build the '
+                "firmware first",
+            )
+        return path
+
     document.require(what, node, ["key"], _EXAMPLE)
-    ignore: tuple[str, ...] = ()
-    if "ignore" in fields and fields["ignore"].value != []:
-        ignore = document.each(
-            "ignore", fields["ignore"], lambda item: document.read("ignore", item, _cell)
-        )
+    commands = fields.get("compile_commands")
     return Query(
         document.read("key", fields["key"], text),
         section=document.read("section", fields["section"], text) if "section" in fields else None,
         defines=table("defines", _define),
         where=table("where", _cell),
-        ignore=frozenset(ignore),
+        ignore=frozenset(each("ignore", lambda item: document.read("ignore", item, _cell))),
+        include=each("include", folder) if "include" in fields else None,
+        compile_commands=document.path_in("compile_commands", commands) if commands else None,
+        project=document.path.parent,
     )
 
 
@@ -254,7 +308,7 @@ def _scale(document: Document, key: str, node: Node) -> scales.Unit | scales.Map
     nodes = document.table("map", fields["map"])
     figures = all_of(lambda raw: document.read(f"map {raw}", nodes[raw], quantity.from_text), nodes)
     entries = {
-        scales.match_key(raw): (raw, item.value, figure)
+        scales.match_key(raw): scales.MapEntry(raw, item.value, figure)
         for (raw, item), figure in zip(nodes.items(), figures, strict=True)
     }
     if not nodes or len(entries) < len(nodes):

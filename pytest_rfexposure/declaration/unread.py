@@ -21,15 +21,17 @@ _SHAPES = {"mode": r"(\w+)", "mhz": r"(\d+(?:\.\d+)?)", "index": r"(\d{1,6})"}
 Entries = dict[str, Setting[str]]
 
 
-def unread_entries(lookup: Lookup) -> tuple[dict[str, Entries], dict[str, list[str]]]:
+def unread_entries(
+    lookup: Lookup, readings: Mapping[Source, list[tuple[str, Fills]]]
+) -> tuple[dict[str, Entries], dict[str, list[str]]]:
     """By table, the raw value of each such entry; and by radio, the notes that count them."""
     tables: dict[str, list[Source]] = {}
-    for source in lookup.asked:
+    for source in readings:
         tables.setdefault(repr((source.paths, _title(source))), []).append(source)
     unread: dict[str, Entries] = {}
     notes: dict[str, list[str]] = {}
     for sources in tables.values():
-        source, asked = sources[0], [one for source in sources for one in lookup.asked[source]]
+        source, asked = sources[0], [one for source in sources for one in readings[source]]
         if entries := dict(_entries(lookup, source, [fills for _, fills in asked])):
             radios = dict.fromkeys(radio for radio, _ in asked)
             title = printable(f"{'+'.join(sorted(radios))}: {_title(source)}")

@@ -7,14 +7,15 @@ from collections.abc import Iterator, Sequence
 
 from ..errors import InputError, KeyMissing
 from ..text.display import excerpt
-from .c.arithmetic import ILP32
+from .c.arithmetic import DTC, ILP32
+from .c.build import build_of
 from .c.code import Expanded
 from .c.constants import Constants, Program
 from .c.expansion import Expander
 from .c.lexer import Lexed, closing, lex, spelled
 from .c.preprocessor import Unit, made_once
 from .c.source import Source, source_of
-from .dts import Property, Tree
+from .dts import DtNode, Property, Tree
 from .interface import FirmwareFile, Query, RawValue, Reader
 from .raw_values import raw_value
 
@@ -28,29 +29,70 @@ class DevicetreeReader(Reader):
         return source_of(file, _lex)
 
     def select_last(self, fragments: Sequence[Source], query: Query) -> list[RawValue]:
-        tree = made_once(fragments, query.defines, Tree)
+        tree = made_once(fragments, build_of(query), Tree)
         wanted_node, _, wanted = query.key.strip().rpartition("/")
         pattern = re.compile(re.escape(wanted.removesuffix("*")) + ".*" * wanted.endswith("*"))
         for text, location in tree.unread:
             if wanted.removesuffix("*") in text:
                 cause = f"{wanted} is in a macro's call here, or a ; is missing. Write it plainly"
                 raise InputError(cause, location)
-        values = [
-            value
+        written = [
+            (node, name)
             for node in tree.nodes()
-            if not wanted_node or node.is_called(wanted_node)
-            for name, one in node.properties.items()
+            for name in node.properties
             if pattern.fullmatch(name)
-            for value in _values(name, one, tree.unit)
         ]
-        if not values:
+        chosen = [
+            (node, name) for node, name in written if not wanted_node or node.is_called(wanted_node)
+        ]
+        if not chosen:
             known = (
                 f"{node.title}/{name}" if wanted_node else name
                 for node in tree.nodes()
                 for name in node.properties
             )
-            raise KeyMissing(query.key, known)
+            unseen = [one.doubt for one in tree.unit.unseen if not one.header.endswith(".h")]
+            elsewhere = [
+                _elsewhere(node, name)
+                for node, name in written
+                if "compatible" not in node.properties and not node.labels
+            ]
+            raise KeyMissing(query.key, known, doubt=next(iter((*unseen, *elsewhere)), None))
+        values = []
+        for node, name in chosen:
+            own = node.properties[name]
+            for other, its_name in written if wanted_node else ():
+                later = other.properties[its_name]
+                if (
+                    its_name == name
+                    and (other, name) not in chosen
+                    and node.may_be(other)
+                    and later.order > own.order
+                    and later.tokens != own.tokens
+                ):
+                    raise _elsewhere(other, name)
+            note = (
+                f"The node {node.title} is disabled, so its {name} may not apply.",
+            ) * node.is_disabled
+            values += [
+                raw._replace(notes=raw.notes + note) for raw in _values(name, own, tree.unit)
+            ]
         return values
+
+
+def _elsewhere(node: DtNode, name: str) -> InputError:
+    return InputError(
+        f"this sets {name} on what may be the same node under another name. Add the folder of the "
+        "file that defines the node to `include`, or read the built zephyr.dts",
+        node.properties[name].location,
+    )
+
+
+def _cell(number: int | float | None, bits: int) -> int | float | None:
+    """A cell of 32 bits or more with its top bit set is a negative number."""
+    if not isinstance(number, int) or bits < 32:
+        return number
+    return (number + (1 << bits - 1)) % (1 << bits) - (1 << bits - 1)
 
 
 def _values(name: str, found: Property, unit: Unit) -> Iterator[RawValue]:
@@ -63,12 +105,12 @@ def _values(name: str, found: Property, unit: Unit) -> Iterator[RawValue]:
     macros = [tuple(one for one, own in expander.used.items() if site in own) for site in sites]
     locations = [found.locations[site] for site in sites]
     code = Expanded(tokens, locations, [None] * len(tokens), macros, found.notes)
-    constants = Constants(Program(Unit(unit.macros, [])), ILP32)
-    place = 0
+    constants, of_dtc = (Constants(Program(Unit(unit.macros, [], [])), one) for one in (ILP32, DTC))
+    place, bits = 0, 32
     while place < len(tokens):
         token, end = tokens[place], place + 1
         if tokens[place : place + 3] == ["/", "bits", "/"]:
-            end = place + 4
+            end, bits = place + 4, 64 if tokens[place + 3 : place + 4] == ["64"] else 32
         elif token == "[":
             end = closing(tokens, place) + 1
             digits = "".join(tokens[place + 1 : end - 1])
@@ -83,9 +125,17 @@ def _values(name: str, found: Property, unit: Unit) -> Iterator[RawValue]:
             if (error := traced.value.error) and error.location:
                 raise error
             text, problem = excerpt(spelled(tokens[place:end])), error.message if error else ""
-            yield RawValue(
-                text, traced.value.number, locations[place], traced.notes, problem, traced.via
+            number = _cell(traced.value.number, bits)
+            yield (
+                raw := RawValue(text, number, locations[place], traced.notes, problem, traced.via)
             )
+            unsigned = _cell(of_dtc.of_tokens(code, place, end).value.number, bits)
+            if None not in (number, unsigned) and unsigned != number:
+                note = (
+                    f"dtc reckons {name} with no sign, and gets {unsigned}; with one it is "
+                    f"{number}."
+                )
+                yield raw._replace(number=unsigned, notes=(*raw.notes, note), is_aside=True)
         place = end
 
 

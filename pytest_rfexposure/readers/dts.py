@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import count
 from typing import NamedTuple
 
 from .. import limits
@@ -27,6 +28,8 @@ class Property(NamedTuple):
     moment: int
     doubt: InputError | None
     notes: tuple[str, ...]
+    #: How many properties were written before it.
+    order: int
 
 
 @dataclass(eq=False)
@@ -35,6 +38,21 @@ class DtNode:
     labels: set[str] = field(default_factory=set)
     properties: dict[str, Property] = field(default_factory=dict)
     children: dict[str, DtNode] = field(default_factory=dict)
+    parent: DtNode | None = None
+
+    @property
+    def is_disabled(self) -> bool:
+        status = self.properties.get("status")
+        is_off = status is not None and status.tokens[:1] not in (['"okay"'], ['"ok"'])
+        return is_off or bool(self.parent and self.parent.is_disabled)
+
+    def may_be(self, other: DtNode) -> bool:
+        """One is known only by a label, and the other is only opened again by its path."""
+        by_label, by_path = sorted((self, other), key=lambda node: "/&" not in node.path)
+        is_reopened = not (
+            "/&" in by_path.path or by_path.labels or "compatible" in by_path.properties
+        )
+        return "/&" in by_label.path and is_reopened
 
     @property
     def title(self) -> str:
@@ -47,7 +65,7 @@ class DtNode:
         return name.removeprefix("&") in self.labels or any(path.endswith(ending) for path in paths)
 
     def child(self, name: str) -> DtNode:
-        return self.children.setdefault(name, DtNode(f"{self.path}/{name}"))
+        return self.children.setdefault(name, DtNode(f"{self.path}/{name}", parent=self))
 
     def with_descendants(self) -> Iterator[DtNode]:
         pending = [self]
@@ -66,6 +84,7 @@ class _Piece(NamedTuple):
 class Tree:
     def __init__(self, unit: Unit) -> None:
         self.unit = unit
+        self._count = count()
         self._root = DtNode("")
         self._labelled: dict[str, DtNode] = {}
         #: Assignments that are no plain property, such as those in a call of an unknown macro.
@@ -114,6 +133,21 @@ class Tree:
             for part in filter(None, name.strip("&{}").split("/")):
                 node = node.child(part)
             return node
+        if name == "__overlay__":  # a fragment's, which names its target
+            target = "".join(
+                next(
+                    (
+                        parent.properties[key].tokens
+                        for key in ("target", "target-path")
+                        if key in parent.properties
+                    ),
+                    (),
+                )
+            )
+            return self._referenced(
+                parent,
+                "&{" + target.strip('"') + "}" if target[:1] == '"' else target.strip("<>") or "?",
+            )
         if not name.startswith("&"):
             return parent.child(name)
         if name[1:] not in self._labelled:  # its node is in a file that is not here
@@ -140,7 +174,7 @@ class Tree:
             tokens, locations = [one[0] for one in found[start:]], [one[1] for one in found[start:]]
             notes = first.chunk.notes
             node.properties[head] = Property(
-                tokens, locations, first.location, first.moment, doubt, notes
+                tokens, locations, first.location, first.moment, doubt, notes, next(self._count)
             )
         elif "=" in text:
             self.unread.append((text, first.location))

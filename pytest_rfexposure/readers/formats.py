@@ -11,15 +11,21 @@ from .interface import FirmwareFile, Query, RawValue, Reader
 
 # The format, where its class is, the file names that plainly have it, and its options.
 _FORMATS = (
-    ("kconfig", "kconfig.KconfigReader", "*.conf .config sdkconfig* *defconfig", ""),
-    ("c", "c.reader.CReader", "*.h *.c *.hpp *.cpp *.hh *.cc *.hxx *.cxx", "defines"),
+    ("kconfig", "kconfig.KconfigReader", "*.conf .config sdkconfig* *defconfig kconfig*", ""),
+    (
+        "c",
+        "c.reader.CReader",
+        "*.h *.c *.hpp *.cpp *.hh *.cc *.hxx *.cxx",
+        "defines include compile_commands",
+    ),
     ("json", "json.JsonReader", "*.json *.jsonc *.json5", ""),
     ("toml", "trees.TomlReader", "*.toml", ""),
     ("yaml", "yaml.YamlReader", "*.yaml *.yml", ""),
     ("csv", "csv.CsvReader", "*.csv *.tsv", "where"),
     ("platformio", "platformio.PlatformioReader", "platformio.ini", "section"),
     ("keyvalue", "keyvalue.KeyValueReader", "*.ini *.cfg *.env", "section"),
-    ("devicetree", "devicetree.DevicetreeReader", "*.dts *.dtsi *.overlay", "defines"),
+    ("devicetree", "devicetree.DevicetreeReader", "*.dts *.dtsi *.overlay", "defines include"),
+    ("elf", "elf.ElfReader", "*.elf *.axf *.out", ""),
     ("regex", "regex.RegexReader", "", ""),
 )
 
@@ -29,6 +35,7 @@ class _Lazy(Reader):
         self.name = name
         self.patterns = patterns.split()
         self.options = options.split()
+        self.is_binary = name == "elf"
         self._home = home
 
     @cached_property

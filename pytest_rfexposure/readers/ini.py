@@ -18,25 +18,33 @@ Sections = dict[str, dict[str, Lines]]
 _COMMENT = re.compile(r"(?:^|\s)[#;].*")
 _SECTION = re.compile(r"\[(.+)\]")
 _OPTION = re.compile(r"([^=:]+)[=:](.*)")
+#: The second is its old name.
+_SOURCE_FLAGS = ("build_src_flags", "src_build_flags")
 _REFERENCE = re.compile(r"\$\{([^.}()]+)\.([^}]+)\}")
 
 
 def read_project(file: FirmwareFile) -> Sections:
-    """With the files that `extra_configs` names, each of which overrides those before it."""
+    """With the files that `extra_configs` names. A file's own are read before the next file."""
     sections: Sections = {}
-    files, seen = [file], {file.name}
-    for one in files:
-        own = _sections(one)
-        overlay(sections, own)
+    pending, seen = [file], set()
+    while pending:
+        if (one := pending.pop()).name in seen:
+            continue
+        seen.add(one.name)
+        overlay(sections, own := _sections(one))
+        named = []
         for pattern, location in _items(own.get("platformio", {}).get("extra_configs", [])):
-            for path in sorted(glob.glob(pattern, root_dir=file.path.parent, recursive=True)):
-                try:
-                    extra = file.beside(Path(path).as_posix())
-                except InputError as error:
-                    raise error.placed(location) from None
-                if extra.name not in seen:
-                    seen.add(extra.name)
-                    files.append(extra)
+            pattern = re.sub(r"^\$\{?PROJECT_DIR\}?/", "", pattern)
+            if "$" in pattern:
+                raise InputError(
+                    f"which file {pattern} is cannot be told. Write its path out", location
+                )
+            try:
+                paths = sorted(glob.glob(pattern, root_dir=file.path.parent, recursive=True))
+                named += [file.beside(Path(path).as_posix()) for path in paths]
+            except InputError as error:
+                raise error.placed(location) from None
+        pending += reversed(named)
     return sections
 
 
@@ -74,22 +82,39 @@ def _sections(file: FirmwareFile) -> Sections:
     return sections
 
 
+def split(lines: Lines) -> Lines:
+    """PlatformIO takes several lines as they are, and splits one alone at a comma and space."""
+    return [
+        (part, location)
+        for text, location in lines
+        for part in (text.split(", ") if len(lines) == 1 else [text])
+    ]
+
+
 def _items(lines: Lines) -> Iterator[tuple[str, Location]]:
-    for text, location in lines:
-        yield from ((item.strip(), location) for item in text.split(",") if item.strip())
+    return ((text.strip(), location) for text, location in split(lines) if text.strip())
 
 
 class Project:
+    """The options of one environment."""
+
     def __init__(self, sections: Sections) -> None:
         self.sections = sections
         self._budget = limits.MACRO_TOKENS
         self._options: dict[tuple[str, str], Lines | None] = {}
 
+    def _written(self, section: str, name: str) -> Lines | None:
+        names = _SOURCE_FLAGS if name in _SOURCE_FLAGS and _is_environment(section) else (name,)
+        for one in self._lineage(section):
+            for own in (self.sections[one], self.sections.get("DEFAULT", {})):
+                if found := [lines for key, lines in own.items() if key in names]:
+                    return found[0]
+        return None
+
     def option(self, section: str, name: str, depth: int = 0) -> Lines | None:
         """With references resolved, but for those to the environment."""
         if (section, name) not in self._options:
-            found = (self.sections[one].get(name) for one in self._lineage(section))
-            lines = next((lines for lines in found if lines is not None), None)
+            lines = self._written(section, name)
             self._options[section, name] = lines and [
                 line for own in lines for line in self._resolved(*own, section, depth)
             ]
@@ -99,7 +124,7 @@ class Project:
         """The section; what it extends, the last named first; then `[env]`."""
         found: dict[str, None] = {}
         pending = ["env"] if section.startswith("env:") and "env" in self.sections else []
-        pending.append(section)
+        pending += [section] if section in self.sections else []
         while pending:
             if (name := pending.pop()) not in found:
                 found[name] = None
@@ -118,12 +143,8 @@ class Project:
             if found[2] == "__env__":
                 value: Lines | None = [(section.removeprefix("env:"), location)]
             else:
-                value = (
-                    self.option(other, found[2].lower(), depth + 1)
-                    if other in self.sections
-                    else None
-                )
-            if value is None and not (other.partition(":")[0] == "env" and other in self.sections):
+                value = self.option(other, found[2].lower(), depth + 1)
+            if value is None and not _is_environment(other):
                 raise InputError(
                     f"{found[0]} is not set anywhere. Set it, or remove this", location
                 )
@@ -136,6 +157,10 @@ class Project:
             position = found.end()
         _extend(lines, [(text[position:], location)])
         return [line for line in lines if line[0].strip()]
+
+
+def _is_environment(section: str) -> bool:
+    return section.partition(":")[0] == "env"
 
 
 def _extend(lines: Lines, more: Lines) -> None:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple, TypeVar
@@ -14,6 +16,7 @@ from ..errors import InputError, KeyMissing, Location
 from ..text.files import read_text, relative_name
 
 PLACEHOLDER = re.compile(r"\{(mode|mhz|index)\}")
+_SOURCE_NAME = re.compile(r"\.(?:[ch](?:pp|xx|[ch])?|inc|dtsi?|rs)$")
 _Made = TypeVar("_Made")
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
 
@@ -21,10 +24,11 @@ _NOTHING: Mapping[str, Any] = MappingProxyType({})
 class FirmwareFile:
     """A decoded file. `name` is its path from the root directory."""
 
-    def __init__(self, path: Path, name: str, files: FirmwareFiles) -> None:
+    def __init__(self, path: Path, name: str, files: FirmwareFiles, is_text: bool = True) -> None:
         self.path = path
         self.name = name
-        self.text = read_text(path, name, limits.FIRMWARE_MB)
+        most_mb = limits.IMAGE_MB if path.name == "compile_commands.json" else limits.FIRMWARE_MB
+        self.text = read_text(path, name, most_mb) if is_text else ""
         self._files = files
         self._kept: dict[object, Any] = {}
 
@@ -46,6 +50,20 @@ class FirmwareFile:
         """Another file, by its path from this one's folder."""
         return self._files.open(self.path.parent / name)
 
+    def namesakes(self, name: str, project: Path) -> list[Path]:
+        """The files whose paths end in `name`, in the project and around this file."""
+        top = (
+            project
+            if Path(os.path.normpath(self.path)).is_relative_to(project)
+            else Path(os.path.normpath(self.path)).parent.parent
+        )
+        ending = "/" + name.lstrip("./")
+        return [
+            one
+            for one in self._files.by_name(top).get(Path(name).name, ())
+            if one.as_posix().endswith(ending)
+        ]
+
 
 class FirmwareFiles:
     """Opens each file once, and parses it once."""
@@ -54,17 +72,30 @@ class FirmwareFiles:
         self._root = root
         #: Of every file that was opened.
         self.paths: set[Path] = set()
+        self._listings: dict[Path, dict[str, list[Path]]] = {}
         self._opened: dict[str, FirmwareFile] = {}
         self._parsed: dict[tuple[Reader, Path], Any] = {}
 
-    def open(self, path: Path) -> FirmwareFile:
+    def open(self, path: Path, is_text: bool = True) -> FirmwareFile:
         if ".." in path.parts and path.parent.is_dir():
             path = self._without_dots(path)
         name = relative_name(path, self._root)
         if name not in self._opened:
-            self._opened[name] = FirmwareFile(path, name, self)
+            self._opened[name] = FirmwareFile(path, name, self, is_text)
             self.paths.add(path)
         return self._opened[name]
+
+    def by_name(self, folder: Path) -> dict[str, list[Path]]:
+        """Its sources and headers, hidden folders aside."""
+        if folder not in self._listings:
+            found = self._listings[folder] = {}
+            for count, (parent, folders, names) in enumerate(os.walk(folder)):
+                folders[:] = sorted(
+                    one for one in folders if one[0] != "." and count < limits.INCLUDES
+                )
+                for name in filter(_SOURCE_NAME.search, names):
+                    found.setdefault(name, []).append(Path(parent, name))
+        return self._listings[folder]
 
     def name(self, path: Path) -> str:
         return relative_name(path, self._root)
@@ -87,7 +118,7 @@ class FirmwareFiles:
         """What the reader makes of the file, or the error that it gave the first time."""
         if (reader, path) not in self._parsed:
             try:
-                self._parsed[reader, path] = reader.parse(self.open(path))
+                self._parsed[reader, path] = reader.parse(self.open(path, not reader.is_binary))
             except InputError as error:
                 self._parsed[reader, path] = error
         if isinstance(parsed := self._parsed[reader, path], InputError):
@@ -108,6 +139,11 @@ class Query(NamedTuple):
     where: Mapping[str, str] = _NOTHING
     #: The text of each raw value in `ignore`.
     ignore: frozenset[str] = frozenset()
+    #: The folders of `include`; None if the source does not give it.
+    include: tuple[Path, ...] | None = None
+    compile_commands: Path | None = None
+    #: The declaration's folder.
+    project: Path | None = None
 
     @property
     def key(self) -> str:
@@ -129,6 +165,10 @@ class RawValue(NamedTuple):
     problem: str = ""
     #: Other lines that the value builds on.
     via: tuple[Location, ...] = ()
+    #: The key does not point at it, yet the build may use it. It shows only if it is the highest.
+    is_aside: bool = False
+    #: What advice calls it, if that is not the key.
+    label: str = ""
 
 
 class Reader:
@@ -138,8 +178,10 @@ class Reader:
     name: str
     #: File names, in lower case, that plainly have this format.
     patterns: Sequence[str] = ()
-    #: Which of `section`, `defines` and `where` it takes.
+    #: Which it takes of `section`, `defines`, `where`, `include` and `compile_commands`.
     options: Sequence[str] = ()
+    #: Its files are not decoded, so `parse` reads them from `file.path`.
+    is_binary = False
 
     def parse(self, file: FirmwareFile) -> Any:
         """Whatever `select` needs. Called once per file. Raises `InputError`."""
@@ -151,14 +193,15 @@ class Reader:
 
     def select_last(self, fragments: Sequence[Any], query: Query) -> Sequence[RawValue]:
         """The values from a source's files: by default, those of the last that sets the key."""
-        known: list[str] = []
+        known: list[Iterable[str]] = []
+        doubt = None
         for parsed in reversed(fragments):
             try:
                 return self.select(parsed, query)
             except KeyMissing as missing:
-                known += missing.known
-                key, described = missing.key, missing.described
-        raise KeyMissing(key, known, described)
+                known.append(missing.known)
+                key, described, doubt = missing.key, missing.described, doubt or missing.doubt
+        raise KeyMissing(key, chain.from_iterable(known), described, doubt)
 
     def label(self, query: Query) -> str:
         """What advice calls the key, as in "at most 77 in PA_POWER_DECI_DBM"."""

@@ -9,10 +9,13 @@ from typing import NamedTuple
 
 from ..errors import InputError, KeyMissing, Location, TooDeep, nearest
 from ..text.display import excerpt, listed
+from .c.build import Build, Forced
+from .c.lexer import Lexed, lex
 from .c.macros import MacroTable, Undefined, parse_definition, redefined
-from .c.preprocessor import Unit
+from .c.preprocessor import Unit, preprocess
 from .c.reader import Selector
-from .ini import Lines, Project, Sections, overlay, read_project
+from .c.source import source_of
+from .ini import Lines, Project, Sections, overlay, read_project, split
 from .interface import FirmwareFile, Query, RawValue, Reader
 from .selectors import steps_of
 
@@ -20,7 +23,7 @@ _UNSEEN = re.compile(r"\$\{[^}]*\}|\$\w+|@.+")
 
 
 class Flag(NamedTuple):
-    #: "D" or "U"; or "?" for flags that come from the environment or a command.
+    #: "D", "U", "I", "include" or "imacros"; or "?" for flags from the environment or a command.
     kind: str
     name: str
     value: str | None
@@ -40,12 +43,18 @@ class PlatformioReader(Reader):
     def select_last(self, fragments: Sequence[Parsed], query: Query) -> list[RawValue]:
         last, section = fragments[-1], query.section and query.fill(query.section)
 
-        def build() -> tuple[Selector, list[Flag]]:
+        def merged() -> Sections:
             sections: Sections = {}
             for fragment in fragments:
                 overlay(sections, fragment.sections)
+            return sections
+
+        def build() -> tuple[Selector, list[Flag]]:
+            sections = last.file.kept(tuple(fragments), merged)
             try:
-                return _build(Project(sections), _environment(sections, section, last.file))
+                return _build(
+                    Project(sections), _environment(sections, section, last.file), fragments[0].file
+                )
             except RecursionError:
                 raise TooDeep("a ${...} that may refer to itself", last.file.at(1)) from None
 
@@ -61,15 +70,15 @@ class PlatformioReader(Reader):
             return selector.select(steps_of(query), query.key, last.file.at(1))
         except KeyMissing as missing:
             where = f" in the build_flags of [{section}]" if section else ""
-            raise KeyMissing(missing.key, missing.known, query.key + where) from None
+            raise KeyMissing(missing.key, missing.known, query.key + where, missing.doubt) from None
 
 
 def _environment(sections: Sections, section: str | None, file: FirmwareFile) -> str:
+    if section in sections:
+        return str(section)
     environments = [name for name in sections if name.startswith("env:")] or list(sections)
     if section is None and len(environments) == 1:
         return environments[0]
-    if section in sections:
-        return str(section)
     if not environments:
         raise InputError("this file has no environment. Add [env:NAME]", file.at(1))
     cause = f"has no [{section}].{nearest(section, sections)}" if section else "has several."
@@ -78,7 +87,7 @@ def _environment(sections: Sections, section: str | None, file: FirmwareFile) ->
 
 def _flags(lines: Lines | None) -> Iterator[Flag]:
     waiting = ""
-    for text, location in lines or ():
+    for text, location in split(lines or []):
         if text.lstrip().startswith("!"):
             yield Flag("?", text.strip(), None, location)
             continue
@@ -87,39 +96,78 @@ def _flags(lines: Lines | None) -> Iterator[Flag]:
         except ValueError:
             raise InputError("a quotation mark is never closed. Close it", location) from None
         for word in words:
-            if word in ("-D", "-U", "-I", "-L", "-include", "-isystem"):
+            if word in ("-D", "-U", "-I", "-L", "-include", "-imacros", "-isystem"):
                 waiting = word
                 continue
-            word, waiting = waiting + word, ""
+            word, waiting = (waiting + word).removeprefix("-Wp,"), ""
             if word.startswith(("-D", "-U")):
                 name, equals, value = word[2:].strip().partition("=")
                 is_unseen = _UNSEEN.search(name)
+                value = re.sub(r"^0+(?=[0-9]+$)", "", value)  # PlatformIO takes digits as decimal
                 yield Flag(
                     "?" if is_unseen else word[1],
                     word if is_unseen else name,
                     value if equals else None,
                     location,
                 )
+            elif path := re.fullmatch(r"-(I|include|imacros)(.+)", word):
+                yield Flag(path[1], path[2], None, location)
             elif _UNSEEN.fullmatch(word):
                 yield Flag("?", word, None, location)
 
 
-def _build(project: Project, section: str) -> tuple[Selector, list[Flag]]:
+def _build(project: Project, section: str, file: FirmwareFile) -> tuple[Selector, list[Flag]]:
     """The environment's macros, and the flags that cannot be seen."""
+    common, own, unflags = (
+        list(_flags(project.option(section, f"build_{name}")))
+        for name in ("flags", "src_flags", "unflags")
+    )
+    removed = {(flag.kind, flag.name, flag.value) for flag in unflags}
+    # PlatformIO applies build_unflags before it adds build_src_flags.
     flags = [
         one
-        for name in ("build_flags", "build_src_flags")
-        for one in _flags(project.option(section, name))
-    ]
-    unflags = list(_flags(project.option(section, "build_unflags")))
-    removed = {(flag.name, flag.value) for flag in unflags if flag.kind == "D"}
+        for one in common
+        if one.kind == "?"
+        or removed.isdisjoint([(one.kind, one.name, one.value), (one.kind, one.name, None)])
+    ] + own
     macros = MacroTable()
     for kind, name, value, location in flags:
-        if kind != "D" or not removed.isdisjoint([(name, value), (name, None)]):
-            continue
-        if parsed := parse_definition(f"{name} {'1' if value is None else value}", location):
+        if kind == "D" and (
+            parsed := parse_definition(f"{name} {'1' if value is None else value}", location)
+        ):
             macros.set(parsed[0], redefined(parsed[0], macros.now.get(parsed[0]), parsed[1]), 0)
     for flag in flags:
         if flag.kind == "U":  # PlatformIO puts these after every -D
             macros.set(flag.name, Undefined(), 0)
-    return Selector(Unit(macros, [])), [flag for flag in (*flags, *unflags) if flag.kind == "?"]
+    unit = Unit(macros, [], [])
+    if headers := [one for kind in ("imacros", "include") for one in flags if one.kind == kind]:
+        unit = _with_headers(unit, headers, [one.name for one in flags if one.kind == "I"], file)
+    return Selector(unit), [flag for flag in (*flags, *unflags) if flag.kind == "?"]
+
+
+def _with_headers(unit: Unit, headers: list[Flag], folders: list[str], file: FirmwareFile) -> Unit:
+    """What `-include` does to the macros."""
+
+    def local(path: str) -> str:
+        return re.sub(
+            r"^\$\{?PROJECT_DIR\}?/",
+            "",
+            re.sub(
+                r"^\$\{?(?:PROJECT_|platformio\.)(?i:(src|include)_dir)\}?",
+                lambda one: one[1].lower(),
+                path,
+            ),
+        )
+
+    top = file.path.parent
+    build = Build(
+        tuple(unit.macros.now.items()),
+        folders=tuple(top / local(one) for one in (*folders, "include", "src")),
+        forced=tuple(Forced(local(one.name), False, top) for one in headers),
+    )
+    return preprocess([source_of(file, _no_code)], build)
+
+
+def _no_code(file: FirmwareFile) -> Lexed:
+    """The headers are C. The configuration that names them is not."""
+    return lex(file, "" if file.path.suffix == ".ini" else None)

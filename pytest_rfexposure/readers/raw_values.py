@@ -9,6 +9,7 @@ from ..errors import Location
 from ..text.display import excerpt
 from .interface import RawValue
 
+FOLLOW_IT = "If it names a constant, point the source at that constant's definition"
 _INTEGER = re.compile(r"[+-]?(?:0|[1-9][0-9]{0,30}|0[xX][0-9a-fA-F]{1,30}|0[bB][01]{1,64})")
 _LEADING_ZERO = re.compile(r"[+-]?0[0-9]{1,30}")
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]{1,30}\.?[0-9]{0,40}|\.[0-9]{1,40})(?:[eE][+-]?[0-9]{1,3})?")
@@ -31,6 +32,8 @@ def raw_value(text: str, location: Location, notes: tuple[str, ...] = ()) -> Raw
         return RawValue(text, number, location, notes)
     if _LEADING_ZERO.fullmatch(text):
         problem = f'"{text}" may be octal or decimal. Drop the leading zero, or list it in `map`'
+    elif re.search("[A-Za-z_]{2}", text):
+        problem = f'"{excerpt(text, 40)}" is not a number. {FOLLOW_IT}'
     elif text:
         problem = (
             f'"{excerpt(text, 40)}" is not a number. Correct it, or list it in `map` or `ignore`'

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from ..errors import InputError, KeyMissing
@@ -25,6 +27,23 @@ _COMMENTS_BY_SUFFIX = {
 }
 #: In a file of any other kind: whatever can hardly be anything but a comment.
 _ANY_COMMENT = r"(?<![^\s;)])(?://[^\n]*|/\*\s.*?(?:\*/|\Z)|\#(?!\s*define\b)[^\n]*)|^[ \t]*;[^\n]*"
+_LINKED = (
+    "c",
+    "cc",
+    "cpp",
+    "cxx",
+    "h",
+    "hh",
+    "hpp",
+    "ino",
+    "rs",
+    "py",
+    "js",
+    "ts",
+    "lua",
+    "go",
+    "zig",
+)
 _CUT_BEFORE = re.compile(r"[0-9.-]")
 _CUT_AFTER = re.compile(r"\.?[0-9]|[xX][0-9a-fA-F]|[eE][+-]?[0-9]")
 
@@ -57,6 +76,18 @@ class RegexReader(Reader):
             values.append(value)
         if not values:
             raise KeyMissing(f"anything, outside comments, that matches {query.key}")
+        return values
+
+    def select_last(self, fragments: Sequence[Code], query: Query) -> Sequence[RawValue]:
+        """Source files are all linked, so none overrides another."""
+        values = list(super().select_last(fragments, query))
+        for code in fragments:
+            if (
+                code.file.path.suffix[1:].lower() in _LINKED
+                and code.file.name != values[0].location.file
+            ):
+                with suppress(KeyMissing):
+                    values += [raw._replace(is_aside=True) for raw in self.select(code, query)]
         return values
 
     def label(self, query: Query) -> str:

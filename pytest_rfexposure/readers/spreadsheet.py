@@ -157,7 +157,8 @@ class Sheet:
                 )
                 raise InputError(cause, self._file.at(row.line))
         known = [cell for _, row, _ in seen if row.line < 20 for cell in row.cells]
-        raise KeyMissing(columns[0], known, f"a column {columns[0]}")
+        doubt = InputError("the table's columns may have been renamed. Correct `key`")
+        raise KeyMissing(columns[0], known, f"a column {columns[0]}", doubt)
 
     def _first_rows(self, delimiter: str) -> Iterator[Row]:
         try:

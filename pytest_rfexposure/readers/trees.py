@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..errors import InputError, KeyMissing
+from ..errors import InputError, KeyMissing, Location
 from ..text.toml import parse_toml
 from ..text.tree import Node
 from .interface import FirmwareFile, Query, RawValue, Reader
@@ -16,6 +16,11 @@ from .selectors import Span, Step, fills_in, places, steps_of, template_steps
 class Tree(NamedTuple):
     file: FirmwareFile
     root: Node
+    #: Why the build may see more than the tree has.
+    doubt: InputError | None = None
+
+    def at(self, node: Node) -> Location:
+        return Location(node.file or self.file.name, node.line)
 
 
 class Duplicate(NamedTuple):
@@ -36,12 +41,12 @@ class TreeReader(Reader):
                 if isinstance(one.value, (dict, list)):
                     raise InputError(
                         f"{query.key} leads to a table, not to values. Go on with .NAME or [*]",
-                        parsed.file.at(one.line),
+                        parsed.at(one),
                     )
                 text = str(one.value).lower() if isinstance(one.value, bool) else str(one.value)
-                found.append(raw_value(text.strip(), parsed.file.at(one.line)))
+                found.append(raw_value(text.strip(), parsed.at(one)))
             if node.value == []:
-                raise InputError(f"{query.key} is empty. Fill it in", parsed.file.at(node.line))
+                raise InputError(f"{query.key} is empty. Fill it in", parsed.at(node))
         return found
 
     def modes(self, parsed: Tree, query: Query) -> Iterator[RawValue]:
@@ -54,7 +59,7 @@ class TreeReader(Reader):
                 # A scalar beside the modes' tables is some other setting.
                 is_like = depth == len(steps) - 1 or isinstance(child.value, (dict, list))
                 if is_like and (mode := fills_in(str(template), name).get("mode")):
-                    yield RawValue(mode, None, parsed.file.at(child.line))
+                    yield RawValue(mode, None, parsed.at(child))
 
 
 def _follow(tree: Tree, steps: Sequence[Step], key: str) -> list[Node]:
@@ -64,21 +69,24 @@ def _follow(tree: Tree, steps: Sequence[Step], key: str) -> list[Node]:
         for node in nodes:
             try:
                 children.update(dict.fromkeys(_children(node, step, key)))
-            except KeyMissing:
+            except KeyMissing as missing:
                 if is_single:
+                    missing.doubt = tree.doubt
                     raise
                 cause = f'this entry has no "{step}", which {key} asks of each. Add it'
-                raise InputError(cause, tree.file.at(node.line)) from None
+                raise InputError(cause, tree.at(node)) from None
             except InputError as error:
-                raise error.placed(tree.file.at(node.line)) from None
+                raise error.placed(tree.at(node)) from None
         nodes, is_single = list(children), is_single and isinstance(step, str)
         for node in nodes:
+            if isinstance(node.value, InputError):  # a fault, once a path leads to it
+                raise node.value.placed(tree.at(node))
             if isinstance(node.value, Duplicate):
                 cause = (
                     f"a duplicate key on the path {key}: line {node.value.first_line} has it too. "
                     "Keep one"
                 )
-                raise InputError(cause, tree.file.at(node.line))
+                raise InputError(cause, tree.at(node))
     return nodes
 
 

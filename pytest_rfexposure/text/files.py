@@ -30,15 +30,14 @@ def relative_name(path: Path, root: Path) -> str:
         return path.as_posix()
 
 
-def read_text(path: Path, name: str, limit_mb: int) -> str:
-    """Decode a regular file, with `\\n` for every line ending."""
+def read_bytes(path: Path, name: str, limit_mb: int) -> bytes:
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise InputError(f"{name} is not a regular file. Name a file, not a folder or device")
         if status.st_size > limit_mb << 20:
             raise InputError(f"{name} is larger than the limit of {limit_mb} MB. Split it")
-        data = path.read_bytes()
+        return path.read_bytes()
     except FileNotFoundError:
         raise InputError(
             f"{name} does not exist. Correct the path, or build the firmware first"
@@ -46,7 +45,11 @@ def read_text(path: Path, name: str, limit_mb: int) -> str:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{name} cannot be read: {cause}. Check the path and its rights") from None
-    text = _decode(data, name).lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def read_text(path: Path, name: str, limit_mb: int) -> str:
+    """Decode a regular file, with `\\n` for every line ending."""
+    text = _decode(read_bytes(path, name, limit_mb), name).lstrip("\ufeff").rstrip("\0\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 

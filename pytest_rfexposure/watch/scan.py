@@ -157,7 +157,7 @@ class Scan:
                 self._resolve(feed, site, file, lead)
 
     def _telling_arguments(self, arguments: list[Tokens]) -> list[Tokens]:
-        """Beside an argument that is named as a power, another variable is a handle or a channel."""
+        """Beside an argument named as a power, another variable is a handle or a channel."""
         telling = [
             one
             for one in arguments
@@ -401,7 +401,7 @@ class Scan:
 
 
 def _is_counter(site: Site) -> bool:
-    """A loop's index, or an enumerator far down a list, whose number only tells it from the rest."""
+    """A loop's index; or an enumerator far down a list, whose number only tells it apart."""
     if site.operator == "counts as":
         return site.value[-1].isdigit() and int(site.value[-1]) > 12
     return len(site.name) == 1 and (site.operator in ("++", "--") or site.value == ["0"])

@@ -17,6 +17,8 @@ class CType(NamedTuple):
     #: None for plain `char`, whose sign depends on the target.
     signed: bool | None = True
     is_float: bool = False
+    #: The name of a type that is not known, for which this one stands in.
+    guess: str = ""
 
     def holds(self, number: float) -> bool:
         lowest = -(1 << self.bits - 1) if self.signed else 0
@@ -35,6 +37,8 @@ class Model(NamedTuple):
 
 
 ILP32, LP64, PREPROCESSOR = Model(32, 32), Model(32, 64), Model(64, 64)
+#: dtc reckons in 64 bits with no sign.
+DTC = Model(64, 64)
 
 
 class Value(NamedTuple):
@@ -57,6 +61,7 @@ TYPE_WORDS = frozenset([
     "signed", "unsigned", "char", "short", "int", "long", "float", "double", "bool", "_Bool",
 ])  # fmt: skip
 _EXACT_WIDTH = re.compile(r"(?:(u)?int|(u)|s)(8|16|32|64)(?:_t)?", re.IGNORECASE)
+_REAL = re.compile(r"(double_t)|(?:float|f)(32|64)(?:_t)?|float_t")
 _INTEGER = re.compile(
     r"(0x[0-9a-f]{1,32}|0b[01]{1,64}|0[0-7]{0,32}|[1-9][0-9]{0,32})(u?l{0,2}|l{1,2}u)"
 )
@@ -69,6 +74,8 @@ def type_named(words: Sequence[str], model: Model) -> CType | None:
     words = [word for word in words if word not in QUALIFIERS]
     if len(words) == 1 and (exact := _EXACT_WIDTH.fullmatch(words[0])):
         return CType(int(exact[3]), not (exact[1] or exact[2]))
+    if len(words) == 1 and (real := _REAL.fullmatch(words[0])):
+        return DOUBLE if real[1] or real[2] == "64" else FLOAT
     if not words or not TYPE_WORDS.issuperset(words):
         return None
     for word, ctype in (("double", DOUBLE), ("float", FLOAT), ("bool", BOOL), ("_Bool", BOOL)):
@@ -93,7 +100,13 @@ def literal(token: str, model: Model) -> Value:
     if found := _INTEGER.fullmatch(text):
         digits, suffix = found.groups()
         number = int(digits, 8 if digits[0] == "0" and digits.isdigit() else 0)
-        signs = (False,) if "u" in suffix else (True, False) if digits[0] == "0" else (True,)
+        signs = (
+            (False,)
+            if "u" in suffix or model is DTC
+            else (True, False)
+            if digits[0] == "0"
+            else (True,)
+        )
         for bits in (*model, 64)[suffix.count("l") :]:
             for signed in signs:
                 if CType(bits, signed).holds(number):
@@ -182,7 +195,7 @@ _ON_INTEGERS: dict[str, _Operator] = _ON_FLOATS | {
 
 
 def binary(sign: str, left: Value, right: Value, model: Model) -> Value:
-    truth = CType(model.int_bits)
+    truth = CType(model.int_bits, model is not DTC)
     error = left.error or right.error
     if sign in ("&&", "||"):
         deciding = sign == "||"
@@ -204,4 +217,12 @@ def binary(sign: str, left: Value, right: Value, model: Model) -> Value:
         return unknown(f"{sign} takes whole numbers")
     if (sign in ("/", "%") and other == 0) or (shifts and not 0 <= other < ctype.bits):
         return unknown(f"{one} {sign} {other} is undefined in C", ctype)
-    return _result(operators[sign](one, other), ctype)
+    guess = left.type.guess or right.type.guess
+    if guess and sign == "/" and not ctype.is_float and one % other:
+        return unknown(
+            f"the quotient depends on the type {guess}. Add it, as in defines = "
+            f'{{ {guess} = "float" }}'
+        )
+    return _result(
+        operators[sign](one, other), ctype if ctype.is_float else ctype._replace(guess=guess)
+    )

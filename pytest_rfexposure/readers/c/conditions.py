@@ -62,6 +62,12 @@ class _Names:
         )
 
     def call(self, name: str, arguments: Sequence[str]) -> Value:
+        if name == "__has_include":
+            return unknown(
+                f"{''.join(arguments)} may be in a folder that the build searches. Give `include` "
+                "or `compile_commands`",
+                _INTMAX,
+            )
         if name != "defined" or len(arguments) != 1:
             return unknown(
                 f"the value depends on this condition, and {name}(...) is not known. "
@@ -76,6 +82,9 @@ class _Names:
         self.notes += state.notes
         return Value(int(isinstance(state, Macro)), _INTMAX)
 
+    def element(self, name: str, steps: Sequence[str]) -> Value:
+        return unknown(f"an #if cannot index {name}", _INTMAX)
+
     def type(self, words: Sequence[str]) -> None:
         return None
 
@@ -84,6 +93,8 @@ def decide(tokens: Sequence[str], macros: Mapping[str, State], location: Locatio
     expander, names = Expander(lambda name, _: macros.get(name)), _Names(macros)
     try:
         value = evaluate(expander.expand(tokens)[0], names)
+    except Undeclared as error:
+        return Decision(None, Undeclared(error.names, location))
     except InputError as error:
         raise error.placed(location) from None
     if doubt := value.error:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from typing import NamedTuple
 from ...errors import InputError, Location
 from .arithmetic import INT, QUALIFIERS, CType, Model, Value, binary, convert, type_named, unknown
 from .code import Code, Expanded
-from .declarations import Enumerator, Variable, aliased, declarations, end_of_item
+from .declarations import Enumerator, Variable, aliased, declarations, end_of_item, is_weak
 from .expressions import evaluate
 from .lexer import is_name
 from .preprocessor import Unit
@@ -22,6 +23,10 @@ class Traced(NamedTuple):
     value: Value
     via: tuple[Location, ...] = ()
     notes: tuple[str, ...] = ()
+
+
+#: Gives an element of a table, by its name and the steps to it.
+Element = Callable[[str, Sequence[str]], Traced]
 
 
 class Program:
@@ -47,6 +52,7 @@ class Program:
             if set(qualifiers) <= {*scopes[one.place], *self._prefix(one)}
         ]
         found = [one for one in found if seen_from and scopes[one.place] == seen_from] or found
+        found = [one for one in found if not is_weak(self.code, one)] or found  # as the linker does
         last = max((self.code.chunk(one.place).fragment for one in found), default=0)
         return [one for one in found if self.code.chunk(one.place).fragment == last]
 
@@ -58,8 +64,9 @@ class Program:
 class Constants:
     """A program's values under one model of `long`."""
 
-    def __init__(self, program: Program, model: Model) -> None:
+    def __init__(self, program: Program, model: Model, element: Element | None = None) -> None:
         self.model = model
+        self.element = element
         self._program = program
         self._values: dict[int, Traced] = {}
 
@@ -130,7 +137,10 @@ class Constants:
         if not variable.is_constant:
             note = f"{code.at(variable.place)} is not const, so code elsewhere may change it."
             traced = traced._replace(notes=(*traced.notes, note))
-        ctype = self.type_of(variable)
+        traced = traced._replace(notes=(*traced.notes, *weak_notes(code, variable)))
+        ctype, word = self.type_of(variable), variable.type_words[-1]
+        if not ctype and not traced.value.type.is_float and word not in ("auto", *QUALIFIERS):
+            ctype = traced.value.type._replace(guess=word)
         return traced._replace(value=convert(traced.value, ctype)) if ctype else traced
 
     def _enumerate(self, opening: int) -> None:
@@ -163,6 +173,14 @@ class Constants:
             place = end + (code.at(end) == ",")
 
 
+def weak_notes(code: Code, variable: Variable) -> tuple[str, ...]:
+    note = (
+        f"{code.at(variable.place)} is weak, so a definition in another file would replace it. The "
+        "linked image tells."
+    )
+    return (note,) * is_weak(code, variable)
+
+
 class _Names:
     def __init__(self, constants: Constants, scope: tuple[str, ...]) -> None:
         self.model = constants.model
@@ -177,15 +195,27 @@ class _Names:
     def value(self, name: str) -> Value:
         if name in ("true", "false"):
             return Value(int(name == "true"))
-        if not (found := self._constants.of_name(name, self._scope)):
-            return unknown(
-                f"{name} is not defined in these files. Add it to `defines` or its file to `file`, "
-                "or list the value's text in `map` or `ignore`"
+        if found := self._constants.of_name(name, self._scope):
+            traced, location = found
+            return self._noted(traced._replace(via=(location, *traced.via)))
+        if limit := re.fullmatch(r"(U?)INT(8|16|32)_(MAX|MIN)", name):  # of stdint.h
+            bits = int(limit[2]) - (not limit[1])
+            return Value(
+                (1 << bits) - 1 if limit[3] == "MAX" else -(1 << bits), CType(32, bits < 32)
             )
-        traced, location = found
-        self.via += (location, *traced.via[:8])
+        return unknown(
+            f"{name} is not defined in these files. Add its file to `file` or its folder to "
+            "`include`, or give `compile_commands`. If the value means unused, list it in `ignore`"
+        )
+
+    def _noted(self, traced: Traced) -> Value:
+        self.via += traced.via[:9]
         self.notes += traced.notes
         return traced.value
+
+    def element(self, name: str, steps: Sequence[str]) -> Value:
+        find = self._constants.element
+        return self._noted(find(name, steps)) if find else unknown(f"{name} is no table here")
 
     def call(self, name: str, arguments: Sequence[str]) -> Value:
         return unknown(

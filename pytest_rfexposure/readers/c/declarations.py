@@ -41,9 +41,15 @@ def declarations(code: Code, name: str) -> list[Variable | Enumerator]:
     """Raises `InputError` for a variable that the code also assigns to."""
     found: list[Variable | Enumerator] = []
     changed_at = None
+    as_member: list[int] = []
+    constructed: list[int] = []
     for place in code.places.get(name, ()):
         before, scope = code.at(place - 1), code.scopes[place]
         if before in (".", "->"):
+            as_member += [place] if _is_changed(code, _suffixes(code, place + 1)[1]) else []
+            continue
+        if code.at(place + 1) in ("(", "{") and _is_in_constructor(code, place):
+            constructed.append(place)
             continue
         if scope.kind == "enum":
             if before in ("{", ","):
@@ -56,12 +62,52 @@ def declarations(code: Code, name: str) -> list[Variable | Enumerator]:
             found.append(Variable(place, words, dimensions, (start, end_of_item(code, start))))
         elif not words and (_is_changed(code, after) or before in ("++", "--")):
             changed_at = place
+    for one in found:
+        if isinstance(one, Variable) and code.scopes[one.place].kind in ("struct", "class"):
+            first = code.tokens[slice(*one.initializer)]
+            others = [
+                at
+                for at in constructed
+                if code.tokens[at + 2 : closing(code.tokens, at + 1)] != first
+            ]
+            for at in (*others, *(() if one.is_constant else as_member)):
+                raise _changed(name, code, at)
     if changed_at is not None and not all(
         isinstance(one, Enumerator) or one.is_constant for one in found
     ):
-        cause = f"{name} is changed here, so its first value is not its highest. Gate on a constant"
-        raise InputError(cause, code.location(changed_at))
+        raise _changed(name, code, changed_at)
     return found
+
+
+def _changed(name: str, code: Code, place: int) -> InputError:
+    cause = f"{name} is changed here, so its first value is not its highest. Gate on a constant"
+    return InputError(cause, code.location(place))
+
+
+def _is_in_constructor(code: Code, place: int) -> bool:
+    """Whether it is in the list of `Radio() : channel(11), power(22)`."""
+    while code.at(place - 1) == "," and code.at(place - 2) in (")", "}"):
+        place = code.scopes[place - 2].opening - 1
+    return code.at(place - 1) == ":" and code.at(place - 2) in (")", "noexcept")
+
+
+def is_weak(code: Code, declaration: Variable | Enumerator) -> bool:
+    if not isinstance(declaration, Variable):
+        return False
+    start, stop = declaration.place, declaration.initializer[0]
+    while code.at(start - 1) not in ("", ";", "{", "}") and stop - start < 2 * _LONGEST_TYPE:
+        start -= 1
+    words = [
+        part
+        for word in code.tokens[start:stop]
+        for part in (word, *getattr(code.unit.macros.now.get(word), "body", ()))
+    ]
+    is_marked = any(
+        word.lower().strip("_").rpartition("_")[2] == "weak"
+        for word in words
+        if word != code.at(declaration.place)
+    )
+    return is_marked or f"#weak {code.at(declaration.place)}" in code.unit.macros.now
 
 
 def _is_changed(code: Code, after: int) -> bool:

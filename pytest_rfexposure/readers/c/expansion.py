@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 
 from ... import limits
 from ...errors import InputError, TooDeep
-from .lexer import TOKEN
-from .macros import Macro, State, Unsure
+from .lexer import TOKEN, is_name
+from .macros import Macro, State, Undeclared, Unsure
 
 #: A name's state, given the place in the input of the token that led to it.
 Lookup = Callable[[str, int], State]
@@ -22,6 +22,10 @@ class Doubtful(str):
 
 class _Painted(str):
     """A macro's name inside its own expansion, which is never expanded."""
+
+
+class _Loose(str):
+    """A name in an argument, which would have been expanded if the build defined it."""
 
 
 class _End(str):
@@ -42,6 +46,8 @@ class Expander:
         self._bodies: dict[str, list[str]] = {}
         self._budget = limits.MACRO_TOKENS
         self._site = 0
+        #: What was pasted from a loose name and is no macro, with that name.
+        self._pasted: dict[str, str] = {}
         self._outermost: tuple[str, Macro] | None = None
         #: Each macro expanded, with the places in the input that led to it.
         self.used: dict[Macro, set[int]] = {}
@@ -50,7 +56,11 @@ class Expander:
         """The result, and for each of its tokens the place in the input that led to it."""
         self._budget += 16 * len(tokens) if len(tokens) > 1000 else 0
         sites: list[int] = []
-        return self._scan(tokens, 0, sites), sites
+        out = self._scan(tokens, 0, sites)
+        # As in IS_ENABLED: the pasted name is no macro, so it is dropped, and that gives the value.
+        if dropped := [name for pasted, name in self._pasted.items() if pasted not in out]:
+            raise Undeclared(dropped)
+        return out, sites
 
     def _scan(self, tokens: Sequence[str], depth: int, sites: list[int] | None = None) -> list[str]:
         pending, active = list(reversed(tokens)), self._active
@@ -64,7 +74,9 @@ class Expander:
             if type(token) is _End:
                 active.discard(token)
                 continue
-            state = self._lookup(token, self._site) if type(token) is str else None
+            state = self._lookup(token, self._site) if type(token) in (str, _Loose) else None
+            if state is None and depth and type(token) is str and is_name(token):
+                token = _Loose(token)
             if state is None or "defined" in (out[-1:] if out[-1:] != ["("] else out[-2:-1]):
                 pass
             elif isinstance(state, Unsure):
@@ -179,4 +191,9 @@ class Expander:
                 raise side.error
         joined = out[-1] + right[0]
         self._spend(len(joined), name, macro)
+        loose = next((side for side in (right[0], out[-1]) if type(side) is _Loose), None)
+        self._pasted.pop(out[-1], None)
+        self._pasted.pop(right[0], None)
+        if loose and not isinstance(self._lookup(joined, self._site), (Macro, Unsure)):
+            self._pasted[joined] = str(loose)
         out[-1:] = [*TOKEN.findall(joined), *right[1:]]

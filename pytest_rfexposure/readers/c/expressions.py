@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Protocol
 
@@ -13,6 +14,7 @@ from .expansion import Doubtful
 from .lexer import closing, is_name, spelled
 
 _LEVELS = ("||", "&&", "|", "^", "&", "== !=", "< > <= >=", "<< >>", "+ -", "* / %")
+_OF_SEVERAL = ("std::min", "std::max", "std::clamp")
 _PRECEDENCE = {sign: level for level, signs in enumerate(_LEVELS, 1) for sign in signs.split()}
 
 
@@ -24,6 +26,8 @@ class Names(Protocol):
     def value(self, name: str) -> Value: ...
 
     def call(self, name: str, arguments: Sequence[str]) -> Value: ...
+
+    def element(self, name: str, steps: Sequence[str]) -> Value: ...
 
     def type(self, words: Sequence[str]) -> CType | None: ...
 
@@ -127,10 +131,15 @@ class _Parser:
         if name == "defined" and self._peek() != "(":
             return self._names.call(name, [self._next()])
         error: InputError | None = first.error if isinstance(first, Doubtful) else None
+        if self._peek() in ("[", ".") and not error and self._peek(-2) != "{":
+            return self._element(name, depth)
+        if name in _OF_SEVERAL:
+            return self._of_several(name, depth)
         if self._peek() != "(":
             return Value(None, error=error) if error else self._names.value(name)
-        if cast := self._names.type([name.removeprefix("std::")]):
-            return convert(self._operand(depth + 1), cast)
+        if cast := self._names.type([re.sub(r"^std::|(?<=\d)_C$", "", name)]):
+            value = self._operand(depth + 1)
+            return value if name.endswith("_C") and cast.bits < 32 else convert(value, cast)
         start, end = self._place, closing(self._tokens, self._place)
         self._place = end
         self._next(")")
@@ -139,3 +148,31 @@ class _Parser:
             if error
             else self._names.call(name, self._tokens[start + 1 : end])
         )
+
+    def _element(self, name: str, depth: int) -> Value:
+        steps = []
+        while self._peek() in ("[", "."):
+            if self._next() == ".":
+                steps.append(self._next())
+                continue
+            index = self.expression(0, depth + 1)
+            self._next("]")
+            if index.error:
+                return index
+            steps.append(str(index.number))
+        return self._names.element(name, steps)
+
+    def _of_several(self, name: str, depth: int) -> Value:
+        cast = self._next() and self._type_until(">") if self._peek() == "<" else None
+        self._next("(")
+        in_braces = self._peek() == "{" and self._next()
+        values = [self.expression(0, depth + 1)]
+        while self._peek() == "," and self._next():
+            values.append(self.expression(0, depth + 1))
+        for end in "})" if in_braces else ")":
+            self._next(end)
+        values = [convert(one, cast) for one in values] if cast else values
+        if failed := next((one for one in values if one.error), None):
+            return failed
+        values.sort(key=lambda one: one.number)
+        return values[{"std::min": 0, "std::max": -1, "std::clamp": len(values) // 2}[name]]

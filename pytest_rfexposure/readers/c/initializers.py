@@ -11,6 +11,7 @@ from ..selectors import Span, Step, places
 from .code import Expanded
 from .expansion import Doubtful
 from .lexer import closing, is_name
+from .structs import Field
 
 #: Gives the whole number that these tokens of the initializer come to.
 Index = Callable[[int, int], int]
@@ -151,6 +152,10 @@ def _children(element: Element, step: Step, length: int | None, key: str) -> Ite
         raise element.doubt[1]
     if is_field and isinstance(step, str) and step in children:
         return [children[step]]
+    if isinstance(step, Field) and (not element.has_fields or not element.length):
+        is_plain = all(children[n].children is not None for n in step.aggregates if n in children)
+        if is_plain:
+            return [children.get(step.position, Element(0, 0, element.location))]
     if is_field or (element.has_fields and step != Span()):
         cause = (
             f"{key} does not fit these braces: use .NAME if they name their fields, else an index"

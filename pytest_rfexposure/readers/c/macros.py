@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import math
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 from ...errors import InputError, Location
 from .lexer import TOKEN
 
 _MOST_NAMES = 30
+#: What the compiler or its own headers may define.
+_RESERVED = re.compile(
+    r"_[A-Z_]|(?:linux|unix|i386|AVR|WIN32|NULL|EOF|bool|true|false|assert|static_assert|offsetof|M_PI)$"
+    r"|(?:U?(?:INT\w*|L?LONG|SHRT|CHAR)|SCHAR|SIZE|FLT|DBL|PTRDIFF)_(?:MAX|MIN|C|BIT)$"
+)
 _DEFINITION = re.compile(r"\s*([A-Za-z_$][\w$]*)(?:\(([^)]*)\))?(.*)", re.DOTALL)
 
 
@@ -113,19 +120,36 @@ def merged(states: Sequence[State], error: InputError, fragment: int) -> State:
     return Unsure(together(error, (one.error for one in unsure)), is_defined, meanings, fragment)
 
 
+class _Now(dict[str, State]):
+    #: While it holds, a name that nothing has defined is undefined, unless it is the compiler's.
+    is_closed = False
+
+    def get(self, name: str, default: None = None) -> State:  # type: ignore[override]
+        state = super().get(name)
+        return (
+            Undefined() if state is None and self.is_closed and not _RESERVED.match(name) else state
+        )
+
+
 class MacroTable:
     """Each name's state now, and as it was at each earlier moment."""
 
-    def __init__(self) -> None:
-        self.now: dict[str, State] = {}
+    def __init__(self, is_closed: bool = False) -> None:
+        self.now = _Now()
+        self.now.is_closed = is_closed
+        self._closed_until = math.inf if is_closed else -1
         self._history: dict[str, list[tuple[int, State]]] = {}
+
+    def open(self, moment: int) -> None:
+        """From here on, a header that was not found may have defined any name."""
+        self.now.is_closed, self._closed_until = False, min(moment, self._closed_until)
 
     def set(self, name: str, state: State, moment: int) -> None:
         self.now[name] = state
         self._history.setdefault(name, []).append((moment, state))
 
     def at(self, name: str, moment: int) -> State:
-        if not (history := self._history.get(name)):
-            return None
-        place = bisect_right(history, moment, key=lambda entry: entry[0])
-        return history[place - 1][1] if place else None
+        history = self._history.get(name, ())
+        if place := bisect_right(history, moment, key=itemgetter(0)):
+            return history[place - 1][1]
+        return Undefined() if moment <= self._closed_until and not _RESERVED.match(name) else None

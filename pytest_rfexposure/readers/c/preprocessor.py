@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from ... import limits
 from ...errors import InputError, Location, TooDeep
 from ...text.display import excerpt
 from .blocks import Block, Conditional
+from .build import Build, Forced, is_standard, namesakes
 from .conditions import Decision, asks_if_defined, decide, tokens_of
+from .includes import Unseen, caveat
 from .lexer import Segment, numbered_lines
 from .macros import (
     Macro,
     MacroTable,
     State,
+    Undeclared,
     Undefined,
+    Unsure,
     merged,
     parse_definition,
     redefined,
@@ -26,7 +30,8 @@ from .macros import (
 from .source import Source
 
 _Made = TypeVar("_Made")
-_QUOTED = re.compile(r'\s*"([^"\0]+)"')
+_HEADER = re.compile(r'\s*(["<])([^">\0]+)[">]')
+_HAS_INCLUDE = re.compile(r'__has_include\s*\(\s*(["<])([^">\0]+)[">]\s*\)')
 
 
 class Chunk(NamedTuple):
@@ -45,38 +50,37 @@ class Unit(NamedTuple):
 
     macros: MacroTable
     chunks: list[Chunk]
+    unseen: list[Unseen]
 
 
-def made_once(
-    sources: Sequence[Source], defines: Mapping[str, str | None], make: Callable[[Unit], _Made]
-) -> _Made:
+def made_once(sources: Sequence[Source], build: Build, make: Callable[[Unit], _Made]) -> _Made:
     """What `make` gives for the preprocessed sources, or the error of the first attempt."""
     file = sources[-1].file
 
     def attempt() -> _Made | InputError:
         try:
-            return make(preprocess(sources, defines))
+            return make(preprocess(sources, build))
         except InputError as error:
             return error
         except RecursionError:
             return TooDeep("the chain of #if, #include and macros", file.at(1))
 
-    made = file.kept((*sources, *sorted(defines.items())), attempt)
+    made = file.kept((*sources, build), attempt)
     if isinstance(made, InputError):
         raise made.with_traceback(None)
     return made
 
 
-def preprocess(sources: Sequence[Source], defines: Mapping[str, str | None]) -> Unit:
+def preprocess(sources: Sequence[Source], build: Build) -> Unit:
     """The sources are read one after the other, as if each were included."""
-    run = _Run()
-    for name, text in defines.items():
-        parsed = parse_definition(f"{name} {text or ''}", None)
-        if not parsed or parsed[0] != name.partition("(")[0]:
-            raise InputError(f'"{excerpt(name, 40)}" in `defines` is not a name in C. Correct it')
+    run = _Run(build)
+    if build.is_cpp:
+        run.set("__cplusplus", Unsure(Undeclared(["__cplusplus"]), True, frozenset([None]), 0))
+    for name, state in build.macros:
         # No fragment is later than the build's own definitions, so none overrides them.
-        macro = parsed[1]._replace(fragment=len(sources))
-        run.set(parsed[0], Undefined() if text is None else macro)
+        run.set(name, state._replace(fragment=len(sources)) if isinstance(state, Macro) else state)
+    for forced in build.forced:
+        run.force(forced, _Context(sources[0], None, (), 0))
     for run.fragment, source in enumerate(sources):
         run.file(source, _Context(source, None, (), 0))
     return run.unit
@@ -90,8 +94,9 @@ class _Context(NamedTuple):
 
 
 class _Run:
-    def __init__(self) -> None:
-        self.unit = Unit(MacroTable(), [])
+    def __init__(self, build: Build) -> None:
+        self._build = build
+        self.unit = Unit(MacroTable(build.is_whole), [], [])
         self.fragment = 0
         self._now = self.unit.macros.now
         #: For each way being followed: the state before it of each name that it has changed.
@@ -141,37 +146,97 @@ class _Run:
     def _pragma(self, text: str, location: Location) -> None:
         if text == "once":
             self.set(f"#once {location.file}", Macro(None, "", location))
+        elif weak := re.fullmatch(r"weak\s+(\w+)", text):
+            self.set(f"#weak {weak[1]}", Macro(None, "", location))
         elif popped := re.match(r'pop_macro\s*\(\s*"(\w+)"', text):
             error = InputError(
                 f"`#pragma pop_macro` changes {popped[1]}. Define it plainly", location
             )
             self.set(popped[1], merged([None, Macro(None, "?", location)], error, self.fragment))
 
+    def force(self, forced: Forced, context: _Context) -> None:
+        first = len(self.unit.chunks)
+        self._follow(forced.name, self._build.find(forced.name, True, forced.folder), 1, context)
+        if not forced.keeps_code:
+            self.unit.chunks[first:] = [one._replace(text="") for one in self.unit.chunks[first:]]
+
     def _include(self, segment: Segment, context: _Context) -> None:
         file, text = context.source.file, segment.text
         if isinstance(macro := self._now.get(text.strip()), Macro):
             text = macro.text
-        name = found[1].replace("\\", "/") if (found := _QUOTED.match(text)) else None
-        if (
-            name is None
-            or segment.kind != "include"
-            or not os.path.lexists(file.path.parent / name)
-        ):
-            cause = f"the value may depend on {excerpt(text, 60)}, which is not beside this file"
-            doubt = InputError(f"{cause}. Move it there", file.at(segment.line))
-            self._emit("", segment.line, context._replace(doubt=doubt))
+        found, path = _HEADER.match(text), None
+        name = found[2].replace("\\", "/") if found else excerpt(text, 60)
+        if found and segment.kind in ("include", "include_next"):
+            after = file.path if segment.kind == "include_next" else None
+            path = self._build.find(name, found[1] == '"', file.path.parent, after)
+            if (
+                not path
+                and found[1] == '"'
+                and self._build.is_strict
+                and not is_standard(name)
+                and not context.doubt
+            ):
+                cause = (
+                    f"{name} is neither beside this file nor in a folder of `include`. Add "
+                    "its folder"
+                )
+                raise InputError(cause, file.at(segment.line))
+        self._follow(name, path, segment.line, context)
+
+    def _follow(self, name: str, path: Path | None, line: int, context: _Context) -> None:
+        location = context.source.file.at(line)
+        if not path:
+            self._pass_over(name, location, context)
             return
         self._included += 1
-        if self._included > limits.INCLUDES:
+        if self._included > limits.INCLUDES * (20 if self._build.is_whole else 1):
             cause = (
                 f"more than the limit of {limits.INCLUDES:,} files are included. Add include guards"
             )
-            raise InputError(cause, file.at(segment.line))
+            raise InputError(cause, location)
         try:
-            included = context.source.beside(name)
+            included = context.source.beside(str(path))
         except InputError as error:
-            raise error.placed(file.at(segment.line)) from None
-        self.file(included, _deeper(context, segment.line))
+            raise error.placed(location) from None
+        self.file(included, _deeper(context, line))
+
+    def _pass_over(self, name: str, location: Location, context: _Context) -> None:
+        cause = (
+            f"the value may depend on {name}, which is not beside this file. Add its folder to "
+            "`include`"
+        )
+        self._emit("", location.line, context._replace(doubt=InputError(cause, location)))
+        if is_standard(name):
+            return
+        unseen = Unseen(
+            name, location, list(namesakes(name, context.source.file, self._build.project))
+        )
+        self.unit.unseen.append(unseen)
+        self.unit.macros.open(len(self.unit.chunks))
+        for macro in unseen.redefined():
+            self._doubt(macro, [unseen])
+
+    def _doubt(self, name: str, unseen: Sequence[Unseen]) -> None:
+        """A macro is unsure if a header that was passed over gives it another meaning."""
+        if isinstance(macro := self._now.get(name), Macro):
+            for error in filter(None, (one.override(name, macro) for one in unseen)):
+                self.set(name, Unsure(error, True, frozenset([None]), self.fragment))
+
+    def _tokens(self, opening: Segment, context: _Context) -> list[str]:
+        """Of a condition, with each `__has_include` answered if it can be."""
+
+        def answer(found: re.Match[str]) -> str:
+            if self._build.find(found[2], found[1] == '"', context.source.file.path.parent):
+                return "1"
+            is_sure = found[1] == '"' and (self._build.is_strict or self._build.is_whole)
+            return "1" if is_standard(found[2]) else "0" if is_sure else found[0]
+
+        if "__has_include" not in opening.text:
+            return tokens_of(opening)
+        if opening.kind.endswith("def"):
+            return ["0" if opening.kind.endswith("ndef") else "1"]
+        text = re.sub(r"defined\s*(\(\s*__has_include\s*\)|__has_include\b)", "1", opening.text)
+        return tokens_of(opening._replace(text=_HAS_INCLUDE.sub(answer, text)))
 
     def _conditional(self, conditional: Conditional, context: _Context) -> None:
         context = _deeper(context, conditional.branches[0][0].line)
@@ -186,7 +251,7 @@ class _Run:
             decision = Decision(True)
             if opening.kind != "else":
                 decision = decide(
-                    tokens_of(opening), self._now, context.source.file.at(opening.line)
+                    self._tokens(opening, context), self._now, context.source.file.at(opening.line)
                 )
             notes += decision.notes
             doubt = together(doubt, [decision.error]) if doubt else decision.error
@@ -210,13 +275,14 @@ class _Run:
         """`#ifndef X` that defines X is taken. Unless it is an include guard, results say so."""
         notes = (
             f"{name} has its #ifndef default from {context.source.file.name}, which the build "
-            "may override. If it does, give its value in `defines`.",
+            "may override. If it does, give its value in `defines`." + caveat(self.unit.unseen),
         )
         if not conditional.is_guard:
             context = context._replace(notes=context.notes + notes)
         self._block(conditional.branches[0][1], context)
         if isinstance(macro := self._now.get(name), Macro) and macro.text.strip():
             self.set(name, macro._replace(notes=tuple(dict.fromkeys(macro.notes + notes))))
+            self._doubt(name, self.unit.unseen)
 
     def _rest_on(self, notes: tuple[str, ...], conditional: Conditional, context: _Context) -> None:
         """What a branch would have changed rests on the defaults that ruled it out."""

@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 from ... import limits
 from ...errors import InputError, KeyMissing, Location, TooDeep
+from .. import compile_commands
 from ..interface import FirmwareFile, Query, RawValue, Reader
 from ..selectors import Span, Step, steps_of
-from . import initializers
-from .arithmetic import ILP32, LP64, CType, Value, convert, shortest, unknown
+from . import initializers, structs
+from .arithmetic import DOUBLE, ILP32, INT, LP64, CType, Value, convert, shortest, unknown
+from .build import Build, build_of
 from .code import Expanded
-from .constants import Constants, Program, Traced
+from .constants import Constants, Program, Traced, weak_notes
 from .declarations import Variable
 from .expansion import Expander
 from .initializers import Element
@@ -32,8 +34,29 @@ class CReader(Reader):
         return source_of(file, lex)
 
     def select_last(self, fragments: Sequence[Source], query: Query) -> list[RawValue]:
-        selector = made_once(fragments, query.defines, Selector)
-        return selector.select(steps_of(query), query.key, fragments[-1].file.at(1))
+        file, builds = fragments[-1].file, [Build()]
+        if query.compile_commands:
+            if len(fragments) > 1:
+                raise InputError(
+                    "with `compile_commands`, `file` is one translation unit. Name only that"
+                )
+            database = file.beside(str(query.compile_commands))
+            builds = database.kept(file.name, lambda: compile_commands.builds(database, file))
+        values, missing = [], None
+        for build in builds:
+            selector = made_once(fragments, build_of(query, build), Selector)
+            try:
+                values += selector.select(steps_of(query), query.key, file.at(1))
+            except KeyMissing as error:
+                missing = error
+        if missing and values:
+            raise InputError(
+                f"only some of the builds of {file.name} define {missing.key}. Give each build a "
+                "folder, and a source, of its own"
+            )
+        if missing:
+            raise missing
+        return values
 
 
 class _Array(NamedTuple):
@@ -52,7 +75,9 @@ class Selector:
 
     def __init__(self, unit: Unit) -> None:
         self._program = Program(unit)
-        self._models = (Constants(self._program, ILP32), Constants(self._program, LP64))
+        self._models = tuple(
+            Constants(self._program, model, self._element_of) for model in (ILP32, LP64)
+        )
         self._arrays: dict[object, _Array] = {}
 
     def select(self, steps: Sequence[Step], key: str, start: Location) -> list[RawValue]:
@@ -99,7 +124,8 @@ class Selector:
             known = (
                 one for names in (macros, self._program.code.places) for one in names if one != name
             )
-            raise KeyMissing(name, known)
+            unseen = self._program.unit.unseen
+            raise KeyMissing(name, known, doubt=unseen[0].doubt if unseen else self._unread(name))
         variables = [one for one in declared if isinstance(one, Variable)]
         if not steps and not any(variable.dimensions for variable in variables):
             found = list(filter(None, (one.of_name(name, ()) for one in self._models)))
@@ -108,7 +134,7 @@ class Selector:
             return [_raw([traced for traced, _ in found], text, found[0][1])]
         if len(variables) < len(declared):
             raise InputError(f"{name} is an enumerator, and has no elements. Shorten the key")
-        selections = [self._elements(self._array(variable), steps, key) for variable in variables]
+        selections = [self._of_variable(variable, steps, key) for variable in variables]
         for other in selections[1:]:
             if _written(other) != _written(selections[0]):
                 cause = (
@@ -116,6 +142,47 @@ class Selector:
                 )
                 raise InputError(cause, other[0].location)
         return selections[0]
+
+    def _unread(self, name: str) -> InputError | None:
+        """The code has the name, in a form that gives no value here."""
+        code = self._program.code
+        for place in code.places.get(name, ())[:1]:
+            return InputError(
+                f"{name} stands here, with no constant value. Name the file that gives it one",
+                code.location(place),
+            )
+        return None
+
+    def _element_of(self, name: str, steps: Sequence[str]) -> Traced:
+        """As in `levels[1]`, within an expression."""
+        try:
+            (raw,) = self._of_code(name, steps, name + "".join(f"[{step}]" for step in steps))
+        except InputError as error:
+            is_missing = isinstance(error, KeyMissing)
+            return Traced(
+                unknown(f"{name} is not defined in these files. Add its file")
+                if is_missing
+                else Value(None, error=error)
+            )
+        value = Value(raw.number, INT if isinstance(raw.number, int) else DOUBLE)
+        return Traced(
+            unknown(raw.problem) if raw.number is None else value,
+            (raw.location, *raw.via),
+            raw.notes,
+        )
+
+    def _of_variable(self, variable: Variable, steps: Sequence[Step], key: str) -> list[RawValue]:
+        code, array, words = self._program.code, self._array(variable), variable.type_words
+        depth = len(variable.dimensions) + words.count("array")
+        words = words[: words.index(",")] if "array" in words and "," in words else words
+        inner = words[len(words) - words[::-1].index("<") :] if "<" in words else words
+        steps, leaf = structs.located(code, inner, depth, steps, variable.place)
+        types = {one: array.types[one] or one.type(leaf) for one in self._models}
+        notes = weak_notes(code, variable)
+        return [
+            raw._replace(notes=raw.notes + notes)
+            for raw in self._elements(array._replace(types=types), steps, key)
+        ]
 
     def _array(self, variable: Variable) -> _Array:
         if variable.place not in self._arrays:
@@ -125,7 +192,10 @@ class Selector:
             expanded = code.expand(*variable.initializer)
             self._arrays[variable.place] = _Array(
                 expanded,
-                self._parsed(expanded, code.location(variable.place)),
+                _as_array(
+                    self._parsed(expanded, code.location(variable.place)),
+                    variable.type_words.count("array"),
+                ),
                 [self._length(code.expand(*dimension)) for dimension in variable.dimensions],
                 {constants: constants.type_of(variable) for constants in self._models},
                 code.scopes[variable.place].names,
@@ -178,6 +248,21 @@ class Selector:
             traced = constants.of_tokens(array.code, element.start, element.stop, array.scope)
             ctype = array.types.get(constants)
             yield traced._replace(value=convert(traced.value, ctype)) if ctype else traced
+
+
+def _as_array(element: Element, depth: int) -> Element:
+    """The inner braces of a `std::array` are no dimension."""
+    if depth and element.children:
+        if (
+            list(element.children) == [0]
+            and element.children[0].children is not None
+            and not element.doubt
+        ):
+            element = element.children[0]
+        element.children = {
+            key: _as_array(child, depth - 1) for key, child in (element.children or {}).items()
+        }
+    return element
 
 
 def _written(values: Sequence[RawValue]) -> list[object]:

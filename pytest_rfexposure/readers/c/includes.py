@@ -1,0 +1,54 @@
+"""The headers that were passed over, and what they may have done to the macros."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...errors import InputError, Location
+from ...text.display import listed
+from .build import Namesake
+from .macros import Macro
+
+
+class Unseen(NamedTuple):
+    header: str
+    location: Location
+    namesakes: list[Namesake]
+
+    @property
+    def doubt(self) -> InputError:
+        cause = (
+            f"{self.header} was not found. Add its folder to `include`, or give `compile_commands`"
+        )
+        return InputError(cause, self.location)
+
+    def _setting(self, name: str, macro: Macro) -> list[str]:
+        """The namesakes that give the name another meaning."""
+        text = "".join(macro.text.split())
+        return [
+            one.file for one in self.namesakes if set(one.settings.get(name, ())) - {text, None}
+        ]
+
+    def override(self, name: str, macro: Macro) -> InputError | None:
+        """If the header sets the name whichever of its namesakes it is."""
+        files = self._setting(name, macro)
+        if not files or len(files) < len(self.namesakes):
+            return None
+        return InputError(
+            f"{name} is also set by {listed(files, 3)}, which this #include may mean. Add that "
+            "header's folder to `include`, or give `compile_commands`",
+            self.location,
+        )
+
+    def redefined(self) -> Iterator[str]:
+        """The names that a namesake takes back with `#undef`."""
+        return (
+            name for one in self.namesakes[:1] for name, own in one.settings.items() if None in own
+        )
+
+
+def caveat(unseen: list[Unseen]) -> str:
+    """Ends the note on a default."""
+    headers = list(dict.fromkeys(one.header for one in unseen))
+    return f" So may {listed(headers, 5)}, which was not found: add `include`." if headers else ""

@@ -1,0 +1,100 @@
+"""Find a struct's field by its name, where the initializer goes by position."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..selectors import Step
+from .arithmetic import QUALIFIERS
+from .code import Code
+from .lexer import closing, is_name
+
+
+class Member(NamedTuple):
+    name: str
+    type_words: list[str]
+    dimensions: int
+
+
+class Field(str):
+    """A step that names a field, with where the struct has it."""
+
+    position: int
+    #: The positions before it that may take several values, unless they are in braces.
+    aggregates: tuple[int, ...]
+
+
+def located(
+    code: Code, words: Sequence[str], dimensions: int, steps: Sequence[Step], place: int
+) -> tuple[list[Step], Sequence[str]]:
+    """The steps, with each field that can be found; and the type that they lead to."""
+    found: list[Step] = []
+    for step in steps:
+        members = [] if dimensions else _members(code, words, place)
+        names = [one.name for one in members]
+        position = (
+            names.index(step)
+            if step in names
+            else int(str(step))
+            if str(step).isdigit() and int(str(step)) < len(names)
+            else None
+        )
+        if dimensions:
+            dimensions -= 1
+        elif position is None:
+            words = ()
+        else:
+            words, dimensions = members[position].type_words, members[position].dimensions
+            if step in names:
+                step = Field(step)
+                step.position = position
+                step.aggregates = tuple(
+                    n
+                    for n, one in enumerate(members[:position])
+                    if one.dimensions or _members(code, one.type_words, place)
+                )
+        found.append(step)
+    return found, words
+
+
+def _body(code: Code, words: Sequence[str], variable: int, depth: int = 0) -> int | None:
+    """The place of the brace that opens a struct's definition."""
+    names = [word for word in words if is_name(word) and word not in QUALIFIERS]
+    if names == ["struct"]:  # it is defined where the variable is
+        return code.scopes[variable - 1].opening
+    for place in code.places.get(names[-1], ()) if names and "*" not in words else ():
+        before, after = code.at(place - 1), code.at(place + 1)
+        if before == "struct" and after == "{":
+            return place + 1
+        if before == "}" and after == ";" and code.scopes[place - 1].kind == "struct":
+            return code.scopes[place - 1].opening
+        if (
+            after == ";"
+            and code.tokens[place - 3 : place - 1] == ["typedef", "struct"]
+            and not depth
+        ):
+            return _body(code, [before], variable, 1)
+    return None
+
+
+def _members(code: Code, words: Sequence[str], variable: int) -> list[Member]:
+    """Empty unless the struct is plain data, and the same in every build."""
+    if (opening := _body(code, words, variable)) is None:
+        return []
+    end = closing(code.tokens, opening)
+    if any(
+        code.chunk(place).doubt or (code.is_macro(place) and code.at(place - 1) != "[")
+        for place in range(opening, end)
+    ) or code.gap(opening, end):
+        return []
+    members = []
+    for statement in " ".join(code.tokens[opening + 1 : end]).split(";")[:-1]:
+        if any(mark in statement for mark in ("(", "{", ":", "<", "static ")):
+            return []
+        type_words: list[str] = []
+        for declarator in statement.split(","):
+            *before, name = declarator.partition("=")[0].partition("[")[0].split() or [""]
+            type_words = type_words or before
+            members.append(Member(name, type_words, declarator.count("[")))
+    return members
