@@ -15,25 +15,32 @@ if TYPE_CHECKING:
     from .pytest_layer.bench import Bench
     from .readers.interface import FirmwareFile, Query, RawValue, Reader
     from .results import Result
+    from .rules.power.rule import Cap, Case, Emission, Level, PowerRule, Row
     from .rules.rule import Citation, Exposure, Finding, Rule
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Bench",
+    "Cap",
+    "Case",
     "Citation",
     "DeclarationError",
     "Device",
+    "Emission",
     "Exposure",
     "Finding",
     "FirmwareFile",
     "InputError",
     "KeyMissing",
+    "Level",
+    "PowerRule",
     "Query",
     "RawValue",
     "Reader",
     "RegistrationError",
     "Result",
+    "Row",
     "Rule",
     "check",
     "load",
@@ -45,6 +52,7 @@ _HOMES = (
     "model",
     "results",
     "rules.rule",
+    "rules.power.rule",
     "readers.interface",
     "api",
     "pytest_layer.bench",

@@ -11,23 +11,30 @@ import pluggy
 
 from . import hookspecs, own_hooks
 from .checks.plan import Plan, Planner
-from .errors import DeclarationError
+from .errors import DeclarationError, Fault, InputError
 from .model import Device
 from .registry import Registry, implementations
 from .results import Result, result_of
 from .verdict import Found, Ran, decide
 
 
-def load(path: str | os.PathLike[str], *, plugins: Iterable[object] = ()) -> Device:
+def load(
+    path: str | os.PathLike[str], *, plugins: Iterable[object] = (), variant: str | None = None
+) -> Device:
     """The device that a declaration describes. Raises `DeclarationError`.
 
     `plugins` are modules or objects with the hooks that add rules and readers.
+    A family needs `variant`.
     """
-    return _plan(path, plugins).devices[0]
+    plan = _plan(path, plugins)
+    try:
+        return plan.device(variant)
+    except InputError as error:
+        raise DeclarationError([Fault(plan.declaration.file, 1, error.message)]) from None
 
 
 def check(path: str | os.PathLike[str], *, plugins: Iterable[object] = ()) -> list[Result]:
-    """The result of each of a declaration's tests. Takes and raises what `load` does."""
+    """The result of each of a declaration's tests. Raises `DeclarationError`."""
     declared = [_plan(path, plugins).declaration]
     return list(map(result_of, decide(declared, Ran.whole(declared), Found(), "test").outcomes))
 

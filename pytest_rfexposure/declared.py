@@ -21,12 +21,12 @@ class MethodSheet(NamedTuple):
 
 
 class Sample(NamedTuple):
-    distance_mm: float
-    ratio: float
+    x: float
+    y: float
 
 
 class Curve(NamedTuple):
-    """A radio's worst channel under a rule: its share of the limit against distance."""
+    """A radio's worst channel under a rule, for a chart."""
 
     radio: str
     check: str
@@ -42,9 +42,14 @@ class DeviceSheet:
     name: str
     identity: dict[str, str]
     groups: tuple[tuple[str, ...], ...]
+    variant: str | None = None
+    #: How many tests it has.
+    tests: int = 0
     #: Only if an exhibit is wanted. The methods are by check and method.
     methods: dict[tuple[str, str], MethodSheet] = field(default_factory=dict)
+    #: The share of the limit against distance; and the highest power against antenna gain.
     curves: list[Curve] = field(default_factory=list)
+    boundaries: list[Curve] = field(default_factory=list)
 
 
 @dataclass

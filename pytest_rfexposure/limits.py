@@ -6,6 +6,7 @@ FIRMWARE_MB = 64
 IMAGE_MB = 1_024
 LOCK_MB = 256
 TESTS_PER_DEVICE = 200_000
+VARIANTS = 20_000
 NESTING_LEVELS = 200
 MACRO_TOKENS = 1_000_000
 #: A few more than a spreadsheet has, so that a sheet saved with all of its empty rows is read.

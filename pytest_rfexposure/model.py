@@ -120,6 +120,7 @@ class Transmitter:
     margin_db: float
     lab_sar: tuple[LabSar, ...]
     power_limit: Setting[float] | None
+    power_rules: tuple[str, ...]
     notes: tuple[str, ...]
 
     chains: int = field(init=False)
@@ -182,6 +183,8 @@ class Use:
     population: str
     body_part: str
     rules: tuple[str, ...]
+    #: The factor on power density.
+    reflection: float
     settings: Mapping[str, Setting[Any]]
 
 
@@ -248,7 +251,7 @@ class Watch(NamedTuple):
 
 
 class Device(NamedTuple):
-    """One declaration."""
+    """One declaration, or one variant of a family."""
 
     path: Path
     #: The path from the root directory, with `/`.
@@ -266,6 +269,7 @@ class Device(NamedTuple):
     unread: Mapping[str, Mapping[str, Setting[str]]]
     #: The lines that set `name` and each key of `identity`.
     quotes: Mapping[str, Quote]
+    variant: str | None = None
 
     def channels(self) -> Iterator[Channel]:
         for radio in self.radios:

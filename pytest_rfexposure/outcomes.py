@@ -17,6 +17,7 @@ class Outcome:
     id: str
     file: str
     device: str
+    variant: str | None
     check: str
     method: str
     passed: bool
@@ -47,6 +48,11 @@ class Outcome:
     def severity(self) -> tuple[bool, float, float]:
         """Greater is worse."""
         return not self.passed, -math.inf if self.passed else math.inf, 0.0
+
+
+@dataclass(kw_only=True, slots=True)
+class UnreadableOutcome(Outcome):
+    """A variant that cannot be read. It fails in place of its tests."""
 
 
 @dataclass(kw_only=True, slots=True)
@@ -125,6 +131,18 @@ class CeilingOutcome(ChannelOutcome):
 
     max_power_dbm: float | None
     advised_power_dbm: float | None
+    max_gain_dbi: float | None = None
+
+
+@dataclass(kw_only=True, slots=True)
+class PowerOutcome(CeilingOutcome):
+    """A channel held to the power rule of its band."""
+
+    #: The kind of the limit that binds, and that limit in words.
+    binds: str | None
+    cap: str | None
+    conducted_dbm: float
+    eirp_dbm: float
 
 
 @dataclass(kw_only=True, slots=True)
@@ -136,3 +154,4 @@ class ExposureOutcome(CeilingOutcome):
     e_v_m: float | None
     h_a_m: float | None
     table_rows: tuple[str, ...]
+    reflection: str

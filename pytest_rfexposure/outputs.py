@@ -10,11 +10,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .errors import InputError
+from .text.display import listed
 from .text.files import relative_name, write_whole
 from .verdict import Verdict
 
 #: Each format's module under `reports`, which has `render(verdict) -> str`.
 FORMATS = {"json": "json", "md": "markdown", "csv": "csv", "html": "exhibit", "junit": "junit"}
+_MOST_NAMED = 6
 _ALIASES = {"htm": "html", "markdown": "md", "xml": "junit"}
 
 
@@ -52,11 +54,12 @@ def write(
     read = (*firmware, *(one.path for one in verdict.declarations)) if reports else ()
     inputs = set(map(os.path.realpath, read))
     failures: dict[Report, str] = {}
+    each = _with_verdicts(verdict, reports)
     # A report that cannot be written fails the run, so those written before it are written again.
     for _ in range(2):
         known = len(failures)
-        for report in (one for one in reports if one not in failures):
-            if cause := _write_report(verdict, report, inputs):
+        for report in (one for one in each if one not in failures):
+            if cause := _write_report(each[report], report, inputs):
                 failures[report] = cause
                 verdict.problems.append(
                     f"--rf-report: cannot write {_shown(report.path, root)}: {cause}. "
@@ -64,8 +67,35 @@ def write(
                 )
         if len(failures) == known:
             break
-    written = (_shown(one.path, root) for one in reports if one not in failures)
+    written = [_shown(one.path, root) for one in each if one not in failures]
+    if len(written) > _MOST_NAMED:
+        return [*done, f"{len(written):,} reports written: {listed(written, 2)}"]
     return done + [f"Report written: {name}" for name in written]
+
+
+def _with_verdicts(verdict: Verdict, reports: Sequence[Report]) -> dict[Report, Verdict]:
+    """A path with `{variant}` stands for a report of each variant."""
+    found = {}
+    for report in reports:
+        if "{variant}" not in str(report.path):
+            found[report] = verdict
+            continue
+        variants = list(verdict.by_variant())
+        paths = [
+            str(report.path).replace("{variant}", re.sub(r"[^\w.+-]|^\.", "_", name))
+            for name, _ in variants
+        ]
+        if not paths or len(set(paths)) < len(paths):
+            verdict.problems.append(
+                f"--rf-report: {report.path.name} needs variants, each with a name of its own. "
+                "Run one family at a time."
+            )
+        else:
+            found |= {
+                Report(report.format, Path(path)): own
+                for path, (_, own) in zip(paths, variants, strict=True)
+            }
+    return found
 
 
 def _shown(path: Path, root: Path) -> str:

@@ -10,7 +10,10 @@ from typing import Any, NamedTuple, TypeVar
 
 from .errors import RegistrationError
 from .readers.interface import Reader
+from .rules.power.built_in import POWER_RULES
+from .rules.power.rule import PowerRule
 from .rules.rule import Citation, Rule
+from .rules.sets import built_in
 from .text.files import relative_name
 
 #: Checks and methods of the plugin's own, which a rule's name would be mistaken for.
@@ -44,11 +47,18 @@ class Registry:
     """Names are matched in any letter case."""
 
     def __init__(self, hooks: Sequence[Hook], root: Path) -> None:
-        self.rules = _by_name(Rule, _offers(hooks, "rules", root))
+        offered = _by_name(Rule, _offers(hooks, "rules", root))
+        self.rules = {name: one for name, one in offered.items() if not isinstance(one, PowerRule)}
+        # An added rule may serve as either kind, and keeps a name that a power rule took later.
+        self.power_rules: dict[str, Rule] = {one.name: one for one in POWER_RULES}
+        self.power_rules |= {name: one for name, one in offered.items() if one not in built_in()}
         self.readers = _by_name(Reader, _offers(hooks, "readers", root))
 
     def rule(self, name: str) -> Rule:
         return self.rules[name.lower()]
+
+    def power_rule(self, name: str) -> Rule:
+        return self.power_rules[name.lower()]
 
     def readers_of(self, file_name: str) -> list[Reader]:
         """The readers that claim a file name: by the whole name, else its end, else its start."""

@@ -58,6 +58,10 @@ class Result(NamedTuple):
     firmware_key: str | None = None
     places: int | None = None
     places_read: int | None = None
+    variant: str | None = None
+    max_gain_dbi: float | None = None
+    binds: str | None = None
+    reflection: str | None = None
 
     @property
     def passed(self) -> bool:

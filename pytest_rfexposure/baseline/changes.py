@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..declaration import effects
-from ..declaration.effects import LOWERS, MAY_RAISE, NEUTRAL, Difference, Effect
+from ..declaration import effects, filing
+from ..declaration.effects import LOWERS, MAY_RAISE, NEUTRAL, RECHECKS, Difference, Effect
 from ..declaration.settings import BY_ENTRY, Record
 from ..errors import Location
 from ..model import Channel, Device, Quote, Setting, id_name
 from ..text.display import listed
 from . import format_1
+from .lockfile import Lock
 from .snapshot import ORIGIN, ChannelKey, Product
 
 OTHER_PRODUCT = "changes which product is approved"
@@ -30,24 +31,51 @@ class Change(NamedTuple):
     radio: str | None = None
     mode: str | None = None
     channels: tuple[str, ...] = ()
+    variants: tuple[str, ...] = ()
+    filing: str = filing.OTHER
 
     @property
     def where(self) -> str:
         channels = f"{listed(self.channels, 3)} MHz" if self.channels else None
-        return " ".join(filter(None, (self.radio, self.mode, channels))) or "device"
+        names = (listed(self.variants, 3) if self.variants else None, self.radio, self.mode)
+        return " ".join(filter(None, (*names, channels))) or "device"
 
     def as_fields(self) -> dict[str, Any]:
         fields = self._asdict() | {
             "where": self.where,
             "channels": list(self.channels),
+            "variants": list(self.variants),
             "source": self.quote.location._asdict(),
         }
         del fields["quote"]
         return fields
 
 
-def compare(approved: Product, current: Product, device: Device, version: int) -> list[Change]:
-    """The gravest first. `version` is the format of the approved lock file."""
+def compare(
+    lock: Lock,
+    products: Mapping[str | None, Product],
+    devices: Sequence[Device],
+    declared: Collection[str | None],
+) -> list[Change]:
+    """The gravest first. `declared` has every variant, whether it could be read or not."""
+    top = Quote(Location(devices[0].file, 1), "")
+    found: dict[Change, list[str]] = {}
+    for device in devices:
+        name, product = device.variant, products[device.variant]
+        if name in lock.products:
+            own = _of_product(lock.products[name], product, device, lock.format)
+        else:
+            own = [Change("variant" if name else "device", None, "added", OTHER_PRODUCT, top)]
+        for change in own:
+            found.setdefault(change, []).extend(filter(None, [name]))
+    for name in (name for name in lock.products if name not in declared):
+        gone = Change("variant" if name else "device", "approved", "removed", RECHECKS, top)
+        found.setdefault(gone, []).extend(filter(None, [name]))
+    changes = (change._replace(variants=tuple(names)) for change, names in found.items())
+    return sorted(changes, key=lambda change: _ORDER.index(change.effect))
+
+
+def _of_product(approved: Product, current: Product, device: Device, version: int) -> list[Change]:
     top = Quote(Location(device.file, 1), "")
     changes = list(_of_channels(approved, current, device, top, version))
     if approved.simultaneous != current.simultaneous:
@@ -64,7 +92,7 @@ def compare(approved: Product, current: Product, device: Device, version: int) -
                 setting = f"{title} at {label}, which no channel reads"
                 quote = _first(device.unread.get(title, {}).get(label)) or top
                 changes.append(Change(setting, old, new, MAY_RAISE if new else NEUTRAL, quote))
-    return sorted(changes, key=lambda change: _ORDER.index(change.effect))
+    return changes
 
 
 def _differing(
@@ -88,7 +116,8 @@ def _of_channels(
             changes = list(_of_channel(by_key[key], old, new, top, version))
         elif new is not None:
             quote = Quote(by_key[key].location, "")
-            changes = [Change("channel", None, f"added at {power_in(new)}", MAY_RAISE, quote)]
+            added = Change("channel", None, f"added at {power_in(new)}", MAY_RAISE, quote)
+            changes = [added._replace(filing=filing.NEW_CHANNEL)]
         else:
             changes = [
                 Change("channel", f"approved at {power_in(old or {})}", "removed", LOWERS, top)
@@ -123,7 +152,8 @@ def _of_channel(
             effect = BY_ENTRY[name].effect(Difference(name, before, after, new))
         if (raw := showing.get(key, "")) in differing:
             before, after = _with_raw(before, old.get(raw)), _with_raw(after, new.get(raw))
-        yield Change(key, before, after, effect.text, _quote(channel, key) or top, effect.change_db)
+        quote = _quote(channel, key) or top
+        yield Change(key, before, after, effect.text, quote, effect.change_db, filing=effect.filing)
 
 
 def _slot(name: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ import tomli
 from .. import limits
 from ..errors import InputError, Location
 from ..text.files import read_text
-from . import format_1, format_2
+from . import families, format_1, format_2
 from .format_1 import Damaged
 from .snapshot import Product
 
@@ -33,7 +34,8 @@ class Watched(NamedTuple):
 
 class Lock(NamedTuple):
     format: int
-    product: Product
+    #: By variant; under None if it is no family.
+    products: dict[str | None, Product]
     #: As format 2 has them, for the next approval to stay close to.
     tables: format_2.Table
     watched: Watched | None = None
@@ -59,11 +61,18 @@ def is_lock(name: str) -> bool:
 
 
 def render(
-    declaration: Path, product: Product, before: Lock | None, watched: Watched | None = None
+    declaration: Path,
+    products: Mapping[str | None, Product],
+    before: Lock | None,
+    watched: Watched | None = None,
 ) -> str:
     import tomli_w
 
-    tables = format_2.tables(product, before.tables if before else {})
+    old = before.tables if before else {}
+    own_before = _by_variant(old)
+    each = {name: format_2.tables(one, own_before.get(name, {})) for name, one in products.items()}
+    variants = {name: one for name, one in each.items() if name is not None}
+    tables = families.folded(variants, old) if variants else each[None]
     data = {"format": FORMAT, "declaration": declaration.name, **format_2.split(tables)}
     if watched:
         held = {"files": watched.files} if watched.files else {}
@@ -105,7 +114,7 @@ def read(declaration: Path, name: str) -> Lock | None:
         cause = f"this is the baseline of {owner}, so it cannot serve {declaration.name}"
         raise InputError(f"{cause}. Rename one of the two declarations", at("declaration"))
     try:
-        return Lock(1, format_1.product(data), {}) if version == 1 else _of_format_2(data)
+        return Lock(1, {None: format_1.product(data)}, {}) if version == 1 else _of_format_2(data)
     except Damaged as error:
         cause, word = error.args
         raise _damaged(cause, at(word)) from None
@@ -127,9 +136,12 @@ def _of_format_2(data: dict[str, Any]) -> Lock:
         if name not in ("format", "declaration", "watch")
     }
     tables = format_2.joined(own)
-    return Lock(
-        2, format_2.product(tables), tables, _watched(data["watch"]) if "watch" in data else None
-    )
+    products = {name: format_2.product(one) for name, one in _by_variant(tables).items()}
+    return Lock(2, products, tables, _watched(data["watch"]) if "watch" in data else None)
+
+
+def _by_variant(tables: format_2.Table) -> dict[str | None, format_2.Table]:
+    return dict(families.unfolded(tables).items()) if "variant" in tables else {None: tables}
 
 
 def _watched(table: object) -> Watched:

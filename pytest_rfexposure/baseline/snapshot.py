@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..declaration.settings import BY_SLOT, MEASURED, Record
+from ..declaration.settings import BY_SLOT, DUTY, MEASURED, Record
 from ..model import Channel, Device, Setting, Transmitter, Use, id_name
 from ..text.display import printable
 
@@ -71,6 +71,8 @@ def _record(device: Device, transmitter: Transmitter, uses: tuple[Use, ...]) -> 
     record = _entries(device, transmitter.settings)
     if transmitter.chains == 1:
         del record["correlated"]
+    if transmitter.power_rules and (period_s := DUTY.of(transmitter.settings).value.period_s):
+        record["duty_period"] = f"{period_s * 1000:.9g} ms"
     for use in sorted(uses, key=lambda use: use.name or ""):
         prefix = "" if use.name is None else f"{id_name(use.name)}."
         record |= {prefix + name: text for name, text in _entries(device, use.settings).items()}

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ..baseline.changes import Change
 from ..model import Device
 from ..outcomes import APPROVED, BaselineOutcome
-from ..text.display import counted, excerpt
+from ..text.display import counted, excerpt, listed
 from . import wording
 from .common_fields import named
 
@@ -19,7 +19,7 @@ def check_baseline(
 ) -> BaselineOutcome:
     passed = approving or not changes
     return BaselineOutcome(
-        **named(device, "baseline"),
+        **named(device._replace(variant=None), "baseline"),
         check="baseline",
         method="baseline",
         passed=passed,
@@ -35,6 +35,10 @@ def _message(changes: Sequence[Change], lock_name: str) -> str:
     details = [line for change in changes[:_MOST_SHOWN] for line in _lines(change)]
     if rest := changes[_MOST_SHOWN:]:
         details.append(f"and {len(rest):,} more, which the JSON report lists in full")
+    for question in dict.fromkeys(change.filing for change in changes):
+        settings = [change.setting for change in changes if change.filing == question]
+        about = excerpt(listed(list(dict.fromkeys(settings)), 3), 200)
+        details += ["", *wording.detail(f"For the FCC grant ({about}): {question}")]
     return wording.message(
         f"Not what was approved: {counted(len(changes), 'difference')} from {lock_name}",
         "",

@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ..model import Channel, Device, id_name
+from ..model import Channel, Device, Transmitter, id_name
 from ..text.numbers import round_down
 
 
 def named(device: Device, *levels: str) -> dict[str, Any]:
     """For the test whose id has these levels after the file."""
-    return {"id": "::".join((device.file, *levels)), "file": device.file, "device": device.name}
+    variant = device.variant
+    test = "::".join((device.file, *([] if variant is None else [id_name(variant)]), *levels))
+    return {"id": test, "file": device.file, "device": device.name, "variant": variant}
 
 
 def of_channel(device: Device, channel: Channel, what: str) -> dict[str, Any]:
@@ -51,6 +53,11 @@ def decibels(factor: float) -> float | None:
 
 def ceiling_dbm(power_dbm: float, room_db: float | None) -> float | None:
     return None if room_db is None else round_down(power_dbm + room_db, 2)
+
+
+def max_gain_dbi(transmitter: Transmitter, room: float) -> float | None:
+    """`room` is a factor on its gain."""
+    return ceiling_dbm(transmitter.gain_dbi or 0.0, decibels(room))
 
 
 def headroom_db(power_dbm: float, max_power_dbm: float | None) -> float | None:

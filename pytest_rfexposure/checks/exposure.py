@@ -10,7 +10,16 @@ from ..rules.rule import NOISE, Exposure, Finding, Rule
 from ..text.display import amount, comparison, plain
 from ..text.numbers import round_down
 from . import wording
-from .common_fields import ceiling_dbm, decibels, finite, headroom_db, in_use, notes_of, of_channel
+from .common_fields import (
+    ceiling_dbm,
+    decibels,
+    finite,
+    headroom_db,
+    in_use,
+    max_gain_dbi,
+    notes_of,
+    of_channel,
+)
 
 
 class ExposureCheck:
@@ -30,6 +39,7 @@ class ExposureCheck:
             population=use.population,
             body_part=use.body_part,
             lab_sar=transmitter.lab_sar,
+            reflection=use.reflection,
         )
         self.points = search.points(rule, self._lowest, channel.high_mhz)
         self.exposure, self.finding = self._worst = search.worst(self.points)
@@ -73,7 +83,15 @@ class ExposureCheck:
             e_v_m=finding.e_v_m,
             h_a_m=finding.e_v_m and finding.e_v_m / IMPEDANCE_OHM,
             table_rows=tuple(finding.rows),
+            max_gain_dbi=self._max_gain_dbi(),
+            reflection=self.use.settings["reflection"].value,
         )
+
+    def _max_gain_dbi(self) -> float | None:
+        transmitter = self.channel.transmitter
+        if transmitter.gain_dbi is None or not transmitter.is_conducted:
+            return None
+        return max_gain_dbi(transmitter, search.gain_room(self.rule, self.points))
 
     def _message(self, notes: tuple[str, ...]) -> str:
         finding, channel, transmitter = self.finding, self.channel, self.channel.transmitter

@@ -34,7 +34,7 @@ class WatchCheck:
     ) -> None:
         """`scan` takes an edition of the catalogue. Raises `InputError`."""
         self._watch = watch
-        self._device = devices[0]
+        self._device = devices[0]._replace(variant=None)
         self._scan = scan
         self._lock_name = lock_name
         self._found = scan(newest_edition())

@@ -17,9 +17,9 @@ from .settings import SETTING_KEYS, read_settings
 from .unread import unread_entries
 from .uses import DeclaredUse, read_uses, untested
 
-TOP_KEYS = ("device", "radio", "use", "watch")
+TOP_KEYS = ("device", "radio", "use", "watch", "extends", "variant")
 IDENTITY_KEYS = ("model", "manufacturer", "fcc_id", "ised_id")
-DEVICE_KEYS = ("name", *IDENTITY_KEYS, "simultaneous", *SETTING_KEYS)
+DEVICE_KEYS = ("name", *IDENTITY_KEYS, "simultaneous", "variants", *SETTING_KEYS)
 RADIO_KEYS = ("mode", *SETTING_KEYS)
 
 
@@ -56,6 +56,7 @@ def read_device(document: Document) -> Device:
         notes={radio: (*overridden, *table_notes.get(radio, ())) for radio in tables},
         unread=unread,
         quotes={key: document.quote(entries[key]) for key in ("name", *texts) if key in entries},
+        variant=document.variant,
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
@@ -31,9 +32,13 @@ class Document:
         self.registry = registry
         self.files = files
         self.faults = Faults()
+        #: In a family: whose declaration this is.
+        self.variant: str | None = None
+        #: How often a file was extended.
+        self.extended = 0
+        self._files: dict[str, tuple[Path, list[str]]] = {}
         try:
-            text = read_text(path, self.name, limits.DECLARATION_MB)
-            self.root = parse_toml(text, self.name, limits.TESTS_PER_DEVICE)
+            self.root = self._parsed(path, self.name)
         except TooLong as error:
             raise DeclarationError(
                 [Fault(*error.location or self.at(1), too_many_tests())]
@@ -42,7 +47,29 @@ class Document:
             raise DeclarationError(
                 [Fault(*(error.location or self.at(1)), error.message)]
             ) from None
-        self._lines = text.split("\n")
+
+    def _parsed(self, path: Path, name: str) -> Node:
+        text = read_text(path, name, limits.DECLARATION_MB)
+        self._files[name] = path.parent, text.split("\n")
+        return parse_toml(text, name, limits.TESTS_PER_DEVICE)
+
+    def read_extended(self, path: Path) -> Node:
+        """Another file's tables, in which each node knows that file. Raises `InputError`."""
+        self.extended += 1
+        self.files.paths.add(path)
+        root = self._parsed(path, name := self.files.name(path))
+        for node in root.walk():
+            node.file = name
+        return root
+
+    def of_variant(self, name: str, root: Node) -> Document:
+        """With faults of its own."""
+        own = copy.copy(self)
+        own.variant, own.root, own.faults = name, root, Faults()
+        return own
+
+    def folder_of(self, node: Node) -> Path:
+        return self._files[node.file or self.name][0]
 
     def at(self, line: int) -> Location:
         return Location(self.name, line)
@@ -51,7 +78,7 @@ class Document:
         return Location(node.file or self.name, node.line)
 
     def quote(self, node: Node) -> Quote:
-        return Quote(self.where(node), self._lines[node.line - 1])
+        return Quote(self.where(node), self._files[node.file or self.name][1][node.line - 1])
 
     def fault(self, place: Node | Location, message: str) -> Reported:
         """Record a fault. Raise the result to drop what is being read."""
@@ -77,7 +104,7 @@ class Document:
 
     def path_in(self, key: str, node: Node) -> Path:
         """From the file that it is written in."""
-        return self.path.parent / self.read(key, node, text).replace("\\", "/")
+        return self.folder_of(node) / self.read(key, node, text).replace("\\", "/")
 
     def read_all(
         self, fields: Mapping[str, Node], parsers: Mapping[str, Callable[[Any], Any]]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..model import directional_gain_dbi
 from ..text import powers, quantities
+from . import filing
 
 RAISES, MAY_RAISE = "raises exposure", "may raise exposure"
 RECHECKS = "changes what is checked"
@@ -37,6 +38,10 @@ class Difference(NamedTuple):
 class Effect(NamedTuple):
     text: str
     change_db: float | None = None
+    filing: str = filing.OTHER
+
+    def asking(self, step: float | None, up: str, down: str) -> Effect:
+        return self._replace(filing=up if step > 0 else down) if step else self
 
 
 def _of_step(db: float | None) -> Effect:
@@ -48,8 +53,10 @@ def _of_step(db: float | None) -> Effect:
 def _of_antenna(difference: Difference, db: float | None) -> Effect:
     if "eirp" in difference.record:
         # The same EIRP from a worse antenna takes more conducted power.
-        return Effect(LOWERS if db and db > 0 else MAY_RAISE)
-    return _of_step(db)
+        effect = Effect(LOWERS if db and db > 0 else MAY_RAISE)
+    else:
+        effect = _of_step(db)
+    return effect.asking(db, filing.GAIN_UP, filing.GAIN_DOWN)
 
 
 def may_raise(difference: Difference) -> Effect:
@@ -63,7 +70,8 @@ def rechecks(difference: Difference) -> Effect:
 def power(difference: Difference) -> Effect:
     if difference.name == "tolerance":  # the power is recorded at the top of it
         return Effect(NEUTRAL)
-    return _of_step(difference.step(powers.exact_dbm))
+    db = difference.step(powers.exact_dbm)
+    return _of_step(db).asking(db, filing.POWER_UP, filing.POWER_DOWN)
 
 
 def gain(difference: Difference) -> Effect:
@@ -86,7 +94,8 @@ def duty(difference: Difference) -> Effect:
 
 
 def distance(difference: Difference) -> Effect:
-    return Effect(_of_step(difference.step(lambda text: -quantities.distance_mm(text))).text)
+    nearer = difference.step(lambda text: -quantities.distance_mm(text))
+    return Effect(_of_step(nearer).text).asking(nearer, filing.NEARER, filing.OTHER)
 
 
 def correlated(difference: Difference) -> Effect:

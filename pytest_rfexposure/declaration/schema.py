@@ -6,9 +6,23 @@ import json
 from collections.abc import Iterable
 
 from ..readers.formats import READERS
+from ..rules.power.built_in import POWER_RULES
 from ..rules.sets import built_in
-from . import watch
-from .schema_parts import COUNT, Schema, list_of, named, one_or_more, ref, said, table, text, word
+from . import variants, watch
+from .schema_parts import (
+    COUNT,
+    Schema,
+    any_number,
+    either,
+    list_of,
+    named,
+    one_or_more,
+    ref,
+    said,
+    table,
+    text,
+    word,
+)
 from .settings import CHANNEL_KEYS, SETTING_KEYS, USE_KEYS
 from .source_keys import KEYS, POWER_KEYS
 
@@ -35,6 +49,12 @@ def schema() -> Schema:
             list_of(list_of(text()) | {"minItems": 2}),
         ),
     }
+    family = {
+        "variants": said(
+            "The builds of a family: their names, or where to find them.",
+            either(one_or_more(text()), table(variants.SCHEMA)),
+        )
+    }
     plan = {
         "first": said("The first channel.", text("902.3 MHz")),
         "step": said("The spacing.", text("200 kHz")),
@@ -50,10 +70,15 @@ def schema() -> Schema:
     frequency = {"frequency": said("A frequency or a band.", text("2480 MHz"))}
     modes = {"mode": _some("The radio's modes. With none, it has one unnamed mode.", "mode")}
     radios = {"radios": said("The radios that transmit in it. Default: all.", one_or_more(text()))}
-    top = {
-        "device": ref("device"),
+    parts = {
         "radio": _some("The radios, by name.", "radio"),
         "use": _some("The ways of using the device, by name.", "use"),
+    }
+    top = {
+        "extends": said("Files to build on. Later ones win.", any_number(text("module.toml"))),
+        "device": ref("device"),
+        **parts,
+        "variant": said("What some variants have instead, by pattern.", named(ref("variant"))),
         "watch": said(
             "Hold every place that sets the power to what was approved.", table(watch.SCHEMA)
         ),
@@ -61,6 +86,8 @@ def schema() -> Schema:
     definitions = {
         **{key: definition.schema[key] for key, definition in SETTING_KEYS.items()},
         "rule": word(rule.name for rule in built_in()),
+        "powerRule": word(rule.name for rule in POWER_RULES),
+        "variant": said("What these variants have instead.", table(device | _settings() | parts)),
         "format": word(reader.name for reader in READERS),
         "source": said("A value in the firmware's own files.", table(KEYS) | _COMPLETE),
         "powerSource": said("A power in the firmware's own files.", table(POWER_KEYS) | _COMPLETE),
@@ -73,12 +100,15 @@ def schema() -> Schema:
         "mode": said("A modulation or rate. Modes never transmit together.", table(_settings())),
         "radio": said("A transmitter.", table(modes | _settings())),
         "use": said("A way of using the device.", table(_settings(USE_KEYS) | radios)),
-        "device": said("The product, and what its radios inherit.", table(device | _settings())),
+        "device": said(
+            "The product, and what its radios inherit.", table(device | family | _settings())
+        ),
     }
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "pytest-rfexposure declaration",
-        **said("One device's radios.", table(top, "radio")),
+        **said("One device's radios.", table(top)),
+        "anyOf": [{"required": [key]} for key in ("radio", "extends", "variant")],
         "definitions": definitions,
     }
 

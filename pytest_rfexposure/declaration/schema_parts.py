@@ -50,3 +50,7 @@ def table(keys: Mapping[str, Schema], *required: str) -> Schema:
 def said(description: str, schema: Schema) -> Schema:
     """With hover text."""
     return {"description": description, **schema}
+
+
+def any_number(item: Schema) -> Schema:
+    return either(item, list_of(item))

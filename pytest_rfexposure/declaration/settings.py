@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Generic
 
@@ -14,7 +14,19 @@ from ..text.tree import Node
 from . import channels, effects, sources, values
 from .document import Document, Reported
 from .effects import Difference, Effect
-from .schema_parts import FLAG, Schema, either, list_of, one_or_more, ref, said, text, word
+from .schema_parts import (
+    COUNT,
+    FLAG,
+    Schema,
+    any_number,
+    either,
+    list_of,
+    one_or_more,
+    ref,
+    said,
+    text,
+    word,
+)
 
 #: By slot. Until a source is followed, it stands in for its setting's value.
 Settings = dict[str, Setting[Any]]
@@ -53,9 +65,12 @@ def _scalar(
     effect: Callable[[Difference], Effect],
     default: Value | None = None,
 ) -> Definition[Value]:
-    return Definition(
-        key, values.scalar(parse), {key: schema}, lambda one: {key: locked(one)}, effect, default
-    )
+    """A value whose text is empty is left out of the lock file."""
+
+    def entries(value: Value) -> Record:
+        return {key: entry} if (entry := locked(value)) else {}
+
+    return Definition(key, values.scalar(parse), {key: schema}, entries, effect, default)
 
 
 def _in(unit: str) -> Callable[[float], str]:
@@ -192,6 +207,7 @@ DUTY = _scalar(
     effects.duty,
     default=Duty(1.0),
 )
+DUTY = replace(DUTY, also_locks=("duty_period",))
 MARGIN = _scalar(
     "margin",
     quantities.positive_db,
@@ -232,10 +248,76 @@ LAB_SAR = Definition[tuple[LabSar, ...]](
     effects.may_raise,
     default=(),
 )
+REFLECTION = _scalar(
+    "reflection",
+    partial(values.choice, {name: name for name in values.REFLECTIONS}),
+    said("Reflection, for the MPE methods. Default: none.", word(values.REFLECTIONS)),
+    lambda name: "" if name == "none" else name,
+    effects.rechecks,
+    default="none",
+)
 
-_OF_USE: tuple[Definition[Any], ...] = (RULES, DISTANCE, POPULATION, BODY_PART)
+
+def _names(key: str, read: Callable[..., Any], schema: Schema) -> Definition[tuple[str, ...]]:
+    def entries(names: tuple[str, ...]) -> Record:
+        return {key: ", ".join(sorted(names))} if names else {}
+
+    return Definition(key, read, {key: schema}, entries, effects.rechecks)
+
+
+POWER_RULES = _names(
+    "power_rules",
+    values.power_rules,
+    said("The band's own limits on power. Default: none.", any_number(ref("powerRule"))),
+)
+PROVISIONS = _names(
+    "provisions",
+    values.provisions,
+    said("What the filing claims. Default: none.", any_number(word(values.PROVISIONS))),
+)
+BANDWIDTH = _scalar(
+    "bandwidth",
+    values.bandwidth_mhz,
+    said("The emission's, as the power rule defines it.", text("16.5 MHz", "125 kHz")),
+    lambda mhz: f"{mhz:.9g} MHz",
+    effects.rechecks,
+)
+HOPPING_CHANNELS = _scalar(
+    "hopping_channels",
+    values.count,
+    said("The fewest channels that a frequency hopper ever uses.", COUNT),
+    str,
+    effects.rechecks,
+)
+ROLE = _scalar(
+    "role",
+    partial(values.choice, values.ROLES),
+    said("What the device is to its network.", word(values.ROLES)),
+    str,
+    effects.rechecks,
+)
+TPC = _scalar(
+    "tpc",
+    values.flag,
+    said("Whether it has transmit power control. Default: false.", FLAG),
+    lambda flag: "true" if flag else "",
+    effects.rechecks,
+)
+ELEVATION_GAIN = _scalar(
+    "elevation_gain",
+    quantities.gain_dbi,
+    said("The highest gain more than 30° above the horizon. Default: gain.", text("-3 dBi")),
+    _in("dBi"),
+    effects.rechecks,
+)
+
+_OF_EMISSION: tuple[Definition[Any], ...] = (
+    POWER_RULES, BANDWIDTH, HOPPING_CHANNELS, ROLE, TPC, PROVISIONS, ELEVATION_GAIN,
+)  # fmt: skip
+OF_EMISSION = tuple(one.slot for one in _OF_EMISSION)
+_OF_USE: tuple[Definition[Any], ...] = (RULES, DISTANCE, POPULATION, BODY_PART, REFLECTION)
 _OF_TRANSMITTER: tuple[Definition[Any], ...] = (
-    POWER, GAIN, CORRELATED, LOSS, DUTY, MARGIN, POWER_LIMIT, LAB_SAR,
+    POWER, GAIN, CORRELATED, LOSS, DUTY, MARGIN, POWER_LIMIT, LAB_SAR, *_OF_EMISSION,
 )  # fmt: skip
 _ALL = (*_OF_USE, CHANNELS, *_OF_TRANSMITTER, MEASURED)
 
@@ -262,6 +344,7 @@ def transmitter_of(settings: Settings) -> Transmitter:
         margin_db=MARGIN.of(settings).value,
         lab_sar=LAB_SAR.of(settings).value,
         power_limit=settings.get(POWER_LIMIT.slot),
+        power_rules=POWER_RULES.get(settings) or (),
         notes=tuple(note for setting in settings.values() for note in setting.notes),
     )
 
@@ -273,6 +356,7 @@ def use_of(name: str | None, settings: Settings) -> Use:
         population=POPULATION.of(settings).value,
         body_part=BODY_PART.of(settings).value,
         rules=RULES.of(settings).value,
+        reflection=values.REFLECTIONS[REFLECTION.of(settings).value],
         settings=settings,
     )
 

@@ -24,6 +24,7 @@ QUANTITIES = {
     "channels": scales.FREQUENCY,
     "amplifier": scales.DECIBELS,
 }
+VARIANT = "{variant}"
 _EXAMPLE = '{ file = "prj.conf", key = "CONFIG_TX_POWER", unit = "dBm", tolerance = "1 dB" }'
 
 
@@ -108,6 +109,9 @@ def is_source(key: str, node: Node) -> bool:
 
 def read(document: Document, key: str, node: Node) -> tuple[Supply, ...]:
     """One supply; or for `gain`, one for each chain."""
+    for one in node.walk() if document.variant is None else ():
+        if isinstance(one.value, str) and VARIANT in one.value:
+            raise document.fault(one, f"the source uses {VARIANT}. Add `variants` to [device]")
     is_power = QUANTITIES[key] is scales.POWER
     if is_power and "tolerance" not in node.value:
         document.fault(

@@ -94,7 +94,9 @@ def untested(device: Settings, radios: Iterable[Radio]) -> Iterator[str]:
                 name for name in setting.value if not any(name in one for one in tested)
             )
         else:
-            left = "" if setting.value in tested else BY_SLOT[key].locked(setting.value)[key]
+            left = (
+                "" if setting.value in tested else BY_SLOT[key].locked(setting.value).get(key, "")
+            )
         if left:
             yield (
                 f"[device] sets {key} = {left}, which is overridden everywhere, so it is "

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from ..errors import InputError, nearest
 from ..model import DIPOLE_GAIN, Duty, Gain, LabSar, Power, Setting, Value
+from ..rules.power import cases
+from ..rules.rule import Rule
 from ..text import powers, quantities
 from ..text.display import plain
 from ..text.numbers import round_down
@@ -21,6 +24,10 @@ POPULATIONS = {
     "controlled": "occupational",
 }
 BODY_PARTS = {"body": "body", "head": "body", "limb": "limb", "extremity": "limb"}
+ROLES = {name: name for name in (cases.CLIENT, cases.AP, cases.OUTDOOR, cases.PTP, cases.VLP)}
+PROVISIONS = ("hybrid", "control-signals")
+#: The factor on power density: a field 1.6 or 2 times as strong.
+REFLECTIONS = {"none": 1.0, "ground": 2.56, "full": 4.0}
 LAB_SAR_EXAMPLE = '{ value = "0.62 W/kg", mass = "1 g", power = "17.2 dBm", distance = "5 mm" }'
 ERP_TO_EIRP_DB = 10 * math.log10(DIPOLE_GAIN)
 
@@ -68,20 +75,58 @@ def duty(value: object) -> Duty:
     return Duty(quantities.duty_fraction(value), quantities.duty_period_s(value))
 
 
-def rules(document: Document, key: str, node: Node) -> Setting[tuple[str, ...]]:
-    known = document.registry.rules
+def bandwidth_mhz(value: object) -> float:
+    if (mhz := quantities.FREQUENCY.read(value)) <= 0:
+        raise InputError('a bandwidth is above 0, as in "125 kHz"')
+    return mhz
 
-    def name(value: object) -> str:
-        if rule := known.get(text(value).strip().lower()):
-            return rule.name
-        raise InputError(
-            f"no such rule.{nearest(str(value), known)} The known ones are {', '.join(known)}"
-        )
 
-    names = document.each(key, node, lambda item: document.read(key, item, name))
+def count(value: object) -> int:
+    if type(value) is not int or not 0 < value < 10**9:
+        raise InputError("write a whole number from 1, with no quotes")
+    return value
+
+
+def _names(
+    document: Document, key: str, node: Node, name: Callable[[object], str], may_be_empty: bool
+) -> Setting[tuple[str, ...]]:
+    names: tuple[str, ...] = ()
+    if node.value != [] or not may_be_empty:
+        names = document.each(key, node, lambda item: document.read(key, item, name))
     if len(set(names)) < len(names):
-        raise document.fault(node, "rules names a rule twice. Keep one")
+        noun = "provision" if key == "provisions" else "rule"
+        raise document.fault(node, f"{key} names a {noun} twice. Keep one")
     return Setting(names, (document.quote(node),))
+
+
+def _rule_name(
+    known: Mapping[str, Rule], others: Mapping[str, Rule], other_key: str, value: object
+) -> str:
+    if rule := known.get(name := text(value).strip().lower()):
+        return rule.name
+    if name in others:
+        raise InputError(f"this rule belongs in `{other_key}`. Move it there")
+    raise InputError(
+        f"no such rule.{nearest(str(value), known)} The known ones are {', '.join(known)}"
+    )
+
+
+def rules(document: Document, key: str, node: Node) -> Setting[tuple[str, ...]]:
+    registry = document.registry
+    name = partial(_rule_name, registry.rules, registry.power_rules, "power_rules")
+    return _names(document, key, node, name, may_be_empty=False)
+
+
+def power_rules(document: Document, key: str, node: Node) -> Setting[tuple[str, ...]]:
+    registry = document.registry
+    name = partial(_rule_name, registry.power_rules, registry.rules, "rules")
+    return _names(document, key, node, name, may_be_empty=True)
+
+
+def provisions(document: Document, key: str, node: Node) -> Setting[tuple[str, ...]]:
+    added = (getattr(rule, "provisions", ()) for rule in document.registry.power_rules.values())
+    known = {name: name for names in (PROVISIONS, *added) for name in names}
+    return _names(document, key, node, partial(choice, known), may_be_empty=True)
 
 
 def lab_sar(document: Document, key: str, node: Node) -> Setting[tuple[LabSar, ...]]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from contextlib import suppress
+from pathlib import Path
 
 from ..model import Watch
 from ..text.tree import Node
@@ -28,4 +30,7 @@ def read_watch(document: Document, node: Node | None) -> Watch | None:
         for key, entry in document.table("[watch]", node, SCHEMA).items():
             if entry.value != [] or key == "paths":
                 lists[key] = document.texts(key, entry)
+            if entry.file and key in lists.keys() & {"paths", "files"}:
+                way = Path(os.path.relpath(document.folder_of(entry), document.path.parent))
+                lists[key] = tuple((way / one).as_posix() for one in lists[key])
     return Watch(document.path.parent, document.where(node), **lists)

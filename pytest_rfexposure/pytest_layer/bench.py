@@ -43,6 +43,7 @@ class Bench:
         mode: str | None = None,
         frequency: str,
         power: str,
+        variant: str | None = None,
     ) -> Result:
         """Fail the test if `power`, conducted and of one chain, is above the tune-up maximum.
 
@@ -57,9 +58,7 @@ class Bench:
             except InputError as error:
                 raise InputError(f"{power!r} at {frequency!r}: {error}") from None
             plan = self._planner.plan(self._find(declaration))
-            if plan.declaration.faults:
-                raise DeclarationError(plan.declaration.faults)
-            device = plan.devices[0]
+            device = plan.device(variant)
             channel = _channel(device, radio, mode, mhz)
         except DeclarationError as error:
             message = str(error)

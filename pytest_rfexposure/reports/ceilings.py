@@ -1,4 +1,4 @@
-"""The highest power that each mode may have on all of its channels, and what sets it."""
+"""The highest power of each mode and the highest gain of each radio, and what sets each."""
 
 from __future__ import annotations
 
@@ -6,11 +6,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..outcomes import CeilingOutcome, Outcome, SumOutcome
+from ..outcomes import CeilingOutcome, ExposureOutcome, Outcome, PowerOutcome, SumOutcome
 from ..text.numbers import round_down
 from .grouping import grouped, of_kind, radio_and_mode, rule_and_use
 
 HEADING = "Highest power that meets every rule, with tolerance:"
+GAIN_HEADING = "Highest antenna gain at the declared power, sums aside:"
 
 
 class _InSum(NamedTuple):
@@ -31,8 +32,42 @@ def ceilings(outcomes: Sequence[Outcome]) -> list[str]:
     modes = grouped(of_kind(outcomes, CeilingOutcome), lambda one: (one.radio, one.mode))
     return [
         f"{radio_and_mode(*key)}: {_text(min(own, key=_allowed_dbm), in_sums.get(key, []))}"
+        + (" (for exposure alone)" if all(isinstance(one, ExposureOutcome) for one in own) else "")
         for key, own in modes.items()
     ]
+
+
+def gains(outcomes: Sequence[Outcome]) -> list[str]:
+    """A line for each radio whose antenna some rule limits."""
+    ruled = [*of_kind(outcomes, ExposureOutcome), *of_kind(outcomes, PowerOutcome)]
+    lines = []
+    for radio, own in grouped(ruled, lambda one: one.radio).items():
+        tightest = min(own, key=_allowed_dbi)
+        by, dbi = rule_and_use(tightest.check, tightest.use), _allowed_dbi(tightest)
+        if dbi == -math.inf:
+            lines.append(f"{radio}: no gain meets {by}")
+        elif dbi < math.inf:
+            radiated = any(one.power_key != "tune_up" for one in own)
+            lines.append(
+                f"{radio}: {dbi:.2f} dBi{' directional' if tightest.chains > 1 else ''}, "
+                f"set by {by}"
+                + (" (of the modes that have tune_up)" if radiated else "")
+                + ("" if of_kind(own, PowerOutcome) else " (for exposure alone)")
+            )
+    return lines
+
+
+def _allowed_dbi(one: CeilingOutcome) -> float:
+    if one.max_gain_dbi is not None:
+        return one.max_gain_dbi
+    is_met = one.passed or (one.headroom_db is not None and one.headroom_db >= 0)
+    return math.inf if is_met or one.power_key != "tune_up" else -math.inf
+
+
+def sections(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
+    """The lines under each heading."""
+    each = {HEADING: ceilings(outcomes), GAIN_HEADING: gains(outcomes)}
+    return {heading: lines for heading, lines in each.items() if lines}
 
 
 def _or_lowest(dbm: float | None) -> float:

@@ -1,4 +1,4 @@
-"""The geometry of the exhibit's two charts. The template draws it, and escapes the names."""
+"""The geometry of the exhibit's charts. The template draws it, and escapes the names."""
 
 from __future__ import annotations
 
@@ -54,7 +54,7 @@ class LineChart(NamedTuple):
     box: tuple[float, float, float, float]
     x_ticks: list[Tick]
     y_ticks: list[Tick]
-    limit_y: float
+    limit_y: float | None
     series: list[Series]
 
 
@@ -96,6 +96,43 @@ def _percentages(low: int, high: int, at: Callable[[float], float]) -> list[Tick
     return [Tick(at(n), f"{100 * 10.0**n:g}") for n in range(low, high + 1) if n % every == 0]
 
 
+def _series(
+    curves: Sequence[Curve], placed: Callable[[Sample], tuple[float, float]]
+) -> list[Series]:
+    return [
+        Series(
+            f"{excerpt(curve.radio, 12)}: {excerpt(curve.check, 12)}",
+            _COLOURS[place % len(_COLOURS)],
+            _DASHES[place % len(_DASHES)],
+            [" ".join("{},{}".format(*placed(point)) for point in run) for run in curve.runs],
+            placed(curve.declared),
+        )
+        for place, curve in enumerate(curves)
+    ]
+
+
+def _linear(
+    values: Sequence[float], start: float, end: float
+) -> tuple[Callable[[float], float], list[Tick]]:
+    step = next((n for n in (1, 2, 5, 10, 20) if max(values) - min(values) <= 9 * n), 50)
+    first = math.floor(min(values) / step)
+    last = max(first + 1, math.ceil(max(values) / step))
+    at = _scale(first * step, last * step, start, end)
+    return at, [Tick(at(n * step), str(n * step)) for n in range(first, last + 1)]
+
+
+def against_gain(curves: Sequence[Curve]) -> LineChart:
+    """Each rule's highest conducted power, against antenna gain."""
+    points = [point for curve in curves for run in (*curve.runs, [curve.declared]) for point in run]
+    left, top, right, bottom = box = (66.0, 10.0, WIDTH - 190.0, 190.0)
+    x, x_ticks = _linear([point.x for point in points], left, right)
+    y, y_ticks = _linear([point.y + side for point in points for side in (-0.5, 0.5)], bottom, top)
+    series = _series(curves, lambda point: (x(point.x), y(point.y)))
+    return LineChart(
+        max(bottom + 38, top + 16 * len(series) + 8), box, x_ticks, y_ticks, None, series
+    )
+
+
 def against_distance(curves: Sequence[Curve]) -> LineChart | None:
     """Each curve's share of its limit, on logarithmic axes."""
     points = [point for curve in curves for run in (*curve.runs, [curve.declared]) for point in run]
@@ -111,18 +148,9 @@ def against_distance(curves: Sequence[Curve]) -> LineChart | None:
     )
 
     def placed(point: Sample) -> tuple[float, float]:
-        return x(math.log10(point.distance_mm)), y(math.log10(point.ratio))
+        return x(math.log10(point.x)), y(math.log10(point.y))
 
-    series = [
-        Series(
-            f"{excerpt(curve.radio, 14)}: {excerpt(curve.check, 12)}",
-            _COLOURS[place % len(_COLOURS)],
-            _DASHES[place % len(_DASHES)],
-            [" ".join("{},{}".format(*placed(point)) for point in run) for run in curve.runs],
-            placed(curve.declared),
-        )
-        for place, curve in enumerate(curves)
-    ]
+    series = _series(curves, placed)
     steps = (1, 2, 5) if max(x_logs) - min(x_logs) < 3.2 else (1,)
     marks = (step * 10**power for power in range(math.ceil(max(x_logs)) + 1) for step in steps)
     x_ticks = [Tick(at, f"{mm:,}") for mm in marks if left <= (at := x(math.log10(mm))) <= right]

@@ -10,10 +10,17 @@ import jinja2
 from .. import __version__
 from ..declared import DeviceSheet, MethodSheet
 from ..model import from_db
-from ..outcomes import ChannelOutcome, Comparison, ExposureOutcome, SumOutcome
+from ..outcomes import (
+    ChannelOutcome,
+    Comparison,
+    ExposureOutcome,
+    PowerOutcome,
+    SumOutcome,
+    UnreadableOutcome,
+)
 from ..text.display import printable
 from ..verdict import Verdict
-from . import charts, figures, grouping
+from . import ceilings, charts, figures, grouping
 
 _IDENTITY = {
     "manufacturer": "Manufacturer",
@@ -56,19 +63,33 @@ def _device(part: grouping.Part) -> dict[str, Any]:
     device, outcomes = part.device, part.outcomes
     exposures = grouping.of_kind(outcomes, ExposureOutcome)
     sums = grouping.of_kind(outcomes, SumOutcome)
-    judged: list[Comparison] = [*exposures, *sums]
+    powers = grouping.of_kind(outcomes, PowerOutcome)
+    judged: list[Comparison] = [*exposures, *powers, *sums]
     failures = [one for one in outcomes if not one.passed]
-    checked = {(one.radio, one.check) for one in exposures}
+    checked = {(one.radio, one.check) for one in (*exposures, *powers)}
+    boundaries = [curve for curve in device.boundaries if (curve.radio, curve.check) in checked]
     curves = [curve for curve in device.curves if (curve.radio, curve.check) in checked]
     channels = grouping.of_kind(outcomes, ChannelOutcome)
     return {
         "declaration": part.declaration,
         "sheet": device,
-        "identity": {label: device.identity.get(key) for key, label in _IDENTITY.items()},
+        "title": part.title,
+        "variants": part.variants,
+        "identity": {label: _identity(part, key) for key, label in _IDENTITY.items()},
+        "notes": part.notes,
+        "powers": grouping.grouped(powers, lambda one: (one.radio, one.check)),
+        "ceilings": ceilings.sections(outcomes) if part.is_whole else {},
+        "boundaries": {
+            radio: charts.against_gain(own)
+            for radio, own in grouping.grouped(boundaries, lambda one: one.radio).items()
+        },
         "whole": part.is_whole,
         "results": outcomes,
         "failures": failures,
-        "messages": [row.outcome for row in grouping.rows(failures)[:_MOST_MESSAGES]],
+        "messages": [
+            *grouping.of_kind(failures, UnreadableOutcome),
+            *(row.outcome for row in grouping.rows(failures)[:_MOST_MESSAGES]),
+        ],
         "origins": {
             radio: figures.origins(own)
             for radio, own in grouping.grouped(exposures, lambda one: one.radio).items()
@@ -97,6 +118,17 @@ def _device(part: grouping.Part) -> dict[str, Any]:
         "bars": charts.headroom(judged),
         "curves": charts.against_distance(curves),
     }
+
+
+def _identity(part: grouping.Part, key: str) -> str | None:
+    """With the variants that each is for, where they differ."""
+    by_text = grouping.grouped(part.devices, lambda one: one.identity.get(key))
+    if len(by_text) == 1:
+        return next(iter(by_text))
+    return "; ".join(
+        f"{text or 'not declared'} ({', '.join(one.variant or '' for one in own)})"
+        for text, own in by_text.items()
+    )
 
 
 def _applied(device: DeviceSheet, exposures: Sequence[ExposureOutcome]) -> list[Applied]:

@@ -43,7 +43,7 @@ def _causes(failures: list[ChannelOutcome]) -> Iterator[list[ChannelOutcome]]:
 def _stands_for(rest: list[ChannelOutcome]) -> str:
     rest.sort(key=lambda one: (one.mode or "", one.frequency_mhz))
     places = list(dict.fromkeys(str(one.source) for one in rest))
-    names = [one.name.partition("::")[2] for one in rest]
+    names = [one.name if one.variant else one.name.partition("::")[2] for one in rest]
     return (
         f"\n\n{len(rest):,} more fail in the same way, by no more than this (-vv shows each):"
         f"\n  {listed(names, 2)}\n  set at {listed(places, 2)}"

@@ -14,7 +14,7 @@ from ..outcomes import (
     Outcome,
     WatchOutcome,
 )
-from ..text.display import counted
+from ..text.display import counted, listed
 from ..verdict import Verdict
 
 _Key = TypeVar("_Key", bound=Hashable)
@@ -39,19 +39,64 @@ def worst(outcomes: Iterable[_Kind]) -> _Kind:
 
 
 class Part(NamedTuple):
-    """A device, with the outcomes of its tests that ran."""
+    """A device, or variants with equal figures, with the outcomes of the tests that ran.
+
+    The outcomes are those of the first variant, and the declaration's baseline and watch.
+    """
 
     declaration: Declaration
-    device: DeviceSheet
+    devices: list[DeviceSheet]
     outcomes: list[Outcome]
     is_whole: bool
+    #: Of all its variants.
+    notes: list[str]
+
+    @property
+    def device(self) -> DeviceSheet:
+        return self.devices[0]
+
+    @property
+    def variants(self) -> list[str]:
+        return [one.variant for one in self.devices if one.variant]
+
+    @property
+    def title(self) -> str:
+        return self.device.name + (f": {listed(self.variants, 4)}" if self.variants else "")
 
 
-def parts(verdict: Verdict) -> Iterator[Part]:
-    by_file = grouped(verdict.outcomes, lambda one: one.file)
-    for one in verdict.declarations:
-        for device in one.devices:
-            yield Part(one, device, by_file.get(one.file, []), verdict.is_whole(one))
+def parts(verdict: Verdict, each: bool = False) -> Iterator[Part]:
+    """`each` keeps equal variants apart. A variant none of whose tests ran is left out."""
+    ran = grouped(verdict.outcomes, lambda one: (one.file, one.variant))
+    for declaration in verdict.declarations:
+        shared = ran.get((declaration.file, None), [])
+        if declaration.devices and declaration.devices[0].variant is None:
+            is_whole = verdict.is_whole(declaration)
+            yield Part(declaration, declaration.devices, shared, is_whole, notes(shared))
+            continue
+        members = [
+            (one, ran.get((declaration.file, one.variant), [])) for one in declaration.devices
+        ]
+        members = [(one, own) for one, own in members if own] or members[: bool(shared)]
+        for alike in grouped(members, lambda one: id(one) if each else _figures(*one)).values():
+            first, own = alike[0]
+            is_whole = sum(one.method != "bench" for one in own) >= first.tests
+            all_notes = notes(one for _, its in alike for one in its)
+            devices = [device for device, _ in alike]
+            yield Part(declaration, devices, [*own, *shared], is_whole, all_notes + notes(shared))
+
+
+_FIGURES = (
+    "passed", "method", "value", "limit", "unrounded", "headroom_db", "margin_db", "power_dbm",
+    "power_key", "gain_dbi", "duty", "eirp_mw", "distance_mm", "measured_dbm", "max_gain_dbi",
+)  # fmt: skip
+
+
+def _figures(device: DeviceSheet, outcomes: list[Outcome]) -> Hashable:
+    each = (
+        (one.name.partition("::")[2], *(getattr(one, name, None) for name in _FIGURES))
+        for one in outcomes
+    )
+    return device.name, device.tests, *each
 
 
 class Row(NamedTuple):
@@ -103,6 +148,15 @@ def radio_and_mode(radio: str | None, mode: str | None) -> str:
 
 def changes(outcomes: Iterable[Outcome]) -> list[dict[str, Any]]:
     return [change for one in of_kind(outcomes, ApprovalOutcome) for change in one.changes]
+
+
+def filings(outcomes: Iterable[Outcome]) -> list[str]:
+    """The questions for the lab, each once, with the settings that raise it."""
+    asked = grouped(changes(of_kind(outcomes, BaselineOutcome)), lambda one: one["filing"])
+    return [
+        f"{listed(list(dict.fromkeys(one['setting'] for one in own)), 3)}: {question}"
+        for question, own in asked.items()
+    ]
 
 
 def notes(outcomes: Iterable[Outcome]) -> list[str]:

@@ -98,6 +98,7 @@ def _failures(parts: Sequence[grouping.Part]) -> Iterator[str]:
         shown += [
             (one, 1) for one in failures if not isinstance(one, (Comparison, BaselineOutcome))
         ]
+    shown = list({id(one): (one, total) for one, total in shown}.values())  # a family's watch
     if shown:
         yield "### Failures"
     for one, total in shown[:_MOST_SHOWN]:
@@ -119,22 +120,22 @@ def _changes(verdict: Verdict) -> Iterator[str]:
         yield _table(("Device", *figures.CHANGE_HEADER), rows[:_MOST_CHANGES])
     if rest := rows[_MOST_CHANGES:]:
         yield f"{len(rest):,} more are in the JSON report."
+    yield from _bullets(grouping.filings(verdict.outcomes))
 
 
 def _device(part: grouping.Part, failing_only: bool = False) -> Iterator[str]:
     rows = [row for row in grouping.rows(part.outcomes) if row.failed or not failing_only]
     if rows or not failing_only:
-        yield f"### {_text(part.device.name)} ({_text(part.declaration.file)})"
+        yield f"### {_text(part.title)} ({_text(part.declaration.file)})"
     if rows:
         yield _table(_HEADER, map(_row, rows))
     if failing_only:
         return
-    if part.is_whole:
-        yield ceilings.HEADING
-        yield from _bullets(ceilings.ceilings(part.outcomes))
+    for heading, texts in ceilings.sections(part.outcomes).items() if part.is_whole else ():
+        yield from (heading, *_bullets(texts))
     yield grouping.baseline_state(part.declaration, part.outcomes)
     yield from map(_text, filter(None, [grouping.watch_state(part.declaration, part.outcomes)]))
-    if notes := grouping.notes(part.outcomes):
+    if notes := part.notes:
         yield "Notes:"
         yield from _bullets(notes)
 

@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ..outcomes import APPROVED, BaselineOutcome, WatchOutcome
-from ..text.display import counted, encodable, printable, wrap
+from ..outcomes import (
+    APPROVED,
+    ApprovalOutcome,
+    BaselineOutcome,
+    Outcome,
+    UnreadableOutcome,
+    WatchOutcome,
+)
+from ..text.display import counted, encodable, listed, printable, wrap
 from ..verdict import Verdict
-from . import ceilings, figures, grouping
+from . import ceilings, figures, grouping, overview
+from .grouping import Part
 from .terminal_table import Grid
 
 _MOST_LISTED = 6
+#: More declarations than this, or a family that takes more lines, get one row for each device.
+_MOST_IN_FULL, _MOST_LINES = 5, 24
 
 
 class Line(NamedTuple):
@@ -35,12 +45,14 @@ def closing_lines(verdict: Verdict, style: str, width: int, written: Sequence[st
 
 def _summary(verdict: Verdict, each: bool, width: int) -> list[Line]:
     lines: list[Line] = []
-    for part in grouping.parts(verdict):
-        if part.outcomes:
-            lines += wrapped(f"{part.device.name} ({part.declaration.file})", width, "bold")
-            lines += _table(grouping.rows(part.outcomes, each), width)
-            lines += _below_table(part, width)
-            lines.append(Line(""))
+    parts = [part for part in grouping.parts(verdict, each) if part.outcomes]
+    by_file = grouping.grouped(parts, lambda part: part.declaration.file)
+    if len(by_file) > _MOST_IN_FULL and not each:
+        lines += (*_overview(parts, width), *_approvals_in_short(by_file.values(), width))
+        lines += (*_notes(parts, width, 2), Line(""))
+    else:
+        for own in by_file.values():
+            lines += _declaration(own, each, width)
     lines += [line for one in grouping.clauses(verdict.outcomes) for line in wrapped(one, width)]
     if unverified := grouping.unverified(verdict.outcomes):
         lines += wrapped(
@@ -56,9 +68,7 @@ def _summary(verdict: Verdict, each: bool, width: int) -> list[Line]:
 def _table(rows: Sequence[grouping.Row], width: int) -> Iterator[Line]:
     if not rows:
         return
-    body = [
-        figures.Cells(*(encodable(printable(cell)) for cell in figures.row(row))) for row in rows
-    ]
+    body = [_fit(figures.row(row)) for row in rows]
     grid = Grid(body, width)
     yield Line(grid.header())
     # The default rule alone needs no heading.
@@ -68,18 +78,75 @@ def _table(rows: Sequence[grouping.Row], width: int) -> Iterator[Line]:
         if is_headed and grouping.section(row.outcome) != heading:
             heading = grouping.section(row.outcome)
             yield from wrapped(f"[{heading}]", width, "cyan")
-        tone = "red" if row.failed else "green"
-        names, rest = grid.row(texts)
-        if names:
-            yield from wrapped(names, width, tone)
-        yield Line(rest, tone)
+        yield from _row(grid, texts, bool(row.failed), width)
 
 
-def _below_table(part: grouping.Part, width: int) -> Iterator[Line]:
-    if part.is_whole:
-        yield Line(ceilings.HEADING)
-        for text in ceilings.ceilings(part.outcomes):
-            yield from wrapped(text, width, indent="  ")
+def _fit(cells: figures.Cells) -> figures.Cells:
+    return figures.Cells(*(encodable(printable(cell)) for cell in cells))
+
+
+def _row(grid: Grid, cells: figures.Cells, failed: bool, width: int) -> Iterator[Line]:
+    tone = "red" if failed else "green"
+    names, rest = grid.row(cells)
+    if names:
+        yield from wrapped(names, width, tone)
+    yield Line(rest, tone)
+
+
+def _declaration(parts: Sequence[Part], each: bool, width: int) -> Iterator[Line]:
+    first = parts[0]
+    is_few = each or len(parts) <= _MOST_IN_FULL
+    lines = [line for part in parts for line in _in_full(part, each, width)] if is_few else []
+    if first.variants and not each and not 0 < len(lines) <= _MOST_LINES:
+        variants = counted(sum(len(part.variants) for part in parts), "variant")
+        title = f"{first.device.name} ({first.declaration.file}): {variants}"
+        lines = [*wrapped(title, width, "bold"), *_overview(parts, width)]
+    yield from (*lines, *_approvals(first, width))
+    yield from _notes(parts, width, 3 if first.variants else _MOST_LISTED)
+    yield Line("")
+
+
+def _in_full(part: Part, each: bool, width: int) -> Iterator[Line]:
+    yield from wrapped(f"{part.title} ({part.declaration.file})", width, "bold")
+    yield from _table(grouping.rows(part.outcomes, each), width)
+    yield from _unreadable([part], width)
+    yield from _ceilings(part, width)
+
+
+def _ceilings(part: Part, width: int, most: int | None = None) -> Iterator[Line]:
+    for heading, texts in ceilings.sections(part.outcomes).items() if part.is_whole else ():
+        yield Line(heading)
+        yield from _some(texts, width, None, "  ", most or len(texts))
+
+
+def _unreadable(parts: Sequence[Part], width: int) -> Iterator[Line]:
+    failing = (part for part in parts if grouping.of_kind(part.outcomes, UnreadableOutcome))
+    if names := [name for part in failing for name in part.variants]:
+        yield from wrapped(f"FAIL, cannot be read: {listed(names)}", width, "red")
+
+
+def _overview(parts: Sequence[Part], width: int) -> Iterator[Line]:
+    ranked = overview.ranked(parts)
+    shown, rest = ranked[: overview.MOST_ROWS], ranked[overview.MOST_ROWS :]
+    body = [_fit(overview.cells(part)) for part in shown]
+    grid = Grid(body, width, overview.OVERVIEW_HEADER)
+    yield from [Line(grid.header())] if body else []
+    for texts in body:
+        yield from _row(grid, texts, "FAIL" in texts.verdict, width)
+    if rest:
+        count = sum(len(part.devices) for part in rest)
+        failing = sum(len(part.devices) for part in rest if overview.row_of(part).failed)
+        state = f"of which {failing:,} fail" if failing else "with no less headroom"
+        yield from wrapped(f"and {count:,} more, {state}. --rf-summary=all shows all.", width)
+    if any(len(part.devices) > 1 for part in shown):
+        yield Line("A row is a device's worst check. +N counts variants with equal figures.")
+    yield from _unreadable(parts, width)
+    if shown and shown[0].is_whole:
+        yield from wrapped(f"For {overview.label(shown[0])}, which has the least headroom:", width)
+        yield from _ceilings(shown[0], width, 2)
+
+
+def _approvals(part: Part, width: int) -> Iterator[Line]:
     for outcome in grouping.of_kind(part.outcomes, BaselineOutcome):
         yield from _baseline(outcome, width)
     watches = grouping.of_kind(part.outcomes, WatchOutcome)
@@ -91,8 +158,35 @@ def _below_table(part: grouping.Part, width: int) -> Iterator[Line]:
         for one in grouping.changes(one for one in watches if one.passed)
     ]
     yield from _some(texts, width, "yellow", "  ")
-    notes = [one for one in grouping.notes(part.outcomes) if one != APPROVED]
-    yield from _some([f"Note: {note}" for note in notes], width, None, "")
+
+
+def _approvals_in_short(declarations: Iterable[Sequence[Part]], width: int) -> Iterator[Line]:
+    """In full only where something differs."""
+    quiet, unwatched = list[Outcome](), 0
+    for first, *_ in declarations:
+        own = grouping.of_kind(first.outcomes, ApprovalOutcome)
+        if any(one.changes or not one.passed for one in own):
+            yield from wrapped(f"{first.declaration.file}:", width, "bold")
+            yield from _approvals(first, width)
+        else:
+            quiet += own
+            unwatched += first.declaration.is_unwatched
+    watches = grouping.of_kind(quiet, WatchOutcome)
+    if baselines := len(quiet) - len(watches):
+        yield Line(f"Baseline: pass, for {counted(baselines, 'declaration')}", "green")
+    if watches:
+        places = counted(sum(one.places for one in watches), "place")
+        read = sum(one.places_read for one in watches)
+        yield Line(f"Watch: pass; {places} watched, {read:,} read by a source", "green")
+    if unwatched:
+        files = counted(unwatched, "declaration")
+        text = f"In {files}, only the lines that sources name are checked; [watch] checks the rest."
+        yield from wrapped(text, width)
+
+
+def _notes(parts: Sequence[Part], width: int, most: int) -> Iterator[Line]:
+    notes = dict.fromkeys(note for part in parts for note in part.notes if note != APPROVED)
+    return _some([f"Note: {note}" for note in notes], width, None, "", most)
 
 
 def _baseline(outcome: BaselineOutcome, width: int) -> Iterator[Line]:
@@ -115,8 +209,10 @@ def _old_and_new(change: dict[str, str | None]) -> str:
     return f"{change['old'] or 'none'} -> {change['new'] or 'none'}"
 
 
-def _some(texts: list[str], width: int, tone: str | None, indent: str) -> Iterator[Line]:
-    for text in texts[:_MOST_LISTED]:
+def _some(
+    texts: list[str], width: int, tone: str | None, indent: str, most: int = _MOST_LISTED
+) -> Iterator[Line]:
+    for text in texts[:most]:
         yield from wrapped(text, width, tone, indent)
-    if rest := texts[_MOST_LISTED:]:
+    if rest := texts[most:]:
         yield Line(f"{indent}and {len(rest):,} more, which the JSON report lists", tone)

@@ -83,7 +83,7 @@ class EuMpe(Mpe):
     ) -> Finding:
         if exposure.duty < LEAST_DUTY:
             notes += (_PULSED,)
-        field = field_v_m(_counted_eirp_mw(exposure), exposure.distance_mm)
+        field = field_v_m(_counted_eirp_mw(exposure) * exposure.reflection, exposure.distance_mm)
         finding = self.compare(field, limit, self.unit, notes, detail, rows, field)
         return finding._replace(ratio=(field / limit) ** 2, room=(limit / field) ** 2)
 

@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from ..text.display import amount, figure, plain
 from .coverage import outside_distance, outside_frequency
 from .limit_tables import Limits
-from .rule import MOBILE_MM, Exposure, Finding, Method
+from .rule import MOBILE_MM, UNVERIFIED, Exposure, Finding, Method
 
 IMPEDANCE_OHM = 377.0
 #: λ/2π in mm, times the frequency in MHz.
 NEAR_FIELD_MM_MHZ = 299_792.458 / (2 * math.pi)
 
+_OET_65 = UNVERIFIED + "the factors for reflection (OET Bulletin 65, equations 6 and 7)."
 _NEAR_FIELD = "Closer than λ/2π, the far-field formula is only an estimate."
 
 
@@ -57,6 +58,8 @@ class Mpe(Method):
             notes += (self.portable_note,)
         if in_near_field(exposure):
             notes += (_NEAR_FIELD,)
+        if exposure.reflection != 1:
+            notes += (f"Reflection multiplies power density by {exposure.reflection:g}.", _OET_65)
         limit, _, rows = found
         detail = f", {exposure.population}"
         if exposure.eirp_mw and exposure.distance_mm == 0:  # with no gain, that is the fault
@@ -73,9 +76,13 @@ class Mpe(Method):
         detail: str,
         rows: tuple[str, ...],
     ) -> Finding:
-        density = density_w_m2(exposure.eirp_mw, exposure.distance_mm) / self.unit_w_m2
-        field = field_v_m(exposure.eirp_mw, exposure.distance_mm)
+        eirp_mw = exposure.eirp_mw * exposure.reflection
+        density = density_w_m2(eirp_mw, exposure.distance_mm) / self.unit_w_m2
+        field = field_v_m(eirp_mw, exposure.distance_mm)
         return self.compare(density, limit, self.unit, notes, detail, rows, field)
+
+    def gain_room(self, exposure: Exposure, finding: Finding) -> float | None:
+        return finding.room
 
     def least_distance_mm(self, exposure: Exposure, finding: Finding) -> float | None:
         if finding.ratio is None:
@@ -90,8 +97,11 @@ class Mpe(Method):
         limit, row, _ = found
         formula = f"{row.text} = " if "f" in row.text else ""
         e_v_m = finding.e_v_m or 0.0
+        reflected = exposure.with_gain(exposure.reflection)
+        step = f"× {exposure.reflection:g} for reflection = {figure(reflected.eirp_mw)} mW"
         return [
-            f"{self.arithmetic(exposure)} = {amount(finding.value, self.unit)}",
+            *([step] if exposure.reflection != 1 else []),
+            f"{self.arithmetic(reflected)} = {amount(finding.value, self.unit)}",
             f"the fields are E = {figure(e_v_m)} V/m and H = {figure(e_v_m / IMPEDANCE_OHM)} A/m",
             f"limit at {plain(exposure.frequency_mhz)} MHz: {formula}{amount(limit, self.unit)}",
         ]

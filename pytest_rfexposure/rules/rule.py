@@ -54,6 +54,8 @@ class Exposure(NamedTuple):
     population: str = "general"
     body_part: str = "body"
     lab_sar: tuple[LabSar, ...] = ()
+    #: The factor that reflection puts on power density.
+    reflection: float = 1.0
 
     @property
     def eirp_mw(self) -> float:
@@ -69,6 +71,10 @@ class Exposure(NamedTuple):
         """The same with `factor` times the power."""
         radiated = None if self.radiated_mw is None else self.radiated_mw * factor
         return self._replace(power_mw=self.power_mw * factor, radiated_mw=radiated)
+
+    def with_gain(self, factor: float) -> Exposure:
+        """The same with `factor` times the antenna gain."""
+        return self._replace(radiated_mw=self.eirp_mw * factor)
 
     def at_frequency(self, mhz: float) -> Exposure:
         return self._replace(frequency_mhz=mhz)
@@ -209,6 +215,10 @@ class Rule:
             near, far = (near, middle) if met(middle) else (middle, far)
         return far
 
+    def gain_room(self, exposure: Exposure, finding: Finding) -> float | None:
+        """As `room`, for a factor on the antenna gain. None asks for a search."""
+        return None
+
     def term(self, exposure: Exposure, finding: Finding) -> Term:
         """The share of a sum, given this rule's finding. By default, the ratio."""
         if finding.ratio is None:
@@ -232,3 +242,11 @@ class Method(Rule):
 
     def edges_mhz(self, exposure: Exposure) -> Iterable[float]:
         return self.edges
+
+    def gain_room(self, exposure: Exposure, finding: Finding) -> float | None:
+        if finding.gap or "gain" not in self.takes:
+            return math.inf if finding.met else 0.0
+        if not self.evaluate(exposure.with_gain(1e-30)).met:
+            return 0.0
+        # With so much gain, only radiated power counts.
+        return self.evaluate(exposure.with_gain(1e30)).room * 1e30

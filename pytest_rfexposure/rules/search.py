@@ -123,6 +123,28 @@ def _is_worse(one: Finding, other: Finding) -> bool:
     return one.rule is other.rule and (one.unrounded or 0) > (other.unrounded or 0) * (1 + NOISE)
 
 
+def gain_room(rule: Rule, found: list[Point]) -> float:
+    """The greatest factor on the antenna gain with which the rule is met across these points."""
+    rooms = [rule.gain_room(*point) for point in found]
+    least = min(room or 0.0 for room in rooms)
+    if None not in rooms and (len(found) == 1 or not any(one.tried for _, one in found)):
+        return least
+    # With another gain, the methods of a set cross at other frequencies.
+    lowest = min((exposure for exposure, _ in found), key=attrgetter("frequency_mhz"))
+    high_mhz = max(exposure.frequency_mhz for exposure, _ in found)
+
+    def met(factor: float) -> bool:
+        there = points(rule, lowest.with_gain(factor), high_mhz) if rule.exact_room else []
+        each = (rule.evaluate(exposure.with_gain(factor)) for exposure, _ in found)
+        return all(finding.met for finding in [finding for _, finding in there] or each)
+
+    if 0 < least < _WIDEST and met(least):
+        return least
+    if met(_WIDEST):
+        return math.inf
+    return greatest(met, 1 / _WIDEST, _WIDEST) if met(1 / _WIDEST) else 0.0
+
+
 def least_distance_mm(point: Point, low_mhz: float, high_mhz: float) -> float | None:
     """The least distance at which the point's method is met across the band."""
     exposure, finding = point

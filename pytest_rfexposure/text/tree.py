@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 
@@ -15,6 +16,13 @@ class Node:
         self.line = line
         #: Set where a tree is merged from several files.
         self.file = file
+
+    def walk(self) -> Iterator[Node]:
+        """Itself and all within it."""
+        yield self
+        inner = self.value.values() if isinstance(self.value, dict) else self.value
+        for node in inner if isinstance(self.value, (dict, list)) else ():
+            yield from node.walk()
 
 
 class LineCounter:

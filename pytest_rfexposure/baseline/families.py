@@ -1,0 +1,77 @@
+"""A family in lock format 2: what most variants share, and under `variant` what each has instead.
+
+`false` stands for a shared entry that a variant lacks.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+from .format_1 import Damaged
+from .format_2 import Table
+
+_Flat = dict[tuple[str, ...], object]
+
+
+def folded(variants: Mapping[str, Table], before: Table) -> Table:
+    """As near to `before` as may be, so that a new variant moves no other line."""
+    flat = {name: dict(_entries(variants[name])) for name in sorted(variants)}
+    old = dict(_entries({key: one for key, one in before.items() if key != "variant"}))
+    old_own = {name: dict(_entries(one)) for name, one in before.get("variant", {}).items()}
+    counts = Counter(path for entries in flat.values() for path in entries)
+    shared: _Flat = {}
+    for path in (path for path, count in counts.items() if count * 2 > len(flat) or path in old):
+        values = {name: entries.get(path, False) for name, entries in flat.items()}
+        own_before = {name: old_own.get(name, {}).get(path) for name in flat}
+        if value := _shared(values, old.get(path, False), own_before):
+            shared[path] = value
+    own = {
+        name: {path: False for path in shared if path not in entries}
+        | {path: value for path, value in entries.items() if shared.get(path) != value}
+        for name, entries in flat.items()
+    }
+    in_order = {path: shared[path] for path in (*old, *shared) if path in shared}
+    return _nested(in_order) | {"variant": {name: _nested(one) for name, one in own.items()}}
+
+
+def _shared(values: Table, before: object, own_before: Table) -> object:
+    ((commonest, count),) = Counter(values.values()).most_common(1)
+
+    def changed_lines(shared: object) -> int:
+        own = {name: None if value == shared else value for name, value in values.items()}
+        return (shared != before) + sum(value != own_before[name] for name, value in own.items())
+
+    return commonest if count == len(values) else min((before, commonest), key=changed_lines)
+
+
+def unfolded(family: Table) -> dict[str, Table]:
+    variants = family["variant"]
+    if not isinstance(variants, dict) or not all(type(one) is dict for one in variants.values()):
+        raise Damaged("`variant` holds no tables", "variant")
+    shared = dict(_entries({key: one for key, one in family.items() if key != "variant"}))
+    return {name: _nested(shared | dict(_entries(own)), True) for name, own in variants.items()}
+
+
+def _entries(table: Table, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], object]]:
+    """A mode with no entry of its own is one too, so that it is not lost."""
+    for key, value in table.items():
+        if not isinstance(value, dict):
+            yield (*path, key), value
+        else:
+            yield from [((*path, key, ""), True)] if path[-1:] == ("mode",) and not value else ()
+            yield from _entries(value, (*path, key))
+
+
+def _nested(entries: _Flat, is_whole: bool = False) -> Table:
+    found: Table = {}
+    for (*path, key), value in entries.items():
+        if value is False and is_whole:
+            continue
+        table = found
+        for name in path:
+            if not isinstance(table := table.setdefault(name, {}), dict):
+                raise Damaged(f"{name} is both a text and a table", name)
+        if key or value is not True:
+            table[key] = value
+    return found

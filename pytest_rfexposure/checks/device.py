@@ -1,0 +1,117 @@
+"""Run every check of one device."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from .. import limits
+from ..declaration.document import Document, too_many_tests
+from ..declared import DeviceSheet
+from ..model import Channel, Device, Use
+from ..outcomes import Outcome
+from ..rules.power.rule import SettingNeeded
+from ..rules.rule import GainNeeded
+from . import exhibit_data
+from .conducted import check_power_limit, check_reading
+from .exposure import ExposureCheck
+from .power import PowerCheck
+from .sum_terms import Member
+from .sums import SumCheck
+
+_NEEDED = {
+    "bandwidth": 'the width of the emission from the lab\'s report, as in bandwidth = "16.5 MHz"',
+    "role": "it: client, access-point, outdoor-access-point, point-to-point or very-low-power",
+}
+
+
+class DeviceChecks:
+    def __init__(self, document: Document, device: Device) -> None:
+        self._document = document
+        self._device = device
+        #: By radio, rule and use, where a sum or the exhibit needs them.
+        self._kept: dict[tuple[str, str, str | None], list[ExposureCheck]] = {}
+        self._powers: list[PowerCheck] = []
+
+    def run(self, for_exhibit: bool) -> tuple[list[Outcome], DeviceSheet]:
+        """Raises `DeclarationError`."""
+        document, device = self._document, self._device
+        if (
+            sum(len(use.rules) for one in device.channels() for use in one.uses)
+            > limits.TESTS_PER_DEVICE
+        ):
+            document.fault(document.at(1), too_many_tests())
+            document.faults.raise_any()
+        keep = for_exhibit or bool(device.sums)
+        outcomes = [one for channel in device.channels() for one in self._of_channel(channel, keep)]
+        document.faults.raise_any()
+        identity, groups = dict(device.identity), device.simultaneous.value
+        sheet = DeviceSheet(device.name, identity, groups, device.variant)
+        try:
+            outcomes += self._sums()
+            if for_exhibit:
+                exposures = [one for own in self._kept.values() for one in own]
+                exhibit_data.add_to(sheet, exposures, self._powers)
+        except Exception as error:  # an added rule can raise anything
+            document.fault(document.at(1), _rule_fault("a rule could not judge the device", error))
+            document.faults.raise_any()
+        sheet.tests = len(outcomes)
+        return outcomes, sheet
+
+    def _of_channel(self, channel: Channel, keep: bool) -> Iterator[Outcome]:
+        for use in channel.uses:
+            for name in use.rules:
+                yield from self._judged(
+                    channel, name, partial(self._exposure, channel, use, name, keep)
+                )
+        for name in channel.transmitter.power_rules:
+            yield from self._judged(channel, name, partial(self._power, channel, name, keep))
+        if channel.measured:
+            yield check_reading(self._device, channel, channel.measured)
+        if limit := channel.transmitter.power_limit:
+            yield check_power_limit(self._device, channel, limit)
+
+    def _exposure(self, channel: Channel, use: Use, rule: str, keep: bool) -> Outcome:
+        check = ExposureCheck(self._device, channel, use, self._document.registry.rule(rule))
+        if keep:
+            self._kept.setdefault((channel.radio, rule, use.name), []).append(check)
+        return check.outcome()
+
+    def _power(self, channel: Channel, rule: str, keep: bool) -> Outcome:
+        check = PowerCheck(self._device, channel, self._document.registry.power_rule(rule))
+        if keep:
+            self._powers.append(check)
+        return check.outcome()
+
+    def _judged(self, channel: Channel, rule: str, judge: Callable[[], Outcome]) -> list[Outcome]:
+        """The outcome, or nothing if the rule has a fault to report."""
+        try:
+            return [judge()]
+        except GainNeeded:
+            cause = (
+                f'the rule {rule} needs the radiated power of "{channel.radio}", which has '
+                "no gain. "
+                'Add the antenna\'s peak gain, as in gain = "2 dBi"'
+            )
+        except SettingNeeded as needed:
+            (key,) = needed.args
+            cause = f'the rule {rule} needs the {key} of "{channel.radio}". Add {_NEEDED[key]}'
+        except Exception as error:  # an added rule can raise anything
+            cause = _rule_fault(f'the rule {rule} could not judge "{channel.radio}"', error)
+        self._document.fault(channel.transmitter.settings["power"].quotes[-1].location, cause)
+        return []
+
+    def _sums(self) -> Iterator[Outcome]:
+        sums = self._device.sums
+        wanted = {(radio, one.rule, one.use) for one in sums for radio in one.radios}
+        members = {key: Member(self._kept[key]) for key in wanted}
+        for one in sums:
+            own = [members[radio, one.rule, one.use] for radio in one.radios]
+            yield SumCheck(self._device, one, self._document.registry.rule(one.rule), own).outcome()
+
+
+def _rule_fault(what: str, error: Exception) -> str:
+    return (
+        f"{what}: {type(error).__name__}: {error}. Mend the rule, whose `evaluate` returns "
+        "`compare(...)` or `not_covered(...)`"
+    )

@@ -1,0 +1,149 @@
+"""A family: find its variants, and give each a declaration of its own."""
+
+from __future__ import annotations
+
+import glob
+import re
+from collections.abc import Iterator, Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from .. import limits
+from ..errors import InputError, nearest
+from ..model import id_name
+from ..text.display import excerpt, listed, printable
+from ..text.tree import Node
+from . import schema_parts as schema
+from .device import DEVICE_KEYS
+from .document import Document, Reported, text
+from .merging import merged
+from .schema_parts import one_or_more, said
+from .sources import VARIANT
+
+SCHEMA = {
+    "file": said("A platformio.ini, whose sections are the variants.", schema.text()),
+    "sections": said("Its sections, with * for the name.", one_or_more(schema.text("env:*"))),
+    "files": said("A file for each variant.", one_or_more(schema.text("boards/*.conf"))),
+    "exclude": said("Names to leave out.", one_or_more(schema.text("native*"))),
+}
+_EXAMPLES = (
+    '["small", "large"], { files = "boards/*.conf" } or '
+    '{ file = "platformio.ini", sections = "env:*" }'
+)
+#: These stand beside the variants in test ids.
+_RESERVED = ("baseline", "watch")
+
+
+def members(document: Document, overrides: Sequence[tuple[str, Node]]) -> Iterator[Document]:
+    """Each variant; or the document itself, if it is no family. Raises `DeclarationError`."""
+    device = document.root.value.get("device")
+    node = device.value.get("variants") if device and isinstance(device.value, dict) else None
+    if node is None:
+        for pattern, table in overrides:
+            cause = f'[variant."{pattern}"] needs `variants` on [device], as in {_EXAMPLES}'
+            document.fault(table, cause)
+        yield document
+        return
+    try:
+        names = _names(document, node)
+        layers = [(pattern, _layer(document, pattern, one, names)) for pattern, one in overrides]
+    except Reported:
+        pass
+    document.faults.raise_any()
+    for name in names:
+        root = document.root
+        for pattern, layer in layers:
+            root = merged(root, layer) if _matches(name, pattern) else root
+        yield document.of_variant(name, _filled(root, name))
+
+
+def _matches(name: str, pattern: str) -> bool:
+    return name == pattern or fnmatchcase(name, pattern)
+
+
+def _names(document: Document, node: Node) -> list[str]:
+    is_list = not isinstance(node.value, dict)
+    names = list(document.texts("variants", node)) if is_list else _found(document, node)
+    if len(names) > limits.VARIANTS:
+        raise document.fault(node, f"there are more than {limits.VARIANTS:,} variants. Split them")
+    by_id: dict[str, str] = {}
+    for name in names:
+        if (in_id := id_name(name)) in _RESERVED or printable(name) != name:
+            raise document.fault(node, f'a variant cannot be called "{name}". Rename or exclude it')
+        if in_id in by_id:
+            cause = f'the variants "{by_id[in_id]}" and "{name}" are both {in_id} in test ids'
+            raise document.fault(node, f"{cause}. Rename or exclude one")
+        by_id[in_id] = name
+    return names
+
+
+def _found(document: Document, node: Node) -> list[str]:
+    fields = document.table("variants", node, SCHEMA)
+    if fields.keys() - {"exclude"} not in ({"files"}, {"file", "sections"}):
+        raise document.fault(node, f"write variants as {_EXAMPLES}")
+    key = "files" if "files" in fields else "sections"
+    patterns = document.each(key, fields[key], lambda item: document.read(key, item, _one_star))
+    has_exclude = "exclude" in fields and fields["exclude"].value != []
+    excluded = document.texts("exclude", fields["exclude"]) if has_exclude else ()
+    found: dict[str, None] = {}
+    for pattern in patterns:
+        start, _, end = pattern.partition("*")
+        if key == "files":
+            folder, wanted = document.folder_of(node), f"{glob.escape(start)}*{glob.escape(end)}"
+            among = sorted(one.replace("\\", "/") for one in glob.glob(wanted, root_dir=folder))
+        else:
+            among = _sections(document, fields["file"])
+        shape = re.compile(f"{re.escape(start)}(.+){re.escape(end)}", re.IGNORECASE)
+        if not (own := [match[1] for match in map(shape.fullmatch, among) if match]):
+            cause = f'variants: {key} = "{pattern}" matches nothing. Correct it'
+            raise document.fault(fields[key], cause)
+        found |= dict.fromkeys(own)
+    if names := [name for name in found if not any(_matches(name, one) for one in excluded)]:
+        return names
+    raise document.fault(fields["exclude"], "variants: `exclude` leaves none. Narrow it")
+
+
+def _one_star(value: object) -> str:
+    if text(value).count("*") != 1:
+        raise InputError("this needs exactly one *, which stands for the variant's name")
+    return text(value).replace("\\", "/")
+
+
+def _sections(document: Document, node: Node) -> list[str]:
+    path: Path = document.path_in("file", node)
+    try:
+        return list(document.files.parse(document.registry.readers["platformio"], path).sections)
+    except InputError as error:
+        raise document.fault(node, f"variants: {error}") from None
+
+
+def _layer(document: Document, pattern: str, node: Node, names: Sequence[str]) -> Node:
+    """A `[variant.PATTERN]`, in the shape of a declaration."""
+    what = f'[variant."{excerpt(pattern, 60)}"]'
+    if not any(_matches(name, pattern) for name in names):
+        hint = nearest(pattern.strip("*"), names)
+        document.fault(node, f"{what} matches no variant.{hint} They are {listed(names)}")
+    own_keys = [key for key in DEVICE_KEYS if key != "variants"]
+    entries = document.table(what, node, (*own_keys, "radio", "use"))
+    own = Node({key: entries[key] for key in entries if key in own_keys}, node.line, node.file)
+    inner = {key: entries[key] for key in entries if key not in own_keys}
+    return Node({"device": own, **inner}, document.root.line)
+
+
+def _filled(node: Node, name: str) -> Node:
+    value = node.value
+    if isinstance(value, dict):
+        is_pattern = "format" in value and str(value["format"].value).strip().lower() == "regex"
+        value = {
+            key.replace(VARIANT, name): _filled(
+                one, re.escape(name) if is_pattern and key == "key" else name
+            )
+            for key, one in value.items()
+        }
+    elif isinstance(value, list):
+        value = [_filled(one, name) for one in value]
+    elif isinstance(value, str) and VARIANT in value:
+        value = value.replace(VARIANT, name)
+    else:
+        return node
+    return Node(value, node.line, node.file)

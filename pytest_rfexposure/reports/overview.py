@@ -1,0 +1,36 @@
+"""Many devices or variants in a few lines: a row for each, the least headroom first."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..outcomes import Comparison
+from ..text.display import excerpt
+from . import figures, grouping
+from .grouping import Part
+from .terminal_table import HEADER
+
+MOST_ROWS = 12
+OVERVIEW_HEADER = HEADER._replace(radio="Device", mode="Radio")
+
+
+def ranked(parts: Sequence[Part]) -> list[Part]:
+    """Those that have figures, the worst first."""
+    with_figures = [part for part in parts if grouping.of_kind(part.outcomes, Comparison)]
+    return sorted(with_figures, key=lambda part: row_of(part).outcome.severity, reverse=True)
+
+
+def row_of(part: Part) -> grouping.Row:
+    own = grouping.of_kind(part.outcomes, Comparison)
+    return grouping.Row(grouping.worst(own), len(own), sum(not one.passed for one in own))
+
+
+def label(part: Part) -> str:
+    """With how many more variants have the same figures."""
+    first, *more = part.variants or [part.device.name]
+    return excerpt(first, 40) + (f" +{len(more):,}" if more else "")
+
+
+def cells(part: Part) -> figures.Cells:
+    row = row_of(part)
+    return figures.row(row)._replace(radio=label(part), mode=row.outcome.radio)

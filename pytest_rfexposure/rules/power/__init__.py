@@ -1,0 +1,1 @@
+"""Limits on transmit power: the rules of each band."""
