@@ -248,6 +248,8 @@ class Watch(NamedTuple):
     exclude: tuple[str, ...] = ()
     names: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
+    #: The files that the declaration extends, which are no firmware.
+    own: frozenset[str] = frozenset()
 
 
 class Device(NamedTuple):

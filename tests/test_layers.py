@@ -9,7 +9,7 @@ PACKAGE = Path(pytest_rfexposure.__file__).parent
 ORDER = [
     "limits", "errors", "text", "model", "readers", "rules", "hookspecs", "own_hooks", "registry",
     "discovery", "declaration", "watch", "baseline", "outcomes", "results", "declared", "verdict",
-    "checks", "reports", "survey", "outputs", "api", "pytest_layer", "plugin", "command",
+    "checks", "draft", "reports", "survey", "outputs", "api", "pytest_layer", "plugin", "command",
     "__main__",
 ]  # fmt: skip
 

@@ -50,7 +50,8 @@ def build(folder, command, files=None):
 def test_values(folder, name):
     image = build(folder, BUILDS[name])
     wanted = {
-        "table[*][*]": 17, "table[0][1]": -2, "table[0][0:2]": 1, "plan[*].dbm": 9, "plan[0][1]": -3,
+        "table[*][*]": 17, "table[0][1]": -2, "table[0][0:2]": 1, "plan[*].dbm": 9,
+        "plan[0][1]": -3,
         "plan[0].trim": -5, "plan[0].boost": 19, "plan[0].db": 14.1, "chosen": 8, "wide": -12,
         "writable": 11, "inner": 13, '"b.c::twin"': 2,
     }  # fmt: skip

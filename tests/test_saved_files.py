@@ -3,7 +3,8 @@
 import codecs
 
 import pytest
-from test_cases import CASES
+from conftest import Folder
+from test_cases import CASES, files_of
 
 FIRMWARE = {name: case for name, case in CASES.items() if "files" in case and "expect" in case}
 COMMENTS = {
@@ -36,10 +37,12 @@ SAVED = {
 
 
 @pytest.mark.parametrize("how", SAVED)
-def test_every_format(folder, how):
-    for case in FIRMWARE.values():
-        clean = folder.check(case["declaration"], case["files"])
-        files = {name: SAVED[how](name, text) for name, text in case["files"].items()}
+def test_every_format(tmp_path, how):
+    for number, case in enumerate(FIRMWARE.values()):
+        folder = Folder(tmp_path / str(number))
+        files = files_of(case, folder)
+        clean = folder.check(case["declaration"], files)
+        files = {name: SAVED[how](name, text) for name, text in files.items()}
         assert folder.check(SAVED[how]("device.rf.toml", case["declaration"]), files) == clean
 
 

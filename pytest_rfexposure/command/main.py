@@ -32,6 +32,11 @@ def _parser() -> argparse.ArgumentParser:
         own.set_defaults(module=module)
         return own
 
+    init = command("init", "init", "draft a declaration from a scan of the firmware")
+    init.add_argument("path", nargs="?", type=_existing, default=".", metavar="PATH")
+    init.add_argument("--distance", metavar="D", help='from antenna to body, as in "20 cm"')
+    init.add_argument("--gain", metavar="G", help='the peak antenna gain, as in "2 dBi"')
+    init.add_argument("--tolerance", metavar="T", help='of the transmit power, as in "1 dB"')
     for own in (
         command("approve", "gate", "record what is declared now as approved, in lock files"),
         command("check", "gate", "the release gate: meet every rule, and match what was approved"),
@@ -59,7 +64,11 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(arguments)
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if "--gain" in words[:-1]:  # argparse would take -2dBi for an option
+        at = words.index("--gain")
+        words[at : at + 2] = ["=".join(words[at : at + 2])]
+    options = _parser().parse_args(words)
     try:
         status: int = import_module(f".{options.module}", __package__).run(options)
     except InputError as error:

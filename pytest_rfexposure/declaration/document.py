@@ -26,7 +26,10 @@ class Reported(Exception):
 
 
 class Document:
-    def __init__(self, path: Path, root: Path, registry: Registry, files: FirmwareFiles) -> None:
+    def __init__(
+        self, path: Path, root: Path, registry: Registry, files: FirmwareFiles, draft: str = ""
+    ) -> None:
+        """`draft` stands in for the file's text."""
         self.path = path
         self.name = relative_name(path, root)
         self.registry = registry
@@ -34,11 +37,10 @@ class Document:
         self.faults = Faults()
         #: In a family: whose declaration this is.
         self.variant: str | None = None
-        #: How often a file was extended.
-        self.extended = 0
+        self.extended: list[Path] = []
         self._files: dict[str, tuple[Path, list[str]]] = {}
         try:
-            self.root = self._parsed(path, self.name)
+            self.root = self._parsed(path, self.name, draft)
         except TooLong as error:
             raise DeclarationError(
                 [Fault(*error.location or self.at(1), too_many_tests())]
@@ -48,14 +50,14 @@ class Document:
                 [Fault(*(error.location or self.at(1)), error.message)]
             ) from None
 
-    def _parsed(self, path: Path, name: str) -> Node:
-        text = read_text(path, name, limits.DECLARATION_MB)
+    def _parsed(self, path: Path, name: str, draft: str = "") -> Node:
+        text = draft or read_text(path, name, limits.DECLARATION_MB)
         self._files[name] = path.parent, text.split("\n")
         return parse_toml(text, name, limits.TESTS_PER_DEVICE)
 
     def read_extended(self, path: Path) -> Node:
         """Another file's tables, in which each node knows that file. Raises `InputError`."""
-        self.extended += 1
+        self.extended.append(path)
         self.files.paths.add(path)
         root = self._parsed(path, name := self.files.name(path))
         for node in root.walk():

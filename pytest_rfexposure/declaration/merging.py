@@ -53,7 +53,7 @@ def _layers(document: Document, root: Node, chain: dict[str, str]) -> Iterator[N
         if real in chain:
             circle = " → ".join((*chain.values(), name))
             raise document.fault(item, f"extends goes in a circle: {circle}. Remove one step")
-        if document.extended >= limits.NESTING_LEVELS:
+        if len(document.extended) >= limits.NESTING_LEVELS:
             cause = f"more than {limits.NESTING_LEVELS} files are extended. Merge some"
             raise document.fault(item, cause)
         try:

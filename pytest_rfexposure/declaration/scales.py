@@ -77,7 +77,7 @@ class Unit:
         self._step, self._unit = kind.split(
             spelled if re.match(f"[+-]?{NUMBER}", spelled) else f"1 {spelled}"
         )
-        if self._step <= 0:
+        if self._step == 0 or (self._step < 0 and quantity is not DECIBELS):
             raise InputError("one count must be above 0. For a scale that runs down, use `map`")
         self._quantity = quantity
         self._figures: dict[float, float] = {}

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..model import Watch
+from ..text.files import relative_name
 from ..text.tree import Node
 from . import schema_parts as schema
 from .document import Document, Reported
@@ -33,4 +34,5 @@ def read_watch(document: Document, node: Node | None) -> Watch | None:
             if entry.file and key in lists.keys() & {"paths", "files"}:
                 way = Path(os.path.relpath(document.folder_of(entry), document.path.parent))
                 lists[key] = tuple((way / one).as_posix() for one in lists[key])
-    return Watch(document.path.parent, document.where(node), **lists)
+    own = frozenset(relative_name(path, document.path.parent) for path in document.extended)
+    return Watch(document.path.parent, document.where(node), own=own, **lists)

@@ -26,6 +26,7 @@ class Entry(NamedTuple):
     #: What the SDK takes where nothing sets it.
     default: str = ""
     sdk: bool = False
+    less: str = ""
 
 
 @cache

@@ -47,17 +47,17 @@ class Code:
         return self._mentions[name]
 
     def _search(self, name: str) -> Iterator[Site]:
-        word, done = re.escape(name), 0
+        word, seen = re.escape(name), set()
         for found in re.finditer(rf"{word}(?<!\w{word})(?!\w)", self._text):
             start, end = found.span()
             is_key = self._skeleton[start - 1] == '"' == self._skeleton[end : end + 1]
             if (
-                start >= done
-                and (self._skeleton[start] != " " or is_key)
+                (self._skeleton[start] != " " or is_key)
                 and (holder := self._holder(start))
+                and holder not in seen
             ):
+                seen.add(holder)  # a macro may be defined in the midst of a statement
                 yield from self._of(holder)
-                done = holder.stop
 
     def commands(self, patterns: Sequence[re.Pattern[str]]) -> Iterator[Site]:
         for found in (one for pattern in patterns for one in pattern.finditer(self._text)):

@@ -147,7 +147,7 @@ class Index:
         words = set(spaced.split())
         if kind == "kconfig":
             words |= {b"CONFIG_" + word for word in words if word.isupper()}
-        if name.endswith(".toml") and b"radio" in words and b"tune_up" in words:
+        if name.endswith(".toml") and b"radio" in words and words & {b"tune_up", b"power_rules"}:
             return None
         file = File(name, path, kind, words, self._reading)
         if file.is_test and _ASSERTS.search(file.words):  # a unit test, which no product runs

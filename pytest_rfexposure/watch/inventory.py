@@ -41,7 +41,9 @@ def take(watch: Watch, root: Path, edition: int, progress: Progress | None = Non
             "its commit"
         )
     names = Names(edition, watch.names)
-    index = Index(files.files, names, progress)
+    index = Index(
+        {name: one for name, one in files.files.items() if name not in watch.own}, names, progress
+    )
     gaps += [f"{cause}. Mend that, or list it in `exclude`" for cause in index.unreadable]
     return Inventory(Scan(index, names).places(progress), files.files, gaps)
 

@@ -210,6 +210,9 @@ def _lines_with(word: str, text: str) -> Iterator[Site]:
         before = text[max(0, found.start() - 120) : found.start()].rpartition("\n")[2]
         after = text[found.end() : found.end() + 120].partition("\n")[0]
         name = re.split(r"[^\w-]", before)[-1].lstrip("-") + word + re.split(r"[^\w-]", after)[0]
+        is_path = before.endswith("/") and re.match(r"[\w-]*(?:/|\.[a-z]{1,3}\b)", after)
+        if is_path or before.lstrip().startswith("-- "):  # or a comment in Lua
+            continue
         yield Site("line", name, [tokens_of(before + word + after)], lines.at(found.start()))
 
 

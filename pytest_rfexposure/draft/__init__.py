@@ -1,0 +1,1 @@
+"""Draft a declaration from what a scan finds."""
