@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+import json
+import subprocess
+from functools import partial
+from pathlib import Path
+
 Files = dict[str, str]
 
 _SOURCE = 'unit = "dBm", tolerance = "1 dB"'
@@ -85,3 +90,60 @@ def header(size: int) -> Files:
 
 def failing(count: int) -> Files:
     return _declaration(_list(count), '"20 dBm"')
+
+
+def family(count: int) -> Files:
+    """A PlatformIO environment for each variant, with twenty powers among them."""
+    environments = "".join(
+        f"[env:b{n}]\nextends = base\nbuild_flags = ${{base.build_flags}} -D TX={n % 20}\n"
+        for n in range(count)
+    )
+    source = f'{{ file = "platformio.ini", section = "env:{{variant}}", key = "TX", {_SOURCE} }}'
+    return {
+        "platformio.ini": f"[base]\nbuild_flags = -Os -D RADIO=1\n{environments}",
+        "device.rf.toml": '[device]\nvariants = { file = "platformio.ini", sections = "env:*" }\n'
+        f'[radio.r]\ndistance = "20 cm"\ngain = "0 dBi"\nchannels = {_list(3)}\ntune_up = {source}',
+    }
+
+
+def build_commands(size: int) -> Files:
+    """A compile_commands.json of `size` bytes, whose last entry sets the power."""
+    flags = " ".join(f"-I/build/sdk/components/part{n}/include" for n in range(100))
+    entries = [
+        {"directory": ".", "file": f"sdk/{n}.c", "command": f"cc {flags} -c sdk/{n}.c"}
+        for n in range(size // len(flags))
+    ]
+    entries.append({"directory": ".", "file": "a.c", "command": "cc -DTX=3 -c a.c"})
+    source = f'{{ file = "a.c", key = "TX", compile_commands = "commands.json", {_SOURCE} }}'
+    return {"a.c": "", "commands.json": json.dumps(entries)} | _declaration(_list(1), source)
+
+
+def image(folder: Path, size: int) -> Files:
+    """Builds an ELF image of `size` bytes in `folder`, most of it debug data. Needs `cc`."""
+    fields = "".join(f"int field{n};" for n in range(40))
+    types = "".join(f"static struct s{n} {{ {fields} }} v{n};\n" for n in range(500))
+    (folder / "a.c").write_text(types)
+    (folder / "b.c").write_text("const signed char power[] = {1, 3};\nvoid _start(void) {}")
+    run = partial(subprocess.run, cwd=folder, check=True)
+    run(["cc", "-g", "-c", "a.c", "b.c"])
+    copies = ["a.o"] * (size // (folder / "a.o").stat().st_size * 9 // 4)
+    run(["cc", "-nostdlib", "-static", "-o", "fw.elf", *copies, "b.o"])
+    source = f'{{ file = "{folder}/fw.elf", key = "power[*]", {_SOURCE} }}'
+    return _declaration(_list(1), source)
+
+
+def firmware(count: int) -> Files:
+    """C files of 8 KB. One in ten manages a supply, and one in a hundred sets the power."""
+
+    def text(n: int) -> str:
+        body = "".join(
+            f"/* Step {step}. */\nstatic int part{n}_step{step}(struct device *dev, int value)\n"
+            f"{{\n    if (value > PART{n}_LIMIT) {{\n        return -EINVAL;\n    }}\n"
+            f"    return bus_write(dev, {step}, value);\n}}\n"
+            for step in range(45)
+        )
+        supply = f"void part{n}_power_down(void) {{ power_state = 0; }}\n" * (n % 10 == 0)
+        radio = f"#define LEVEL_{n} 4\nvoid up{n}(void) {{ radio_set_tx_power(LEVEL_{n}); }}\n"
+        return body + supply + radio * (n % 100 == 0)
+
+    return {f"part{n // 50}/{n}.c": text(n) for n in range(count)}

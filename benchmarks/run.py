@@ -13,6 +13,7 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from multiprocessing import Process
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,12 +30,14 @@ class Cost(NamedTuple):
     lines: int
 
 
-def run_once(files: projects.Files, expected_exit: int) -> Cost:
-    plugin = ["-p", "pytest_rfexposure.plugin"] if "device.rf.toml" in files else []
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as output:
-        for name, text in {"pytest.ini": "[pytest]", **files}.items():
-            Path(folder, name).write_text(text, encoding="utf-8")
-        command = [sys.executable, "-m", "pytest", "-q", *plugin]
+def save(folder: str, files: projects.Files) -> None:
+    for name, text in files.items():
+        Path(folder, name).parent.mkdir(exist_ok=True)
+        Path(folder, name).write_text(text, encoding="utf-8")
+
+
+def timed(command: list[str], folder: str, expected_exit: int = 0) -> Cost:
+    with tempfile.TemporaryFile() as output:
         process = subprocess.Popen(command, cwd=folder, env=ENVIRONMENT, stdout=output)
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
@@ -43,6 +46,13 @@ def run_once(files: projects.Files, expected_exit: int) -> Cost:
     if process.returncode != expected_exit:
         sys.exit(b"".join(lines[-20:]).decode())
     return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss, len(lines))
+
+
+def run_once(files: projects.Files, expected_exit: int) -> Cost:
+    plugin = ["-p", "pytest_rfexposure.plugin"] if "device.rf.toml" in files else []
+    with tempfile.TemporaryDirectory() as folder:
+        save(folder, {"pytest.ini": "[pytest]", **files})
+        return timed([sys.executable, "-m", "pytest", "-q", *plugin], folder, expected_exit)
 
 
 def costs(each: dict[str, projects.Files], rounds: int, expected_exit: int = 0) -> dict[str, Cost]:
@@ -111,6 +121,43 @@ def headers() -> None:
         row(name, f"{found[name].seconds - found['0 MB'].seconds:.2f}")
 
 
+def families() -> None:
+    heading("Variants", "Seconds added", "MiB added", "Lines printed")
+    found = costs({f"{count:,}": projects.family(count) for count in (1, 200, 2000)}, 1)
+    for name, (seconds, kib, lines) in list(found.items())[1:]:
+        one = found["1"]
+        row(name, f"{seconds - one.seconds:.2f}", f"{(kib - one.kib) / 1024:.0f}", lines)
+
+
+def build_output() -> None:
+    heading("Build output", "Seconds added")
+    with tempfile.TemporaryDirectory() as folder:
+        image = projects.image(Path(folder), 50 << 20)
+        each = {
+            "none": projects.listed(1),
+            "compile_commands.json, 50 MB": projects.build_commands(50 << 20),
+            f"ELF image, {Path(folder, 'fw.elf').stat().st_size >> 20} MB": image,
+        }
+        found = costs(each, 1)
+    for name in list(found)[1:]:
+        row(name, f"{found[name].seconds - found['none'].seconds:.2f}")
+
+
+def watch() -> None:
+    heading("Files", "Seconds", "÷ `git grep`", "Peak MiB")
+    for count in (5_000, 50_000):
+        with tempfile.TemporaryDirectory() as folder:
+            # In a process of its own, as a child's peak memory starts from its parent's.
+            writer = Process(target=lambda n=count, at=folder: save(at, projects.firmware(n)))
+            writer.start()
+            writer.join()
+            timed(["sh", "-c", "git init -q && git add ."], folder)
+            grep = timed(["git", "grep", "-i", "-e", "power", "-e", "gain"], folder)
+            scan = timed([sys.executable, "-m", "pytest_rfexposure", "scan"], folder)
+        ratio = scan.seconds / grep.seconds
+        row(f"{count:,}", f"{scan.seconds:.2f}", f"{ratio:.1f}", f"{scan.kib / 1024:.0f}")
+
+
 def failures() -> None:
     heading("2,000 failures", "Seconds", "Lines printed")
     each = {"the plugin": projects.failing(2000), "by hand": projects.by_hand(2000, 20)}
@@ -134,8 +181,11 @@ def import_share() -> None:
 if __name__ == "__main__":
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     chosen = [int(size) for size in sys.argv[1:]] or list(SIZES)
+    watch()
+    families()
     throughput(chosen)
     growth(chosen)
     headers()
+    build_output()
     failures()
     import_share()

@@ -52,11 +52,12 @@ def test_it_has_what_a_lab_files(project):
         "Safe distances",
         "Sum 0.01931",  # (89.13 + 7.943) / 5026.5
         "Nothing differs from the approved baseline",
-        "The worst case is the sum of wifi+ble under ised-6",
+        "11b 2437 16.50 3.00 19.50 EIRP 20 dBm",
+        "The worst case is wifi 11b at 2437 MHz under en-300-328",
         "Name Signature Date",
     ):
         assert said in text
-    assert page.count("<svg") == 2
+    assert page.count("<svg") == 4
     assert "unverified" not in text
     assert not re.search(r"<script|<link|<img|src=|url\(|https?:", page)
 

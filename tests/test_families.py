@@ -10,6 +10,7 @@ import pytest
 import pytest_rfexposure
 from pytest_rfexposure import DeclarationError, check, load
 from pytest_rfexposure.baseline import families
+from pytest_rfexposure.baseline.format_2 import product
 
 FAMILY = """
 [device]
@@ -147,11 +148,16 @@ def test_any_family_comes_back_from_its_lock_tables():
 
     for _ in range(200):
         variants = {
-            name: {"radio": {one: radio() for one in pick.sample("rs", pick.randint(1, 2))}}
+            name: {
+                "device": {"name": "n"},
+                "radio": {one: radio() for one in pick.sample("rs", pick.randint(1, 2))},
+            }
             for name in pick.sample("abcde", pick.randint(1, 5))
         }
         before = families.folded(variants, before)
-        assert families.unfolded(before) == variants
+        for name, tables in families.unfolded(before).items():
+            assert product(tables) == product(variants.pop(name))
+        assert not variants
 
 
 def test_each_firmware_file_is_parsed_once(folder):

@@ -89,7 +89,7 @@ def test_declarations(folder, seed):
 def test_lock_files(folder):
     chance, seen = random.Random(0), set()
     folder.check(CASES["markets/sum-with-measured-and-estimated-sar"]["declaration"])
-    sound = lockfile.render(folder.declaration, take(load(folder.declaration)), None)
+    sound = lockfile.render(folder.declaration, {None: take(load(folder.declaration))}, None)
     for _ in range(ROUNDS * 6):
         folder.save({"device.rf.lock": mutated(chance, sound)})
         seen.add(outcome(check, folder.declaration))

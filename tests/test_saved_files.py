@@ -19,6 +19,8 @@ COMMENTS |= {".ino": "// ", ".US915": "// "}
 
 
 def with_legacy_comment(name, text):
+    if "compile_commands" in name:
+        return text  # a build writes these, with no comments
     mark = next((mark for ending, mark in COMMENTS.items() if name.endswith(ending)), "# ")
     return text.encode() + f"{mark}Größe ±2 µW\n".encode("cp1252")
 

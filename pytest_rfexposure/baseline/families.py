@@ -16,7 +16,7 @@ _Flat = dict[tuple[str, ...], object]
 
 def folded(variants: Mapping[str, Table], before: Table) -> Table:
     """As near to `before` as may be, so that a new variant moves no other line."""
-    flat = {name: dict(_entries(variants[name])) for name in sorted(variants)}
+    flat = {name: _with_modes(variants[name]) for name in sorted(variants)}
     old = dict(_entries({key: one for key, one in before.items() if key != "variant"}))
     old_own = {name: dict(_entries(one)) for name, one in before.get("variant", {}).items()}
     counts = Counter(path for entries in flat.values() for path in entries)
@@ -54,13 +54,20 @@ def unfolded(family: Table) -> dict[str, Table]:
 
 
 def _entries(table: Table, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], object]]:
-    """A mode with no entry of its own is one too, so that it is not lost."""
     for key, value in table.items():
-        if not isinstance(value, dict):
-            yield (*path, key), value
-        else:
-            yield from [((*path, key, ""), True)] if path[-1:] == ("mode",) and not value else ()
+        if isinstance(value, dict):
             yield from _entries(value, (*path, key))
+        else:
+            yield (*path, key), value
+
+
+def _with_modes(table: Table) -> _Flat:
+    """A mode with no entry of its own would be lost, so it repeats its radio's channels."""
+    entries = dict(_entries(table))
+    for name, radio in table["radio"].items():
+        for mode in (mode for mode, own in radio.get("mode", {}).items() if not own):
+            entries["radio", name, "mode", mode, "channels"] = radio["channels"]
+    return entries
 
 
 def _nested(entries: _Flat, is_whole: bool = False) -> Table:
@@ -72,6 +79,5 @@ def _nested(entries: _Flat, is_whole: bool = False) -> Table:
         for name in path:
             if not isinstance(table := table.setdefault(name, {}), dict):
                 raise Damaged(f"{name} is both a text and a table", name)
-        if key or value is not True:
-            table[key] = value
+        table[key] = value
     return found

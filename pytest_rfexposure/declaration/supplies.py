@@ -48,7 +48,7 @@ def _find(lookup: Lookup, supply: Supply, fills: Fills) -> Found:
         assert isinstance(supply, Figure)
         found = _of_figure(supply)
     tolerance_db = supply.tolerance_db if found.tolerance_db is None else found.tolerance_db
-    return found._replace(tolerance_db=tolerance_db, amplifier=found.amplifier or supply.amplifier)
+    return Found(*found[:3], tolerance_db, found.amplifier or supply.amplifier)
 
 
 def _of_figure(typed: Figure) -> Found:

@@ -62,8 +62,14 @@ def _entries(
     def identity(fills: Fills) -> tuple[object, ...]:
         return tuple(match_key(fills.get(name, "").casefold()) for name in names)
 
-    seen = set(map(identity, read))
-    for fills in _candidates(lookup, source, read):
+    spelled = {tuple(map(fills.get, names)) for fills in read}
+    others = [
+        one
+        for one in _candidates(lookup, source, read)
+        if tuple(map(one.get, names)) not in spelled
+    ]
+    seen = set(map(identity, read if others else ()))
+    for fills in others:
         if identity(fills) in seen:
             continue
         seen.add(identity(fills))

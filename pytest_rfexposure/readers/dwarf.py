@@ -136,6 +136,16 @@ class Debug:
                 return found
         return []
 
+    def linked_as(self, symbol: str) -> list[Die]:
+        """g++ gives no address for a constant whose value it has written down."""
+        starts, order = [unit.cu_offset for unit in self._units], self._address.format[0]
+        for offset in self._hits(self._info.debug_str_sec, f"{symbol}\0".encode()):
+            for at in self._hits(self._info.debug_info_sec, struct.pack(order + "I", offset)):
+                for die in _variables(self._units[bisect_right(starts, at) - 1].get_top_DIE()):
+                    if _get(die, "linkage_name") == symbol:
+                        return [die]
+        return []
+
     def _is_at(self, die: Die, packed: bytes) -> bool:
         expression = _get(die, "location")
         if not isinstance(expression, list) or not expression:

@@ -105,10 +105,10 @@ class Image:
         *scopes, name = key.split("::")
         # As it is; a function's static, or one renamed by the optimiser; or mangled for C++.
         spelling = re.compile(
-            rf"{re.escape(name)}(\..*)?|_Z.*(?<!\d){len(name)}{re.escape(name)}.*"
+            rf"(.+\.)?{re.escape(name)}(\..*)?|_Z.*{len(name)}{re.escape(name)}.*"
         )
         symbols = {
-            one
+            one: spelled
             for spelled, own in self._objects.items()
             if name in spelled and spelling.fullmatch(spelled)
             for one in own
@@ -117,6 +117,7 @@ class Image:
             (symbol, die)
             for symbol in sorted(symbols)
             for die in self._debug.variables_at(symbol.address, name)[:1]
+            or self._debug.linked_as(symbols[symbol])
             if set(scopes) <= dwarf.scopes_of(die)
         ]
         if len(found) > 1:

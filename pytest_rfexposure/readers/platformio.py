@@ -132,6 +132,7 @@ def _build(project: Project, section: str, file: FirmwareFile) -> tuple[Selector
     ] + own
     macros = MacroTable()
     for kind, name, value, location in flags:
+        value = value and re.sub(r"(?<=\$\{sysenv)\.", ":", value)  # it is no field of a struct
         if kind == "D" and (
             parsed := parse_definition(f"{name} {'1' if value is None else value}", location)
         ):

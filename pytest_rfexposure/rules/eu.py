@@ -40,6 +40,7 @@ FIELD_LEVELS = Limits(("E (V/m)", "Set by"), {
 
 
 class EuLowPower(AnyDistance):
+    radiated_share = 1.0
     name = "eu-low-power"
     regulator = "EU"
     title = "Low-power exclusion"

@@ -81,9 +81,6 @@ class Mpe(Method):
         field = field_v_m(eirp_mw, exposure.distance_mm)
         return self.compare(density, limit, self.unit, notes, detail, rows, field)
 
-    def gain_room(self, exposure: Exposure, finding: Finding) -> float | None:
-        return finding.room
-
     def least_distance_mm(self, exposure: Exposure, finding: Finding) -> float | None:
         if finding.ratio is None:
             exposure = exposure.at_distance(MOBILE_MM)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
+from ..model import DIPOLE_GAIN
 from ..text.display import amount, figure, plain
 from .coverage import outside_distance, outside_frequency
 from .farfield import NEAR_FIELD_MM_MHZ, in_near_field
@@ -63,6 +64,7 @@ def _has_limb_factor(exposure: Exposure) -> bool:
 
 
 class FccPth(Method):
+    radiated_share = 1 / DIPOLE_GAIN
     name = "fcc-pth"
     regulator = "FCC"
     title = "SAR-based exemption (Pth)"

@@ -44,6 +44,7 @@ REFERENCE_LEVELS = Limits(("S (W/m²)",), {
 
 
 class IsedOneMilliwatt(AnyDistance):
+    radiated_share = 1.0
     name = "ised-1mw"
     regulator = "ISED"
     title = "1 mW exemption"

@@ -95,6 +95,8 @@ class IsedSar(Method):
         start, end = self.limits_mw[lower][column], self.limits_mw[upper][column]
         return start if lower == upper else start + (end - start) * (mhz - lower) / (upper - lower)
 
+    radiated_share = 1.0
+
     def evaluate(self, exposure: Exposure) -> Finding:
         mhz, mm = exposure.frequency_mhz, exposure.distance_mm
         if not NERVE_MHZ <= mhz <= SAR_TOP_MHZ:

@@ -239,6 +239,8 @@ class Method(Rule):
 
     exact_room = True
     edges: tuple[float, ...] = ()
+    #: Set if it holds the higher of P and this share of EIRP to a limit in mW.
+    radiated_share: float | None = None
 
     def edges_mhz(self, exposure: Exposure) -> Iterable[float]:
         return self.edges
@@ -246,7 +248,8 @@ class Method(Rule):
     def gain_room(self, exposure: Exposure, finding: Finding) -> float | None:
         if finding.gap or "gain" not in self.takes:
             return math.inf if finding.met else 0.0
-        if not self.evaluate(exposure.with_gain(1e-30)).met:
+        if self.radiated_share is None or finding.limit is None:
+            return finding.room
+        if exposure.power_mw > finding.limit * (1 + NOISE):
             return 0.0
-        # With so much gain, only radiated power counts.
-        return self.evaluate(exposure.with_gain(1e30)).room * 1e30
+        return finding.limit / (exposure.eirp_mw * self.radiated_share)

@@ -125,11 +125,17 @@ def _is_worse(one: Finding, other: Finding) -> bool:
 
 def gain_room(rule: Rule, found: list[Point]) -> float:
     """The greatest factor on the antenna gain with which the rule is met across these points."""
-    rooms = [rule.gain_room(*point) for point in found]
-    least = min(room or 0.0 for room in rooms)
-    if None not in rooms and (len(found) == 1 or not any(one.tried for _, one in found)):
+    rooms = [
+        {one.rule: one.rule.gain_room(exposure, one) for one in finding.tried or (finding,)}
+        for exposure, finding in found
+    ]
+    least = min(max(room or 0.0 for room in own.values()) for own in rooms)
+    if not any(None in own.values() for own in rooms) and (
+        not any(finding.tried for _, finding in found)
+        or any(all((own.get(method) or 0.0) >= least for own in rooms) for method in rooms[0])
+    ):
         return least
-    # With another gain, the methods of a set cross at other frequencies.
+    # No one method allows that much throughout, and with another gain they cross elsewhere.
     lowest = min((exposure for exposure, _ in found), key=attrgetter("frequency_mhz"))
     high_mhz = max(exposure.frequency_mhz for exposure, _ in found)
 

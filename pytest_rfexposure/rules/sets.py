@@ -67,9 +67,6 @@ class RuleSet(Rule):
             return measured
         return self.choose(exposure).noting(f"Under {self.name}, {measured.gap}")
 
-    def gain_room(self, exposure: Exposure, finding: Finding) -> float | None:
-        return max(one.rule.gain_room(exposure, one) or 0.0 for one in finding.tried or (finding,))
-
     def choose(self, exposure: Exposure) -> Finding:
         """The finding where no lab's measurement fits."""
         raise NotImplementedError

@@ -20,7 +20,7 @@ def is_point_to_point(emission: Emission) -> bool:
 
 
 POINT_TO_POINT = Case("if point-to-point", is_point_to_point)
-NOT_POINT_TO_POINT = Case("unless point-to-point", lambda one: not is_point_to_point(one))
+NOT_POINT_TO_POINT = Case("", lambda one: not is_point_to_point(one))
 
 
 def bandwidth(least_mhz: float = 0, most_mhz: float = math.inf, clause: str = "") -> Case:
