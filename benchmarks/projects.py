@@ -126,7 +126,7 @@ def image(folder: Path, size: int) -> Files:
     (folder / "b.c").write_text("const signed char power[] = {1, 3};\nvoid _start(void) {}")
     run = partial(subprocess.run, cwd=folder, check=True)
     run(["cc", "-g", "-c", "a.c", "b.c"])
-    copies = ["a.o"] * (size // (folder / "a.o").stat().st_size * 9 // 4)
+    copies = ["a.o"] * (size // (folder / "a.o").stat().st_size * 3)
     run(["cc", "-nostdlib", "-static", "-o", "fw.elf", *copies, "b.o"])
     source = f'{{ file = "{folder}/fw.elf", key = "power[*]", {_SOURCE} }}'
     return _declaration(_list(1), source)

@@ -12,7 +12,7 @@ from .rules.rule import UNVERIFIED
 APPROVED = "The changes were recorded as approved."
 
 
-@dataclass(kw_only=True, slots=True)
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class Outcome:
     id: str
     file: str
@@ -50,31 +50,31 @@ class Outcome:
         return not self.passed, -math.inf if self.passed else math.inf, 0.0
 
 
-@dataclass(kw_only=True, slots=True)
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class UnreadableOutcome(Outcome):
     """A variant that cannot be read. It fails in place of its tests."""
 
 
-@dataclass(kw_only=True, slots=True)
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class ApprovalOutcome(Outcome):
     """A comparison with the lock file, which an approval settles."""
 
     changes: list[dict[str, Any]]
 
 
-@dataclass(kw_only=True, slots=True)
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class BaselineOutcome(ApprovalOutcome):
     """Of the declared values."""
 
 
-@dataclass(kw_only=True, slots=True)
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class WatchOutcome(ApprovalOutcome):
     places: int
     #: How many of them a source reads.
     places_read: int
 
 
-@dataclass(kw_only=True, slots=True)
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class Comparison(Outcome):
     """A figure held to a limit: a row of the summary."""
 
@@ -97,12 +97,12 @@ class Comparison(Outcome):
         return not self.passed, (self.margin_db or 0.0) - self.headroom_db, self.unrounded or 0.0
 
 
-@dataclass(kw_only=True, slots=True)
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class SumOutcome(Comparison):
     members: list[dict[str, Any]]
 
 
-@dataclass(kw_only=True, slots=True)
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class ChannelOutcome(Comparison):
     mode: str | None
     channel: str
@@ -120,12 +120,12 @@ class ChannelOutcome(Comparison):
     eirp_mw: float | None
 
 
-@dataclass(kw_only=True, slots=True)
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class ReadingOutcome(ChannelOutcome):
     """A lab's or a bench's reading, held to the tune-up power."""
 
 
-@dataclass(kw_only=True, slots=True)
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class CeilingOutcome(ChannelOutcome):
     """A channel held to something that caps its power."""
 
@@ -134,7 +134,7 @@ class CeilingOutcome(ChannelOutcome):
     max_gain_dbi: float | None = None
 
 
-@dataclass(kw_only=True, slots=True)
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class PowerOutcome(CeilingOutcome):
     """A channel held to the power rule of its band."""
 
@@ -145,7 +145,7 @@ class PowerOutcome(CeilingOutcome):
     eirp_dbm: float
 
 
-@dataclass(kw_only=True, slots=True)
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class ExposureOutcome(CeilingOutcome):
     distance_mm: float
     population: str

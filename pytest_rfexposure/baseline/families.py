@@ -42,6 +42,8 @@ def _shared(values: Table, before: object, own_before: Table) -> object:
         own = {name: None if value == shared else value for name, value in values.items()}
         return (shared != before) + sum(value != own_before[name] for name, value in own.items())
 
+    if count * 2 <= len(values):
+        return before
     return commonest if count == len(values) else min((before, commonest), key=changed_lines)
 
 

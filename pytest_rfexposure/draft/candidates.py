@@ -58,7 +58,9 @@ class Candidates:
         source = self._layout.source_in(place.file)
         if self._layout.is_one_builds(place.file):
             return
-        if "section" in source:
+        if any(
+            "section" in self._layout.source_in(one.file) for one in self._defining.get(key, ())
+        ):
             yield from self._of_name(place, [key], unit, 0)
         elif not place.site.function:
             is_tree = place.file.endswith((".dts", ".dtsi", ".overlay"))

@@ -73,6 +73,13 @@ def places(step: Step, length: int, key: str) -> range | None:
 
 def fills_in(template: str, text: str) -> dict[str, str]:
     """What stands for each placeholder, if the text has the template's shape."""
+    names, shape = _shape(template)
+    found = shape.fullmatch(text)
+    return dict(zip(names, found.groups(), strict=True)) if found else {}
+
+
+@lru_cache(maxsize=64)
+def _shape(template: str) -> tuple[list[str], re.Pattern[str]]:
     pattern = re.escape(template.strip()).replace(r"\{mode\}", "(.+)")
-    found = re.fullmatch(re.sub(r"\\{(mhz|index)\\}", "([0-9.]+)", pattern), text, re.I | re.S)
-    return dict(zip(PLACEHOLDER.findall(template), found.groups(), strict=True)) if found else {}
+    pattern = re.sub(r"\\{(mhz|index)\\}", "([0-9.]+)", pattern)
+    return PLACEHOLDER.findall(template), re.compile(pattern, re.I | re.S)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
@@ -80,9 +81,15 @@ def parts(verdict: Verdict, each: bool = False) -> Iterator[Part]:
         for alike in grouped(members, lambda one: id(one) if each else _figures(*one)).values():
             first, own = alike[0]
             is_whole = sum(one.method != "bench" for one in own) >= first.tests
-            all_notes = notes(one for _, its in alike for one in its)
+            own_notes = (_of_any(device, note) for device, its in alike for note in notes(its))
+            all_notes = list(dict.fromkeys(own_notes))
             devices = [device for device, _ in alike]
             yield Part(declaration, devices, [*own, *shared], is_whole, all_notes + notes(shared))
+
+
+def _of_any(device: DeviceSheet, note: str) -> str:
+    """So that a note which differs only in a variant's file or section stands once."""
+    return re.sub(rf"(?<=[:/]){re.escape(device.variant or '')}(?=[]/.])", "{variant}", note)
 
 
 _FIGURES = (

@@ -10,7 +10,8 @@ from . import figures, grouping
 from .grouping import Part
 from .terminal_table import HEADER
 
-MOST_ROWS = 12
+#: A long name takes a line of its own.
+MOST_ROWS = 10
 OVERVIEW_HEADER = HEADER._replace(radio="Device", mode="Radio")
 
 
@@ -28,9 +29,9 @@ def row_of(part: Part) -> grouping.Row:
 def label(part: Part) -> str:
     """With how many more variants have the same figures."""
     first, *more = part.variants or [part.device.name]
-    return excerpt(first, 40) + (f" +{len(more):,}" if more else "")
+    return excerpt(first, 60) + (f" +{len(more):,}" if more else "")
 
 
-def cells(part: Part) -> figures.Cells:
+def cells(part: Part, with_radio: bool) -> figures.Cells:
     row = row_of(part)
-    return figures.row(row)._replace(radio=label(part), mode=row.outcome.radio)
+    return figures.row(row)._replace(radio=label(part), mode=row.outcome.radio * with_radio)

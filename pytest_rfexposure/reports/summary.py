@@ -9,6 +9,7 @@ from ..outcomes import (
     APPROVED,
     ApprovalOutcome,
     BaselineOutcome,
+    Comparison,
     Outcome,
     UnreadableOutcome,
     WatchOutcome,
@@ -128,7 +129,8 @@ def _unreadable(parts: Sequence[Part], width: int) -> Iterator[Line]:
 def _overview(parts: Sequence[Part], width: int) -> Iterator[Line]:
     ranked = overview.ranked(parts)
     shown, rest = ranked[: overview.MOST_ROWS], ranked[overview.MOST_ROWS :]
-    body = [_fit(overview.cells(part)) for part in shown]
+    radios = {one.radio for part in shown for one in grouping.of_kind(part.outcomes, Comparison)}
+    body = [_fit(overview.cells(part, len(radios) > 1)) for part in shown]
     grid = Grid(body, width, overview.OVERVIEW_HEADER)
     yield from [Line(grid.header())] if body else []
     for texts in body:
