@@ -15,7 +15,7 @@ from pytest_rfexposure.registry import Hook, Registry
 
 # A nested run forgets what it imports, so each would load the package again.
 for module in pkgutil.walk_packages(pytest_rfexposure.__path__, "pytest_rfexposure."):
-    if ".pytest_layer." in module.name or ".reports." in module.name or ".rules." in module.name:
+    if not module.name.endswith("__main__"):
         importlib.import_module(module.name)
 
 ROOT = Path(__file__).parent.parent

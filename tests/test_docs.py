@@ -3,13 +3,15 @@
 import re
 import shlex
 from decimal import Decimal
+from types import SimpleNamespace
 
 import pytest
 import tomli
-from conftest import RADIO, ROOT
+from conftest import RADIO, ROOT, radio_table
 
 from pytest_rfexposure import Result
 from pytest_rfexposure.declaration import device, source_keys
+from pytest_rfexposure.rules.power.built_in import POWER_RULES
 from pytest_rfexposure.rules.sets import built_in
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -41,7 +43,7 @@ def whole(text):
     """A block that shows only part of a radio gets the rest."""
     if "[radio." not in text:
         text = f"[radio.r]\n{text}"
-    if "distance" in text and "channels" in text:
+    if "distance" in text and ("channels" in text or "extends" in text):
         return text
     assert "device" not in tomli.loads(text)
     return "[device]\n" + "".join(f"{key} = {value}\n" for key, value in RADIO.items()) + text
@@ -66,13 +68,12 @@ def test_every_recipe_has_a_checked_example():
 
 
 def test_the_readmes_output_is_real(project):
-    shown = {next(iter(words)): text for kind, words, text in blocks("README.md") if kind == "text"}
+    (shown,) = (text for _, words, text in blocks("README.md") if "failing" in words)
     project.copy_example()
-    passing = project.run("--rf-strict")
-    assert passing.ret == 0
-    assert shown["passing"] in passing.text
+    assert project.run("--rf-strict").ret == 0
     project.edit("band/firmware/prj.conf", "PLUS_4", "PLUS_8")
-    assert shown["failing"] in project.run("--rf-strict").text
+    assert shown in project.run("--rf-strict").text
+    assert " ".join(shown.split()) in project.command("check", status=1)
 
 
 def test_ci_runs_the_readmes_test_command():
@@ -82,14 +83,22 @@ def test_ci_runs_the_readmes_test_command():
 
 def test_the_ci_examples_commands_pass(project):
     project.copy_example()
-    commands = re.findall(r"- (?:run: )?pytest (.*)", text_of("release.md"))
-    assert [project.run(*shlex.split(command)).ret for command in commands] == [0, 0]
+    (command,) = re.findall(r"- rfexposure (.*)", text_of("release.md"))
+    project.command(*shlex.split(command))
+    assert (project.path / "rf.xml").exists()
+
+
+def test_the_power_rule_example(folder):
+    names = {}
+    exec(next(text for _, _, text in blocks("extending.md") if "(PowerRule)" in text), names)
+    plugin = SimpleNamespace(pytest_rfexposure_rules=lambda: [names["HouseBand"]()])
+    text = radio_table(eirp="11 dBm", role="client", power_rules="house-band")
+    assert folder.check(text, plugins=[plugin])[-1].headroom_db == -1
 
 
 def test_the_python_example(project, capsys):
-    project.save(
-        {"band.rf.toml": next(text for kind, _, text in blocks("README.md") if kind == "toml")}
-    )
+    band = radio_table("ble", channels="2480 MHz", distance="5 mm", tune_up="4 dBm")
+    project.save({"band.rf.toml": band})
     exec(next(text for kind, _, text in blocks("reference.md") if kind == "python"), {})
     # 4 dBm, and 9.77 dBm would pass.
     assert "band.rf.toml::ble::2480MHz-fcc pass 5.77" in capsys.readouterr().out
@@ -101,6 +110,7 @@ def test_the_python_example(project, capsys):
         ("reference.md", Result._fields),
         ("declaration.md", device.DEVICE_KEYS),
         ("sources.md", source_keys.POWER_KEYS),
+        ("power.md", [rule.name for rule in POWER_RULES]),
         ("rules.md", [rule.name for rule in built_in()]),
     ],
 )
