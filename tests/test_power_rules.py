@@ -169,3 +169,72 @@ def test_the_summary_and_exhibit_give_the_highest_power_and_gain(project):
         assert "r: 6.00 dBi, set by en-300-440" in text
         assert text.count("(for exposure alone)") == 2
     assert page.count('aria-label="Power against antenna gain"') == 2
+
+
+@pytest.mark.parametrize(("dbm", "noted"), [(10, False), (10.1, True)])
+def test_en_300_328_notes_medium_utilisation_above_10_dbm(folder, dbm, noted):
+    result = folder.radio(eirp=f"{dbm} dBm", power_rules="en-300-328", bandwidth="2 MHz")[-1]
+    assert any("not adaptive" in note for note in result.notes) == noted
+
+
+@pytest.mark.parametrize(
+    ("rule", "mhz", "more", "eirp_mw"),
+    [
+        ("fcc-cellular", 700, {}, 3000 * 1.64),
+        ("fcc-cellular", 780, {}, 3000 * 1.64),
+        ("fcc-cellular", 790, {}, 3000 * 1.64),
+        ("fcc-cellular", 820, {}, 100_000),
+        ("fcc-cellular", 830, {}, 7000 * 1.64),
+        ("fcc-cellular", 1700, {}, 1000),
+        ("fcc-cellular", 1900, {}, 2000),
+        ("fcc-cellular", 1917, {}, 300),
+        ("fcc-cellular", 2310, {}, 250),
+        ("fcc-cellular", 2600, {}, 2000),
+        ("fcc-cellular", 3500, {}, 1000),
+        ("fcc-cellular", 3800, {}, 1000),
+        ("en-300-440", 2440, {}, 10),
+        ("en-300-440", 5800, {}, 25),
+        ("en-300-440", 24_100, {}, 100),
+        ("en-300-220", 434, {"duty": "10 %"}, 10 * 1.64),
+        ("en-300-220", 434, {}, 1.64),
+        ("en-300-220", 864, {"duty": "0.1 %"}, 25 * 1.64),
+        ("en-300-220", 866, {"duty": "1 %"}, 25 * 1.64),
+        ("en-300-220", 869, {"duty": "0.1 %"}, 25 * 1.64),
+        ("en-300-220", 869.5, {"duty": "10 %"}, 500 * 1.64),
+        ("en-300-220", 869.8, {"duty": "1 %"}, 25 * 1.64),
+        ("en-300-220", 869.8, {}, 5 * 1.64),
+    ],
+)
+def test_each_row_of_the_plain_tables(folder, rule, mhz, more, eirp_mw):
+    result = folder.radio(eirp="0 dBm", power_rules=rule, channels=f"{mhz} MHz", **more)[-1]
+    assert 10 ** (result.limit / 10) == pytest.approx(eirp_mw)
+
+
+@pytest.mark.parametrize(
+    ("rule", "mhz", "role", "whole_dbm", "dbm_per_mhz"),
+    [
+        ("fcc-15.407", 5200, "access-point", 30, 17),
+        ("fcc-15.407", 5200, "point-to-point", 30, 17),
+        ("fcc-15.407", 5200, "outdoor-access-point", 20.969, 17),
+        ("fcc-15.407", 5200, "client", 23.979, 11),
+        ("fcc-15.407", 5300, "client", 23.979, 11),
+        ("fcc-15.407", 5870, "access-point", 36, 20),
+        ("fcc-15.407", 5870, "client", 30, 14),
+        ("fcc-15.407", 6000, "access-point", 30, 5),
+        ("fcc-15.407", 6000, "client", 24, -1),
+        *(("fcc-15.407", mhz, "very-low-power", 14, -5) for mhz in (6000, 6500, 6600, 7000)),
+        ("rss-247", 5200, "client", 23.010, 10),
+        ("rss-247", 5600, "client", 23.979, 11),
+        ("rss-247", 5870, "client", 30, 14),
+        ("en-301-893", 5200, "client", 23.010, 10),
+        ("en-301-893", 5300, "access-point", 23.010, 10),
+        ("en-301-893", 5600, "access-point", 30, 16.99),
+        ("en-301-893", 5600, "client", 23.010, 10),
+        ("en-300-328", 2440, "client", 20, 10),
+    ],
+)
+def test_each_row_that_has_a_density(folder, rule, mhz, role, whole_dbm, dbm_per_mhz):
+    settings = {"power_rules": rule, "channels": f"{mhz} MHz", "role": role, "tpc": "true"}
+    for bandwidth, dbm in (("1 MHz", dbm_per_mhz), ("1000 MHz", whole_dbm)):
+        result = folder.radio(tune_up="0 dBm", bandwidth=bandwidth, **settings)[-1]
+        assert result.limit == pytest.approx(dbm, abs=1e-3)

@@ -86,6 +86,12 @@ class Planner:
                 declaration.faults = (Fault(declaration.file, 1, str(error)),)
         return self._plans[path]
 
+    def release(self, keep_devices: bool) -> None:
+        """Let go of what the outcomes do not need. What is asked for again is read again."""
+        self.files.release()
+        if not keep_devices:
+            self._plans, self._scans = {}, {}
+
     def _planned(self, document: Document, declaration: Declaration) -> Plan:
         overrides, lock = extend(document), None
         try:

@@ -124,8 +124,9 @@ class Gate:
             for item in session.items
             if _is_marked(item)
         }
+        has_bench = any("rfexposure" in getattr(one, "fixturenames", ()) for one in session.items)
         if self._planner:
-            self._planner.files.release()
+            self._planner.release(keep_devices=has_bench)
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_testnodedown(self, node: Any) -> None:

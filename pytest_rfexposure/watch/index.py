@@ -24,6 +24,7 @@ _SPACED = bytes(
     one if (chr(one).isalnum() and one < 128) or one == 95 else 32 for one in range(256)
 )
 _TESTS = re.compile(r"(?i)(?:^|/)(?:tests?|unittests?|mocks?)/|(?:^|/)test_[^/]*$")
+_MOCKS = re.compile(r"(?i)mock[^/]*\.(?:js|ts|lua|py)$")
 #: What this plugin writes, and a file that a declaration extends.
 _OURS = re.compile(
     rb'\{\s*"format": 1,\s*"(?:verdict|partial)"|\{\s*"hits"|(?:\xef\xbb\xbf)?id,file,device,|'
@@ -150,6 +151,8 @@ class Index:
         if name.endswith(".toml") and b"radio" in words and words & {b"tune_up", b"power_rules"}:
             return None
         file = File(name, path, kind, words, self._reading)
+        if _MOCKS.search(name):
+            return None
         if file.is_test and _ASSERTS.search(file.words):  # a unit test, which no product runs
             return None
         self._seen |= words

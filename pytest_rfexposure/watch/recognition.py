@@ -84,7 +84,10 @@ class Recognizer:
         if rank == Rank.SURE:
             return not self._is_pin(site)
         if rank == Rank.LIKELY and not (site.function and names.has(site.name, "region")):
-            return not names.has(parent, "never")
+            # A lamp's or a motor's `max_power` is a share of 1.
+            is_share = re.fullmatch(r"\{?(0\.\d+|1\.0+)f?\}?", "".join(site.value[:4]))
+            is_unlikely = (is_share or file.is_test) and not file.is_radio
+            return not (names.has(parent, "never") or is_unlikely)
         if file.kind == "devicetree" and site.name in _SWITCH_PROPERTIES:
             return names.is_switch(parent)
         if rank == Rank.NONE:

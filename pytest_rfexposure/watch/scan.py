@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections import deque
-from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from . import syntax
 from .candidates import candidates
 from .feeds import Feed, feeds
+from .hints import is_counter, is_distinct, is_near, is_object, objects
 from .index import File, Index, Progress
-from .names import Names, Rank, words
+from .names import Names, Rank
 from .places import Place, counted_values, in_order, places_of
 from .recognition import Reason, Recognizer, is_cap
-from .sites import Site, Tokens, is_name, is_string
+from .sites import Site, Tokens, is_name
 
 #: Constants are followed to any depth. Variables that do not speak of power are, this far.
 _MOST_STEPS = 3
@@ -117,7 +116,7 @@ class Scan:
     def _want_calls(self, function: str, position: int, file: File, lead: _Lead) -> None:
         if not self._names.catalogue.entries(function, "call"):
             self._want(
-                _Want(function, "call", "", position, None if _is_distinct(function) else file),
+                _Want(function, "call", "", position, None if is_distinct(function) else file),
                 lead,
             )
 
@@ -147,7 +146,8 @@ class Scan:
                     *(values if site.kind != "return" else ()),
                 ]
             for flag in site.flags if lead.steps == 0 else ():
-                self._resolve(Feed(flag, "flag"), site, file, lead._replace(follows="flags"))
+                if self._names.rank(flag) or not self._names.has(flag, "platform"):
+                    self._resolve(Feed(flag, "flag"), site, file, lead._replace(follows="flags"))
         own = {parameter.name for parameter in site.parameters}
         is_code = file.kind in syntax.CODE
         for feed in (one for value in values for one in feeds(value, self._names, is_code)):
@@ -183,7 +183,7 @@ class Scan:
             return
         if feed.how == "buffer":
             return
-        is_anywhere = (feed.how in ("flag", "key") and feed.name.isupper()) or _is_distinct(
+        is_anywhere = (feed.how in ("flag", "key") and feed.name.isupper()) or is_distinct(
             feed.name
         )
         want = _Want(feed.name, feed.how, feed.parent, 0, None if is_anywhere else file)
@@ -254,7 +254,7 @@ class Scan:
                     self._take_from(file, want, lead)
 
     def _may_hold(self, file: File, want: _Want) -> bool:
-        if (file.is_test and not _is_near(file, want.home)) or file.kind == "other":
+        if (file.is_test and not is_near(file, want.home)) or file.kind == "other":
             return False
         if want.how in ("call", "type"):
             return file.kind in syntax.CODE and (not want.home or want.home.kind == file.kind)
@@ -270,7 +270,7 @@ class Scan:
         uses = file.settings_of(want.name)
         if (
             not want.home
-            or _is_near(file, want.home)
+            or is_near(file, want.home)
             or (file.is_radio and self._names.rank(want.name))
         ):
             return any(uses)
@@ -291,7 +291,7 @@ class Scan:
             elif want.how == "call":
                 is_same = (
                     not (want.home and site.path)
-                    or _is_near(file, want.home)
+                    or is_near(file, want.home)
                     or file.is_radio
                     or self._names.is_radio(site.path)
                 )
@@ -348,7 +348,7 @@ class Scan:
             return False
         if self._names.has(parent, "telling"):
             return False
-        if not want.home or _is_near(file, want.home):
+        if not want.home or is_near(file, want.home):
             return (
                 bool(parent) == bool(want.parent)
                 or not site.function
@@ -384,7 +384,7 @@ class Scan:
                     site, file, Reason(f"it feeds {lead.name}"), lead._replace(follows="constants")
                 )
         elif how == "whole":
-            for feed in _objects(site, self._names):
+            for feed in objects(site, self._names):
                 if (
                     key := _Want(feed.name, "alias", "", site.line, file)
                 ) not in self._asked and lead.steps <= _MOST_STEPS:
@@ -396,45 +396,5 @@ class Scan:
             is_constant and not site.is_enumerator and not site.row_lines
         ):
             steps = 0 if self._names.is_power(name) else lead.steps + (not is_constant)
-            if steps <= _MOST_STEPS and not _is_counter(site) and not _is_object(site, self._names):
+            if steps <= _MOST_STEPS and not is_counter(site) and not is_object(site, self._names):
                 self._take(site, file, Reason(f"it feeds {lead.name}"), lead._replace(steps=steps))
-
-
-def _is_counter(site: Site) -> bool:
-    """A loop's index; or an enumerator far down a list, whose number only tells it apart."""
-    if site.operator == "counts as":
-        return site.value[-1].isdigit() and int(site.value[-1]) > 12
-    return len(site.name) == 1 and (site.operator in ("++", "--") or site.value == ["0"])
-
-
-def _is_object(site: Site, names: Names) -> bool:
-    """A text or an object, which is no level."""
-    value = site.value
-    is_text = len(value) == 1 and is_string(value[0]) and not re.search(r"\d", value[0])
-    return (is_text and not names.looks_like_region(value)) or value[:1] in (
-        ["new"],
-        ["nullptr"],
-        ["NULL"],
-        ["None"],
-    )
-
-
-def _objects(site: Site, names: Names) -> Iterator[Feed]:
-    """What a pointer is aimed at: `regions` of `r = &regions[0]`."""
-    first = next(iter(feeds([one for one in site.value if one != "&"][:2], names, True)), None)
-    if first and is_name(first.name) and first.how != "result":
-        yield first._replace(how="whole")
-
-
-def _is_distinct(name: str) -> bool:
-    """Unlike `level` or `init`, it is unlikely to mean two things in one firmware."""
-    return len(words(name)) > 1 or (name.isupper() and len(name) > 2)
-
-
-def _is_near(file: File, home: File | None) -> bool:
-    """The same file, or its header."""
-    return (
-        home is not None
-        and file.name.rpartition("/")[2].partition(".")[0]
-        == home.name.rpartition("/")[2].partition(".")[0]
-    )
