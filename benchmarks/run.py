@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import projects
 
-SIZES = (1_000, 3_000, 10_000, 100_000)
+SIZES = (3_000, 30_000)
 OURS = {"a list": projects.listed, "bands": projects.bands, "a CSV table": projects.table}
 ENVIRONMENT = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTHONDONTWRITEBYTECODE": ""}
 
@@ -83,7 +83,7 @@ def throughput(sizes: list[int]) -> None:
     empty = costs({name: make(1) for name, make in OURS.items()}, 3)
     for size in sizes:
         found = costs(
-            {name: make(size) for name, make in makers.items()}, 3 if size < 50_000 else 1
+            {name: make(size) for name, make in makers.items()}, 3 if size < 20_000 else 1
         )
         for name in OURS:
             seconds, kib, _ = found[name]

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-_TABLES = ("device", "radio", "use")
+_TABLES = ("device", "radio", "use", "extends")
 
 
 def matches(path: Path, patterns: Iterable[str], any_case: bool = True) -> bool:
@@ -25,7 +25,8 @@ def matches(path: Path, patterns: Iterable[str], any_case: bool = True) -> bool:
 def is_declaration(path: Path, patterns: Iterable[str], is_named: bool, strict: bool) -> bool:
     """`is_named` says that it stands on the command line."""
     if not matches(path, patterns):
-        return is_named and path.suffix.lower() == ".toml" and _has_table(path, ("radio",))
+        is_toml = is_named and path.suffix.lower() == ".toml"
+        return is_toml and _has_table(path, ("radio", "extends"))
     if path.name.lower() == "rf.toml" and not (strict or is_named):  # another tool's, perhaps
         return os.path.lexists(path.with_suffix(".lock")) or _has_table(path, _TABLES, near=True)
     return path.suffix.lower() != ".lock"

@@ -162,3 +162,10 @@ def test_format_1_opens_whole(folder):
     assert [change["setting"] for change in check(folder.path / "hub.rf.toml")[-1].changes] == [
         "lab_sar"
     ]
+
+
+def test_a_change_in_one_use_points_at_that_use(folder):
+    text = '[use.a]\ndistance = "1 m"\n[use.b]\ndistance = "2 m"\n[radio.r]\nchannels = "1 GHz"\n'
+    folder.approve(text + 'eirp = "0 dBm"')
+    (change,) = folder.check(text.replace("2 m", "3 m") + 'eirp = "0 dBm"')[-1].changes
+    assert (change["setting"], change["source"]["line"]) == ("b.distance", 4)

@@ -89,8 +89,9 @@ def test_an_extended_file_is_not_watched_as_firmware(folder):
     assert "m.toml" not in folder.approve('extends = "m.toml"\n[watch]', files)
 
 
-def test_a_missing_extended_file_is_named_at_its_line(folder):
-    assert str(folder.refusal('\nextends = "gone.toml"')).startswith("device.rf.toml:2: ")
+@pytest.mark.parametrize("path", ["gone.toml", ".", "\\u0000"])
+def test_a_missing_extended_file_is_named_at_its_line(folder, path):
+    assert str(folder.refusal(f'\nextends = "{path}"')).startswith("device.rf.toml:2: ")
 
 
 def test_the_python_interface_and_the_bench_take_a_variant(project):
@@ -221,3 +222,9 @@ def test_selecting_one_variant(project):
     assert "bravo" not in (project.path / "x.html").read_text()
     project.run("-k", "bravo").assert_outcomes(failed=1, deselected=1)
     project.run("--lf").assert_outcomes(failed=1, deselected=1)
+
+
+@pytest.mark.parametrize(("name", "arguments"), [("rf.toml", ()), ("x.toml", ("x.toml",))])
+def test_a_file_that_only_extends_is_collected(project, name, arguments):
+    project.save({name: 'extends = "m.toml"', "m.toml": LONE.format(3)})
+    project.run(*arguments).assert_outcomes(passed=1)

@@ -106,7 +106,7 @@ class Document:
 
     def path_in(self, key: str, node: Node) -> Path:
         """From the file that it is written in."""
-        return self.folder_of(node) / self.read(key, node, text).replace("\\", "/")
+        return self.folder_of(node) / self.read(key, node, _path)
 
     def read_all(
         self, fields: Mapping[str, Node], parsers: Mapping[str, Callable[[Any], Any]]
@@ -173,6 +173,12 @@ def text(value: object) -> str:
     if not isinstance(value, str) or not value.strip():
         raise InputError("this must be a text in quotes, and not empty")
     return value
+
+
+def _path(value: object) -> str:
+    if "\0" in text(value):
+        raise InputError("a path cannot hold a null character. Remove it")
+    return text(value).replace("\\", "/")
 
 
 def one_line(value: object) -> str:
