@@ -193,6 +193,9 @@ def test_a_green_run_of_200_variants_is_short_and_leads_with_the_least_headroom(
     assert (run.ret, rows[0], rows[1]) == (0, ["v024", "+7"], ["v023", "+7"])
     assert len(run.outlines) <= 60
     assert f"and {200 - 8 * len(rows)} more" in run.text
+    project.save(boards(w=0))
+    project.run("--rf-report=x.html")
+    assert "9, listed at the end" in (project.path / "x.html").read_text("utf-8")
     assert project.run("--rf-summary=all").text.count("fcc-mpe ") >= 200
 
 

@@ -62,7 +62,7 @@ class Part(NamedTuple):
 
     @property
     def title(self) -> str:
-        return self.device.name + (f": {listed(self.variants, 4)}" if self.variants else "")
+        return self.device.name + (f": {listed(self.variants, 3)}" if self.variants else "")
 
 
 def parts(verdict: Verdict, each: bool = False) -> Iterator[Part]:
