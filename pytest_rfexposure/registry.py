@@ -5,13 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from .errors import RegistrationError
 from .readers.interface import Reader
-from .rules.power.built_in import POWER_RULES
-from .rules.power.rule import PowerRule
 from .rules.rule import Citation, Rule
 from .rules.sets import built_in
 from .text.files import relative_name
@@ -47,12 +46,17 @@ class Registry:
     """Names are matched in any letter case."""
 
     def __init__(self, hooks: Sequence[Hook], root: Path) -> None:
-        offered = _by_name(Rule, _offers(hooks, "rules", root))
-        self.rules = {name: one for name, one in offered.items() if not isinstance(one, PowerRule)}
-        # An added rule may serve as either kind, and keeps a name that a power rule took later.
-        self.power_rules: dict[str, Rule] = {one.name: one for one in POWER_RULES}
-        self.power_rules |= {name: one for name, one in offered.items() if one not in built_in()}
+        self._offered = _by_name(Rule, _offers(hooks, "rules", root))
+        self.rules = {name: one for name, one in self._offered.items() if one.is_for_exposure}
         self.readers = _by_name(Reader, _offers(hooks, "readers", root))
+
+    @cached_property
+    def power_rules(self) -> dict[str, Rule]:
+        """An added rule may serve as either kind, and keeps a name that a power rule took later."""
+        from .rules.power.built_in import POWER_RULES
+
+        added = {name: one for name, one in self._offered.items() if one not in built_in()}
+        return {**{one.name: one for one in POWER_RULES}, **added}
 
     def rule(self, name: str) -> Rule:
         return self.rules[name.lower()]

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import TYPE_CHECKING
 
 from .. import limits
 from ..declaration.document import Document, too_many_tests
 from ..declared import DeviceSheet
 from ..model import Channel, Device, Use
 from ..outcomes import Outcome
-from ..rules.power.rule import SettingNeeded
-from ..rules.rule import GainNeeded
-from . import exhibit_data
+from ..rules.rule import GainNeeded, SettingNeeded
 from .conducted import check_power_limit, check_reading
 from .exposure import ExposureCheck
-from .power import PowerCheck
 from .sum_terms import Member
 from .sums import SumCheck
+
+if TYPE_CHECKING:
+    from .power import PowerCheck
 
 _NEEDED = {
     "bandwidth": 'the width of the emission from the lab\'s report, as in bandwidth = "16.5 MHz"',
@@ -50,6 +51,8 @@ class DeviceChecks:
         try:
             outcomes += self._sums()
             if for_exhibit:
+                from . import exhibit_data
+
                 exposures = [one for own in self._kept.values() for one in own]
                 exhibit_data.add_to(sheet, exposures, self._powers)
         except Exception as error:  # an added rule can raise anything
@@ -78,6 +81,8 @@ class DeviceChecks:
         return check.outcome()
 
     def _power(self, channel: Channel, rule: str, keep: bool) -> Outcome:
+        from .power import PowerCheck
+
         check = PowerCheck(self._device, channel, self._document.registry.power_rule(rule))
         if keep:
             self._powers.append(check)

@@ -19,9 +19,8 @@ from ..rules.power.rule import (
     NotCovered,
     PowerRule,
     Row,
-    SettingNeeded,
 )
-from ..rules.rule import Exposure, GainNeeded, Rule
+from ..rules.rule import Exposure, GainNeeded, Rule, SettingNeeded
 from ..text.display import comparison, plain
 from ..text.numbers import round_down
 from . import wording

@@ -9,7 +9,6 @@ from typing import Any
 
 from ..errors import InputError, nearest
 from ..model import DIPOLE_GAIN, Duty, Gain, LabSar, Power, Setting, Value
-from ..rules.power import cases
 from ..rules.rule import Rule
 from ..text import powers, quantities
 from ..text.display import plain
@@ -24,7 +23,16 @@ POPULATIONS = {
     "controlled": "occupational",
 }
 BODY_PARTS = {"body": "body", "head": "body", "limb": "limb", "extremity": "limb"}
-ROLES = {name: name for name in (cases.CLIENT, cases.AP, cases.OUTDOOR, cases.PTP, cases.VLP)}
+ROLES = {
+    name: name
+    for name in (
+        "client",
+        "access-point",
+        "outdoor-access-point",
+        "point-to-point",
+        "very-low-power",
+    )
+}
 PROVISIONS = ("hybrid", "control-signals")
 #: The factor on power density: a field 1.6 or 2 times as strong.
 REFLECTIONS = {"none": 1.0, "ground": 2.56, "full": 4.0}
@@ -100,11 +108,14 @@ def _names(
 
 
 def _rule_name(
-    known: Mapping[str, Rule], others: Mapping[str, Rule], other_key: str, value: object
+    known: Mapping[str, Rule],
+    others: Callable[[], Mapping[str, Rule]],
+    other_key: str,
+    value: object,
 ) -> str:
     if rule := known.get(name := text(value).strip().lower()):
         return rule.name
-    if name in others:
+    if name in others():
         raise InputError(f"this rule belongs in `{other_key}`. Move it there")
     raise InputError(
         f"no such rule.{nearest(str(value), known)} The known ones are {', '.join(known)}"
@@ -113,13 +124,13 @@ def _rule_name(
 
 def rules(document: Document, key: str, node: Node) -> Setting[tuple[str, ...]]:
     registry = document.registry
-    name = partial(_rule_name, registry.rules, registry.power_rules, "power_rules")
+    name = partial(_rule_name, registry.rules, lambda: registry.power_rules, "power_rules")
     return _names(document, key, node, name, may_be_empty=False)
 
 
 def power_rules(document: Document, key: str, node: Node) -> Setting[tuple[str, ...]]:
     registry = document.registry
-    name = partial(_rule_name, registry.power_rules, registry.rules, "rules")
+    name = partial(_rule_name, registry.power_rules, lambda: registry.rules, "rules")
     return _names(document, key, node, name, may_be_empty=True)
 
 

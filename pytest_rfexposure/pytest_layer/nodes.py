@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from itertools import groupby
-from pathlib import Path
 from typing import Any
 
 import pytest
@@ -84,7 +84,8 @@ class CheckItem(pytest.Item):
             return str(excinfo.value)
         return super().repr_failure(excinfo, style)
 
-    def reportinfo(self) -> tuple[Path, int, str]:
+    def reportinfo(self) -> tuple[str, int, str]:
         # pytest turns the dots into :: if the id ends in this title, so it has spaces instead.
         file, line = self.outcome.source
-        return self.config.rootpath / file, line - 1, self.outcome.id.replace("::", " ")
+        path = os.path.join(self.config.rootpath, file)
+        return path, line - 1, self.outcome.id.replace("::", " ")

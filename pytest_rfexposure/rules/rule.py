@@ -22,6 +22,10 @@ class GainNeeded(Exception):
     """A rule asked for radiated power, and the declaration has no gain."""
 
 
+class SettingNeeded(Exception):
+    """A limit depends on a setting that the declaration lacks. The argument is its key."""
+
+
 class Citation(NamedTuple):
     """Where a rule is written."""
 
@@ -158,6 +162,8 @@ class Rule:
     sum_citation: Citation | None = None
     #: `evaluate` gives the true `room` and `ratio`. Otherwise they are found by search.
     exact_room = False
+    #: It may be named in `rules`.
+    is_for_exposure = True
 
     def evaluate(self, exposure: Exposure) -> Finding:
         """Judge one frequency. More power must never turn a miss into a pass."""

@@ -9,11 +9,7 @@ from typing import NamedTuple
 
 from ...model import DIPOLE_GAIN
 from ...text.display import listed, plain
-from ..rule import Rule
-
-
-class SettingNeeded(Exception):
-    """A limit depends on a setting that the declaration lacks. The argument is its key."""
+from ..rule import Rule, SettingNeeded
 
 
 class Emission(NamedTuple):
@@ -156,6 +152,7 @@ class NotCovered(Exception):
 class PowerRule(Rule):
     """A rule for `power_rules`. A subclass gives `name`, `citation` and `rows`."""
 
+    is_for_exposure = False
     rows: Sequence[Row]
     #: The provisions that its rows know.
     provisions: Sequence[str] = ()
