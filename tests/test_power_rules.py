@@ -238,3 +238,17 @@ def test_each_row_that_has_a_density(folder, rule, mhz, role, whole_dbm, dbm_per
     for bandwidth, dbm in (("1 MHz", dbm_per_mhz), ("1000 MHz", whole_dbm)):
         result = folder.radio(tune_up="0 dBm", bandwidth=bandwidth, **settings)[-1]
         assert result.limit == pytest.approx(dbm, abs=1e-3)
+
+
+def test_an_added_power_rule_fails_where_it_does_not_cover(folder):
+    class Narrow(Evaluated):
+        def evaluate(self, exposure):
+            return self.not_covered("it ends at 1 GHz.")
+
+    class Plugin:
+        def pytest_rfexposure_rules(self):
+            return [Narrow()]
+
+    text = radio_table(eirp="0 dBm", power_rules="evaluated")
+    result = folder.check(text, plugins=[Plugin()])[-1]
+    assert (result.passed, "it ends at 1 GHz." in result.message) == (False, True)

@@ -140,3 +140,12 @@ def test_a_sums_headroom_is_true(folder, rule):
                 ).passed
                 checked += 1
     assert checked > 10
+
+
+def test_advice_keeps_the_margin_and_exactly_the_margin_passes(folder):
+    # The limit is 20 mW = 13.0103 dBm, so a margin of 10 dB leaves 2 mW = 3.0103 dBm.
+    settings = {"rules": "eu", "distance": "5 mm", "margin": "10 dB"}
+    assert folder.one(tune_up="2 mW", **settings).passed
+    said = " ".join(folder.one(tune_up="10 dBm", **settings).message.split())
+    assert "3.01 dB of headroom < 10 dB" in said
+    assert "by 6.99 dB, to 3.01 dBm" in said
