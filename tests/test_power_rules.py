@@ -5,8 +5,10 @@ import random
 import pytest
 from conftest import radio_table
 
-from pytest_rfexposure import Cap, Case, Citation, Level, PowerRule, Row, Rule
+from pytest_rfexposure import Cap, Case, Citation, Level, PowerRule, Row, Rule, load
+from pytest_rfexposure.checks.power import PowerCheck
 from pytest_rfexposure.rules.power.built_in import POWER_RULES
+from pytest_rfexposure.rules.power.en_300_440 import En300440
 
 ROLES = ("client", "access-point", "outdoor-access-point", "point-to-point", "very-low-power")
 
@@ -252,3 +254,10 @@ def test_an_added_power_rule_fails_where_it_does_not_cover(folder):
     text = radio_table(eirp="0 dBm", power_rules="evaluated")
     result = folder.check(text, plugins=[Plugin()])[-1]
     assert (result.passed, "it ends at 1 GHz." in result.message) == (False, True)
+
+
+def test_the_charts_boundary_credits_cable_loss(folder):
+    # 10 dBm EIRP, less 5 dBi, plus 2 dB of cable.
+    folder.check(radio_table(tune_up="0 dBm", loss="2 dB"))
+    device = load(folder.declaration)
+    assert PowerCheck(device, next(device.channels()), En300440()).highest_conducted_dbm(5) == 7

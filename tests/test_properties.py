@@ -149,3 +149,8 @@ def test_advice_keeps_the_margin_and_exactly_the_margin_passes(folder):
     said = " ".join(folder.one(tune_up="10 dBm", **settings).message.split())
     assert "3.01 dB of headroom < 10 dB" in said
     assert "by 6.99 dB, to 3.01 dBm" in said
+
+
+def test_a_reading_says_by_how_much_it_is_over(folder):
+    result = folder.radio(tune_up="4 dBm", measured="6.5 dBm")[-1]
+    assert "sends 2.50 dB more" in " ".join(result.message.split())

@@ -109,3 +109,9 @@ def test_a_channel_cannot_slip_out_of_the_sum(folder):
         "b", tune_up="0 dBm"
     )
     assert "share no FCC rule" in str(folder.refusal(declaration))
+
+
+def test_a_members_headroom_within_a_groups_one_milliwatt(folder):
+    # Only the 1 mW route covers 100 MHz at 5 mm. Each may rise to 0.75 mW: 10 log 3 = 4.771 dB.
+    result = summed(folder, "fcc-2021", NEAR | {"channels": "100 MHz", "tune_up": "0.25 mW"})
+    assert [member["headroom_db"] for member in result.members] == [4.77, 4.77]
