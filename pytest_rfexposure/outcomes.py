@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -155,3 +156,11 @@ class ExposureOutcome(CeilingOutcome):
     h_a_m: float | None
     table_rows: tuple[str, ...]
     reflection: str
+
+
+def per_variant(outcomes: Iterable[Outcome]) -> dict[tuple[str, str | None], list[Outcome]]:
+    """By file and variant. A family's baseline and watch, and a lone device's all, have None."""
+    found: dict[tuple[str, str | None], list[Outcome]] = {}
+    for one in outcomes:
+        found.setdefault((one.file, one.variant), []).append(one)
+    return found

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 
 from .declared import Declaration
 from .errors import Fault
-from .outcomes import ApprovalOutcome, Outcome, ReadingOutcome
+from .outcomes import ApprovalOutcome, Outcome, ReadingOutcome, per_variant
 from .text.display import counted, listed
 
 Purpose = Literal["test", "gate", "approve"]
@@ -100,26 +100,19 @@ class Verdict:
     def by_variant(self) -> Iterator[tuple[str, Verdict]]:
         """Each variant as if it were all that ran, with its family's baseline and watch."""
         ran, planned = (
-            _by_variant(self.outcomes),
-            _by_variant(one for declaration in self.declarations for one in declaration.outcomes),
+            per_variant(self.outcomes),
+            per_variant(one for declaration in self.declarations for one in declaration.outcomes),
         )
         for declaration in self.declarations:
             for device in (one for one in declaration.devices if one.variant):
                 keys = (declaration.file, device.variant), (declaration.file, None)
                 tests, outcomes = (
-                    [one for key in keys for one in of[key]] for of in (planned, ran)
+                    [one for key in keys for one in of.get(key, ())] for of in (planned, ran)
                 )
                 own = replace(declaration, devices=[device], outcomes=tests)
                 count = Counter(one.file for one in outcomes if one.method != "bench")
                 narrowed = replace(self, declarations=[own], outcomes=outcomes, ran=count)
                 yield str(device.variant), narrowed
-
-
-def _by_variant(outcomes: Iterable[Outcome]) -> dict[tuple[str, str | None], list[Outcome]]:
-    found = defaultdict(list)
-    for one in outcomes:
-        found[one.file, one.variant].append(one)
-    return found
 
 
 def decide(declared: Sequence[Declaration], ran: Ran, found: Found, purpose: Purpose) -> Verdict:

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from .format_1 import Damaged
-from .format_2 import Table
+from .format_2 import Table, least_changing
 
 _Flat = dict[tuple[str, ...], object]
 
@@ -37,14 +37,11 @@ def folded(variants: Mapping[str, Table], before: Table) -> Table:
 
 def _shared(values: Table, before: object, own_before: Table) -> object:
     ((commonest, count),) = Counter(values.values()).most_common(1)
-
-    def changed_lines(shared: object) -> int:
-        own = {name: None if value == shared else value for name, value in values.items()}
-        return (shared != before) + sum(value != own_before[name] for name, value in own.items())
-
+    if count == len(values):
+        return commonest
     if count * 2 <= len(values):
         return before
-    return commonest if count == len(values) else min((before, commonest), key=changed_lines)
+    return least_changing((before, commonest), values, before, own_before)
 
 
 def unfolded(family: Table) -> dict[str, Table]:

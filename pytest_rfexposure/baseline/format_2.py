@@ -77,13 +77,21 @@ def common_value(values: Table, before: object, own_before: Table) -> Any:
     counts = Counter(values.values())
     if len(counts) == 1:
         return next(iter(counts))
+    ((commonest, _),) = counts.most_common(1)
+    choices = (before if isinstance(before, str) else None, None, commonest)
+    return least_changing(choices, values, before, own_before)
+
+
+def least_changing(
+    choices: Sequence[object], values: Table, before: object, own_before: Table
+) -> Any:
+    """The first of the values to share that changes the fewest lines of the lock file."""
 
     def changed_lines(shared: object) -> int:
         own = {key: None if value == shared else value for key, value in values.items()}
         return (shared != before) + sum(value != own_before[key] for key, value in own.items())
 
-    ((commonest, _),) = counts.most_common(1)
-    return min((before if isinstance(before, str) else None, None, commonest), key=changed_lines)
+    return min(choices, key=changed_lines)
 
 
 def _runs(labels: Sequence[str]) -> Iterator[str]:

@@ -12,6 +12,7 @@ from ..outcomes import PowerOutcome
 from ..rules import search
 from ..rules.power.rule import (
     ANY,
+    SKYWARD,
     Cap,
     Emission,
     Level,
@@ -32,7 +33,6 @@ _FLAT = (
     "measures the real one."
 )
 _PEAK = "No `elevation_gain` is declared, so the peak gain is taken above 30° of elevation."
-_SKYWARD = "EIRP above 30°"
 
 
 class PowerCheck:
@@ -71,7 +71,7 @@ class PowerCheck:
         return [Limit(cap, row, exposure.frequency_mhz, most_dbm)]
 
     def _gain_db(self, cap: Cap, net_gain_db: float | None = None) -> float:
-        if cap.on == _SKYWARD and self._elevation_dbi is not None:
+        if cap.on == SKYWARD and self._elevation_dbi is not None:
             return self._elevation_dbi - self._transmitter.loss_db
         return self._transmitter.net_gain_db if net_gain_db is None else net_gain_db
 
@@ -93,7 +93,7 @@ class PowerCheck:
             return max_gain_dbi(transmitter, search.gain_room(self.rule, self._points))
 
         def highest_db(limit: Limit) -> float:
-            if limit.cap.on == _SKYWARD and self._elevation_dbi is not None:
+            if limit.cap.on == SKYWARD and self._elevation_dbi is not None:
                 return math.inf if self._room_db(limit) >= -NOISE_DB else -math.inf
             return limit.cap.highest_gain_db(limit.dbm - transmitter.conducted_dbm + NOISE_DB)
 
@@ -134,7 +134,7 @@ class PowerCheck:
             yield from limit.cap.notes
             if limit.cap.level.is_density:
                 yield _FLAT
-            if limit.cap.on == _SKYWARD and self._elevation_dbi is None:
+            if limit.cap.on == SKYWARD and self._elevation_dbi is None:
                 yield _PEAK
         if isinstance(self.rule, PowerRule):
             yield from self.rule.notes(self._emission, self._eirp_dbm)

@@ -8,13 +8,14 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from ..baseline.lockfile import Watched
+from ..declaration.effects import MAY_RAISE, RECHECKS
 from ..errors import InputError, Location
 from ..model import Device, Watch
 from ..outcomes import APPROVED, WatchOutcome
 from ..text.display import counted, listed, printable
 from ..watch import inventory
 from ..watch.catalogue import newest_edition
-from ..watch.differences import Difference, compare
+from ..watch.differences import Difference, compare, name_in
 from ..watch.inventory import Inventory
 from ..watch.places import Place
 from . import wording
@@ -135,9 +136,7 @@ class WatchCheck:
         if place is None:
             why = "it bore on the power; without it, a default may apply"
             location = self._at(file, 1)
-            return _change(
-                location, (old or "").split(" ")[0].partition("(")[0], old, None, why
-            ) | {"where": location.file}
+            return _change(location, name_in(old or ""), old, None, why) | {"where": location.file}
         fields = _change(
             self._at(file, place.line), place.name, old, place.locked, place.reason.why
         )
@@ -188,7 +187,7 @@ def _change(
         "old": old,
         "new": new,
         "change_db": None,
-        "effect": "changes what is checked" if why.endswith(_SCOPE) else "may raise exposure",
+        "effect": RECHECKS if why.endswith(_SCOPE) else MAY_RAISE,
         "why": printable(why),
         "suggestion": None,
         "source": location._asdict(),

@@ -69,10 +69,8 @@ def headroom(judged: Sequence[Comparison]) -> BarChart | None:
     if not worst:
         return None
     levels = [0.0, 1.0, *(result.headroom_db or 0.0 for result in worst)]
-    step = next((n for n in (1, 2, 5, 10, 20) if max(levels) - min(levels) <= 9 * n), 50)
-    first, last = math.floor(min(levels) / step), math.ceil(max(levels) / step)
     left = 200
-    x = _scale(first * step, last * step, left, WIDTH - 110)
+    x, ticks = _linear(levels, left, WIDTH - 110)
     bars = []
     for place, result in enumerate(worst):
         db = result.headroom_db or 0.0
@@ -87,7 +85,6 @@ def headroom(judged: Sequence[Comparison]) -> BarChart | None:
                 result.passed,
             )
         )
-    ticks = [Tick(x(n * step), str(n * step)) for n in range(first, last + 1)]
     return BarChart(len(bars) * _BAR_PITCH + 44, left, x(0), ticks, bars)
 
 

@@ -14,6 +14,7 @@ from ..outcomes import (
     Comparison,
     Outcome,
     WatchOutcome,
+    per_variant,
 )
 from ..text.display import counted, listed
 from ..verdict import Verdict
@@ -67,7 +68,7 @@ class Part(NamedTuple):
 
 def parts(verdict: Verdict, each: bool = False) -> Iterator[Part]:
     """`each` keeps equal variants apart. A variant none of whose tests ran is left out."""
-    ran = grouped(verdict.outcomes, lambda one: (one.file, one.variant))
+    ran = per_variant(verdict.outcomes)
     for declaration in verdict.declarations:
         shared = ran.get((declaration.file, None), [])
         if declaration.devices and declaration.devices[0].variant is None:
@@ -113,6 +114,10 @@ class Row(NamedTuple):
     total: int
     failed: int
 
+    @classmethod
+    def of(cls, outcomes: list[Comparison]) -> Row:
+        return cls(worst(outcomes), len(outcomes), sum(not one.passed for one in outcomes))
+
     @property
     def verdict(self) -> str:
         word = "FAIL" if self.failed else "pass"
@@ -133,7 +138,7 @@ def rows(outcomes: Iterable[Outcome], each: bool = False) -> list[Row]:
     """A row per radio, mode, rule and use, or for each outcome; by rule and use, sums last."""
     tabled = of_kind(outcomes, Comparison)
     groups = ([one] for one in tabled) if each else grouped(tabled, _row_key).values()
-    found = [Row(worst(own), len(own), sum(not one.passed for one in own)) for own in groups]
+    found = list(map(Row.of, groups))
     order = list(dict.fromkeys(section(row.outcome) for row in found))
     order.sort(key=lambda name: name == DECLARED)
     return sorted(found, key=lambda row: order.index(section(row.outcome)))

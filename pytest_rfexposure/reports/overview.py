@@ -22,8 +22,7 @@ def ranked(parts: Sequence[Part]) -> list[Part]:
 
 
 def row_of(part: Part) -> grouping.Row:
-    own = grouping.of_kind(part.outcomes, Comparison)
-    return grouping.Row(grouping.worst(own), len(own), sum(not one.passed for one in own))
+    return grouping.Row.of(grouping.of_kind(part.outcomes, Comparison))
 
 
 def label(part: Part) -> str:

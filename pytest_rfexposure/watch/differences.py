@@ -82,14 +82,14 @@ def _of_file(file: str, approved: Sequence[str], places: Sequence[Place]) -> Ite
     yield from (Difference(file, text, None) for text in sorted(gone))
 
 
-def _name(text: str) -> str:
+def name_in(text: str) -> str:
     return re.split(r"[ (]", text, maxsplit=1)[0]
 
 
 #: By which an old text and a new one are taken for one place, the surest first.
 _LIKENESSES: tuple[Callable[[str], str], ...] = (
     lambda text: text.partition(" @ ")[0],
-    lambda text: f"{_name(text)} {text.partition(' @ ')[2]}",
-    _name,
-    lambda text: re.sub(r"_(?:(?:PLUS|MINUS)_)?[A-Z]*\d+$", "", _name(text)),
+    lambda text: f"{name_in(text)} {text.partition(' @ ')[2]}",
+    name_in,
+    lambda text: re.sub(r"_(?:(?:PLUS|MINUS)_)?[A-Z]*\d+$", "", name_in(text)),
 )

@@ -4,7 +4,20 @@ from __future__ import annotations
 
 from ..rule import UNVERIFIED, Citation
 from .cases import AP, CLIENT, OUTDOOR, PTP, VLP, bandwidth, role
-from .rule import ANY, NO_TPC, Cap, Case, Level, PowerRule, Row, dbm, in_bandwidth, mw, per_mhz
+from .rule import (
+    ANY,
+    NO_TPC,
+    SKYWARD,
+    Cap,
+    Case,
+    Level,
+    PowerRule,
+    Row,
+    dbm,
+    in_bandwidth,
+    mw,
+    per_mhz,
+)
 
 _WIDE = [bandwidth(0.5, clause="(e)")]
 _TPC = [Case("`tpc`, (d)(10)", lambda one: one.tpc)]
@@ -21,7 +34,7 @@ def _eirp(clause: str, *levels: Level, notes: tuple[str, ...] = ()) -> list[Cap]
 
 
 def _skyward(clause: str) -> Cap:
-    return Cap("EIRP above 30°", mw(125), clause)
+    return Cap(SKYWARD, mw(125), clause)
 
 
 _WITH_RADAR = [

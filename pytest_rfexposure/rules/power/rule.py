@@ -81,10 +81,12 @@ class Case(NamedTuple):
 
 ANY = Case("", lambda _: True)
 NO_TPC = Case("unless `tpc`", lambda one: not one.tpc)
+#: What a cap is on, if it holds only above that elevation.
+SKYWARD = "EIRP above 30°"
 
 
 class Cap(NamedTuple):
-    """One limit. `on` is "conducted", "EIRP", "ERP" or "EIRP above 30°"."""
+    """One limit. `on` is "conducted", "EIRP", "ERP" or `SKYWARD`."""
 
     on: str
     level: Level
