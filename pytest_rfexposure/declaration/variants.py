@@ -37,7 +37,8 @@ _RESERVED = ("baseline", "watch")
 def members(document: Document, overrides: Sequence[tuple[str, Node]]) -> Iterator[Document]:
     """Each variant; or the document itself, if it is no family. Raises `DeclarationError`."""
     device = document.root.value.get("device")
-    node = device.value.get("variants") if device and isinstance(device.value, dict) else None
+    # Taken out of the tree, so that a list of names is not copied for each of them.
+    node = device.value.pop("variants", None) if device and isinstance(device.value, dict) else None
     if node is None:
         for pattern, table in overrides:
             cause = f'[variant."{pattern}"] needs `variants` on [device], as in {_EXAMPLES}'
