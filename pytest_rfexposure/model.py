@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from .errors import Location
@@ -266,11 +267,11 @@ class Device(NamedTuple):
     simultaneous: Setting[tuple[tuple[str, ...], ...]]
     sums: tuple[Sum, ...]
     #: By radio: what its results must say of things that are declared, or set, and not tested.
-    notes: Mapping[str, tuple[str, ...]]
+    notes: Mapping[str, tuple[str, ...]] = MappingProxyType({})
     #: By table: the raw value of each entry that no channel reads.
-    unread: Mapping[str, Mapping[str, Setting[str]]]
+    unread: Mapping[str, Mapping[str, Setting[str]]] = MappingProxyType({})
     #: The lines that set `name` and each key of `identity`.
-    quotes: Mapping[str, Quote]
+    quotes: Mapping[str, Quote] = MappingProxyType({})
     variant: str | None = None
 
     def channels(self) -> Iterator[Channel]:

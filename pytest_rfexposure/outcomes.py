@@ -11,6 +11,19 @@ from .errors import Location
 from .rules.rule import UNVERIFIED
 
 APPROVED = "The changes were recorded as approved."
+Severity = tuple[bool, float, float]
+
+
+def severity_of(
+    passed: bool,
+    headroom_db: float | None = None,
+    margin_db: float | None = None,
+    unrounded: float | None = None,
+) -> Severity:
+    """A key to sort outcomes by: failures above passes, then the least headroom highest."""
+    if headroom_db is None:
+        return not passed, -math.inf if passed else math.inf, 0.0
+    return not passed, (margin_db or 0.0) - headroom_db, unrounded or 0.0
 
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)
@@ -46,9 +59,9 @@ class Outcome:
         return [note for note in self.notes if not note.startswith(UNVERIFIED)]
 
     @property
-    def severity(self) -> tuple[bool, float, float]:
+    def severity(self) -> Severity:
         """Greater is worse."""
-        return not self.passed, -math.inf if self.passed else math.inf, 0.0
+        return severity_of(self.passed)
 
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)
@@ -92,10 +105,8 @@ class Comparison(Outcome):
     edition: str | None = None
 
     @property
-    def severity(self) -> tuple[bool, float, float]:
-        if self.headroom_db is None:
-            return not self.passed, -math.inf if self.passed else math.inf, 0.0
-        return not self.passed, (self.margin_db or 0.0) - self.headroom_db, self.unrounded or 0.0
+    def severity(self) -> Severity:
+        return severity_of(self.passed, self.headroom_db, self.margin_db, self.unrounded)
 
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from .outcomes import Outcome
+from .outcomes import Outcome, Severity, severity_of
 from .rules.rule import UNVERIFIED
 
 
@@ -75,6 +75,15 @@ class Result(NamedTuple):
     @property
     def unverified(self) -> list[str]:
         return [note.removeprefix(UNVERIFIED) for note in self.notes if note.startswith(UNVERIFIED)]
+
+    @property
+    def other_notes(self) -> list[str]:
+        return [note for note in self.notes if not note.startswith(UNVERIFIED)]
+
+    @property
+    def severity(self) -> Severity:
+        """Greater is worse."""
+        return severity_of(self.passed, self.headroom_db, self.margin_db, self.unrounded)
 
     @property
     def name(self) -> str:
