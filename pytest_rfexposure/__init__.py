@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from .model import Device
     from .pytest_layer.bench import Bench
     from .readers.interface import FirmwareFile, Query, RawValue, Reader
-    from .results import Result
     from .rules.power.rule import Cap, Case, Emission, Level, PowerRule, Row
     from .rules.rule import Citation, Exposure, Finding, Rule
+    from .verdict.results import Result
 
 __version__ = "0.1.0"
 
@@ -50,7 +50,7 @@ __all__ = [
 _HOMES = (
     "errors",
     "model",
-    "results",
+    "verdict.results",
     "rules.rule",
     "rules.power.rule",
     "readers.interface",

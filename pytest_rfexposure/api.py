@@ -14,8 +14,8 @@ from .checks.plan import Plan, Planner
 from .errors import DeclarationError, Fault, InputError
 from .model import Device
 from .registry import Registry, implementations
-from .results import Result, result_of
-from .verdict import Found, Ran, decide
+from .verdict.results import Result, result_of
+from .verdict.verdict import Found, Ran, decide
 
 
 def load(

@@ -9,9 +9,11 @@ from pathlib import Path
 import pytest
 
 import pytest_rfexposure
-from pytest_rfexposure import outputs, own_hooks, verdict
+from pytest_rfexposure import own_hooks
 from pytest_rfexposure.checks.plan import Planner
 from pytest_rfexposure.registry import Hook, Registry
+from pytest_rfexposure.reports import outputs
+from pytest_rfexposure.verdict import verdict
 
 # A nested run forgets what it imports, so each would load the package again.
 for module in pkgutil.walk_packages(pytest_rfexposure.__path__, "pytest_rfexposure."):

@@ -10,7 +10,8 @@ import tomli
 from conftest import RADIO, ROOT, radio_table
 
 from pytest_rfexposure import Result
-from pytest_rfexposure.declaration import device, source_keys
+from pytest_rfexposure.declaration import device
+from pytest_rfexposure.declaration.sources import keys as source_keys
 from pytest_rfexposure.rules.power.built_in import POWER_RULES
 from pytest_rfexposure.rules.sets import built_in
 

@@ -7,10 +7,9 @@ import pytest_rfexposure
 
 PACKAGE = Path(pytest_rfexposure.__file__).parent
 ORDER = [
-    "limits", "errors", "text", "model", "readers", "rules", "hookspecs", "own_hooks", "registry",
-    "discovery", "declaration", "watch", "baseline", "outcomes", "results", "declared", "verdict",
-    "checks", "draft", "reports", "survey", "outputs", "api", "pytest_layer", "plugin", "command",
-    "__main__",
+    "limits", "errors", "text", "model", "readers", "rules", "catalogue", "hookspecs", "own_hooks",
+    "registry", "discovery", "declaration", "watch", "transmitters", "baseline", "verdict",
+    "checks", "draft", "reports", "api", "pytest_layer", "plugin", "command", "__main__",
 ]  # fmt: skip
 
 
@@ -29,15 +28,7 @@ def imports():
 def test_no_import_points_downstream():
     inner = {(a, b) for a, b in imports() if a != "__init__" and b in ORDER}
     assert {(a, b) for a, b in inner if ORDER.index(b) > ORDER.index(a)} == set()
-    assert {b for a, b in inner if a == "reports"} <= {
-        "errors",
-        "text",
-        "model",
-        "outcomes",
-        "results",
-        "declared",
-        "verdict",
-    }
+    assert {b for a, b in inner if a == "reports"} <= {"errors", "text", "model", "verdict"}
 
 
 def test_pytest_stays_in_the_outer_layer():

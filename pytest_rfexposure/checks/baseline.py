@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from ..baseline.changes import Change
 from ..model import Device
-from ..outcomes import APPROVED, BaselineOutcome
 from ..text.display import counted, excerpt, listed
+from ..verdict.outcomes import APPROVED, BaselineOutcome
 from . import wording
 from .common_fields import named
 

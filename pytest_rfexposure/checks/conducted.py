@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from ..model import Channel, Device, Setting, from_db
-from ..outcomes import CeilingOutcome, ReadingOutcome
 from ..text.display import comparison
 from ..text.numbers import round_down
+from ..verdict.outcomes import CeilingOutcome, ReadingOutcome
 from . import wording
 from .common_fields import ceiling_dbm, headroom_db, notes_of, of_channel
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 from .. import limits
 from ..declaration.document import Document, too_many_tests
-from ..declared import DeviceSheet
 from ..model import Channel, Device, Use
-from ..outcomes import Outcome
 from ..rules.rule import GainNeeded, SettingNeeded
+from ..verdict.declared import DeviceSheet
+from ..verdict.outcomes import Outcome
 from .conducted import check_power_limit, check_reading
 from .exposure import ExposureCheck
 from .sum_terms import Member

@@ -6,11 +6,11 @@ import math
 from collections.abc import Sequence
 from itertools import groupby
 
-from ..declared import Curve, DeviceSheet, MethodSheet, Sample
 from ..model import from_db
 from ..rules.power.rule import PowerRule
 from ..rules.rule import MOBILE_MM, GainNeeded, Rule
 from ..rules.search import judge
+from ..verdict.declared import Curve, DeviceSheet, MethodSheet, Sample
 from .common_fields import decibels
 from .exposure import ExposureCheck
 from .power import PowerCheck

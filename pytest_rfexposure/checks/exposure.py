@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from ..model import Channel, Device, Use, from_db
-from ..outcomes import ExposureOutcome
 from ..rules import search
 from ..rules.farfield import IMPEDANCE_OHM
 from ..rules.rule import NOISE, Exposure, Finding, Rule
 from ..text.display import amount, comparison, plain
 from ..text.numbers import round_down
+from ..verdict.outcomes import ExposureOutcome
 from . import wording
 from .common_fields import (
     ceiling_dbm,

@@ -8,12 +8,12 @@ from .. import limits
 from ..declaration.device import read_device
 from ..declaration.document import Document, too_many_tests
 from ..declaration.variants import members
-from ..declared import DeviceSheet
 from ..errors import DeclarationError, Fault, Location
 from ..model import Device, id_name
-from ..outcomes import Outcome, UnreadableOutcome
 from ..text.display import listed
 from ..text.tree import Node
+from ..verdict.declared import DeviceSheet
+from ..verdict.outcomes import Outcome, UnreadableOutcome
 from . import wording
 from .device import DeviceChecks
 

@@ -16,15 +16,15 @@ from ..declaration.document import Document, too_many_tests
 from ..declaration.effects import RECHECKS
 from ..declaration.merging import extend
 from ..declaration.watch import read_watch
-from ..declared import Declaration
 from ..errors import DeclarationError, Fault, InputError, Location, RegistrationError, nearest
 from ..model import Device, Quote, Watch
-from ..outcomes import Outcome
 from ..readers.interface import FirmwareFiles
 from ..registry import Registry
 from ..text.display import listed, printable
 from ..text.files import relative_name
-from ..verdict import obstacles
+from ..verdict.declared import Declaration
+from ..verdict.outcomes import Outcome
+from ..verdict.verdict import obstacles
 from .baseline import check_baseline
 from .family import check_family
 

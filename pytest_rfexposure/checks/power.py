@@ -8,7 +8,6 @@ from contextlib import suppress
 
 from ..declaration import settings
 from ..model import Channel, Device, from_db
-from ..outcomes import PowerOutcome
 from ..rules import search
 from ..rules.power.rule import (
     ANY,
@@ -24,6 +23,7 @@ from ..rules.power.rule import (
 from ..rules.rule import Exposure, GainNeeded, Rule, SettingNeeded
 from ..text.display import comparison, plain
 from ..text.numbers import round_down
+from ..verdict.outcomes import PowerOutcome
 from . import wording
 from .common_fields import ceiling_dbm, finite, headroom_db, max_gain_dbi, notes_of, of_channel
 from .conducted import NOISE_DB, in_dbm

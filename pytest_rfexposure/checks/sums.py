@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..model import Device, Sum, id_name
-from ..outcomes import SumOutcome
 from ..rules.rule import NOISE, Rule
 from ..rules.search import greatest
 from ..text.display import comparison, figure, plain
+from ..verdict.outcomes import SumOutcome
 from . import wording
 from .common_fields import ceiling_dbm, decibels, finite, in_use, named
 from .sum_terms import Load, Member

@@ -11,8 +11,8 @@ from ..baseline.lockfile import Watched
 from ..declaration.effects import MAY_RAISE, RECHECKS
 from ..errors import InputError, Location
 from ..model import Device, Watch
-from ..outcomes import APPROVED, WatchOutcome
 from ..text.display import counted, listed, printable
+from ..verdict.outcomes import APPROVED, WatchOutcome
 from ..watch import inventory
 from ..watch.catalogue import newest_edition
 from ..watch.differences import Difference, compare, name_in

@@ -11,15 +11,16 @@ from pathlib import Path
 
 import pytest
 
-from .. import outputs, plugin, survey
+from .. import plugin
 from ..checks.plan import Planner
 from ..discovery import is_declaration
 from ..errors import InputError
-from ..reports import github
+from ..reports import github, outputs
 from ..reports.folding import folded
 from ..reports.summary import Line, closing_lines
 from ..text.display import for_terminal
-from ..verdict import Found, Purpose, Ran, Verdict, decide
+from ..verdict import survey
+from ..verdict.verdict import Found, Purpose, Ran, Verdict, decide
 from .project import Project, with_config
 from .scan import ProgressLine
 

@@ -14,7 +14,7 @@ from .groups import plan_sums, read_groups
 from .modes import DeviceScope, ModeBuilder
 from .names import named_tables
 from .settings import SETTING_KEYS, read_settings
-from .unread import unread_entries
+from .sources.unread import unread_entries
 from .uses import DeclaredUse, read_uses, untested
 
 TOP_KEYS = ("device", "radio", "use", "watch", "extends", "variant")

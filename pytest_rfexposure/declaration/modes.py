@@ -10,7 +10,6 @@ from ..text.display import counted
 from ..text.tree import Node
 from .channels import Entry, mhz_text
 from .document import Document, Reported, all_of
-from .lookup import Fills, Lookup
 from .settings import (
     CHANNEL_KEYS,
     DEFAULT_SETTINGS,
@@ -21,8 +20,9 @@ from .settings import (
     read_settings,
     transmitter_of,
 )
-from .sources import Source, Supply
-from .supplies import resolve
+from .sources.lookup import Fills, Lookup
+from .sources.source import Source, Supply
+from .sources.supplies import resolve
 from .uses import DeclaredUse, resolve_use
 from .values import Readings
 

@@ -24,7 +24,7 @@ from .schema_parts import (
     word,
 )
 from .settings import CHANNEL_KEYS, SETTING_KEYS, USE_KEYS
-from .source_keys import KEYS, POWER_KEYS
+from .sources.keys import KEYS, POWER_KEYS
 
 _COMPLETE = {"anyOf": [{"required": keys} for keys in (["file", "key"], ["highest"], ["lowest"])]}
 

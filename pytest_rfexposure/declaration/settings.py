@@ -11,7 +11,7 @@ from ..model import Duty, Gain, LabSar, Power, Setting, Transmitter, Use, Value
 from ..text import powers, quantities
 from ..text.display import plain
 from ..text.tree import Node
-from . import channels, effects, sources, values
+from . import channels, effects, values
 from .document import Document, Reported
 from .effects import Difference, Effect
 from .schema_parts import (
@@ -27,6 +27,7 @@ from .schema_parts import (
     text,
     word,
 )
+from .sources.source import is_source, read_source
 
 #: By slot. Until a source is followed, it stands in for its setting's value.
 Settings = dict[str, Setting[Any]]
@@ -368,8 +369,8 @@ def read_settings(document: Document, entries: Mapping[str, Node]) -> Settings:
         if not (definition := SETTING_KEYS.get(key)):
             continue
         try:
-            if sources.is_source(key, node):
-                setting = Setting(sources.read(document, key, node), (document.quote(node),))
+            if is_source(key, node):
+                setting = Setting(read_source(document, key, node), (document.quote(node),))
             else:
                 setting = definition.read(document, key, node)
             if definition.slot in settings:

@@ -18,7 +18,7 @@ from .device import DEVICE_KEYS
 from .document import Document, Reported, text
 from .merging import merged
 from .schema_parts import one_or_more, said
-from .sources import VARIANT
+from .sources.source import VARIANT
 
 SCHEMA = {
     "file": said("A platformio.ini, whose sections are the variants.", schema.text()),

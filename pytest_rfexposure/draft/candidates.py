@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 
 from ..text.display import plain
 from ..watch.catalogue import Entry
+from ..watch.parse.sites import Tokens, is_name
 from ..watch.places import Place
-from ..watch.sites import Tokens, is_name
 from .layout import Layout, Table
 
 _CAST = re.compile(r"\( (?:\w+ )*(?:\w+_t|int|char|short|long|float|byte) \) ")

@@ -11,15 +11,15 @@ import pytest
 
 from ..checks.conducted import check_reading
 from ..checks.plan import Planner
-from ..declared import Declaration
 from ..errors import DeclarationError, InputError, Location, nearest
 from ..model import Channel, Device, Mode, Quote, Radio, Setting
-from ..outcomes import ReadingOutcome
-from ..results import Result, result_of
 from ..text.display import for_terminal, listed
 from ..text.files import relative_name
 from ..text.powers import exact_dbm
 from ..text.quantities import frequency_mhz
+from ..verdict.declared import Declaration
+from ..verdict.outcomes import ReadingOutcome
+from ..verdict.results import Result, result_of
 
 
 class Bench:

@@ -10,7 +10,7 @@ import pytest
 
 from ..reports import github
 from ..text.files import relative_name
-from ..verdict import Verdict
+from ..verdict.verdict import Verdict
 
 _ANNOTATOR = "pytest_github_actions_annotate_failures"
 #: These count, remember or print the tests that really ran.

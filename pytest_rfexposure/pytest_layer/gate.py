@@ -11,15 +11,16 @@ from typing import TYPE_CHECKING, Any
 
 import pytest
 
-from .. import outputs, survey
 from ..checks.plan import Planner
-from ..declared import Declaration
 from ..errors import InputError
-from ..outcomes import ReadingOutcome
 from ..registry import Registry, implementations
+from ..reports import outputs
 from ..text.display import log_safe
 from ..text.files import relative_name
-from ..verdict import Found, Purpose, Verdict, decide
+from ..verdict import survey
+from ..verdict.declared import Declaration
+from ..verdict.outcomes import ReadingOutcome
+from ..verdict.verdict import Found, Purpose, Verdict, decide
 from . import ci
 from .nodes import CheckItem, DeclarationFile
 from .progress import Progress

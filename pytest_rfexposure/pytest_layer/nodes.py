@@ -10,10 +10,10 @@ from typing import Any
 import pytest
 
 from ..checks.plan import Planner
-from ..declared import Declaration
 from ..errors import DeclarationError
-from ..outcomes import Outcome
 from ..text.display import for_terminal
+from ..verdict.declared import Declaration
+from ..verdict.outcomes import Outcome
 
 
 class CheckFailed(AssertionError):

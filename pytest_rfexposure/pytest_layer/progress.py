@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from ..verdict import Excuse, Ran
+from ..verdict.verdict import Excuse, Ran
 
 
 class Progress:

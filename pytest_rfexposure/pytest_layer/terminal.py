@@ -11,7 +11,7 @@ import pytest
 from ..reports.folding import folded
 from ..reports.summary import closing_lines
 from ..text.display import for_terminal
-from ..verdict import Verdict
+from ..verdict.verdict import Verdict
 
 
 class Terminal:

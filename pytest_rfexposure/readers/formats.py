@@ -11,7 +11,12 @@ from .interface import FirmwareFile, Query, RawValue, Reader
 
 # The format, where its class is, the file names that plainly have it, and its options.
 _FORMATS = (
-    ("kconfig", "kconfig.KconfigReader", "*.conf .config sdkconfig* *defconfig kconfig*", ""),
+    (
+        "kconfig",
+        "kconfig.reader.KconfigReader",
+        "*.conf .config sdkconfig* *defconfig kconfig*",
+        "",
+    ),
     (
         "c",
         "c.reader.CReader",

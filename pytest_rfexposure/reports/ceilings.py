@@ -6,8 +6,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..outcomes import CeilingOutcome, ExposureOutcome, Outcome, PowerOutcome, SumOutcome
 from ..text.numbers import round_down
+from ..verdict.outcomes import CeilingOutcome, ExposureOutcome, Outcome, PowerOutcome, SumOutcome
 from .grouping import grouped, of_kind, radio_and_mode, rule_and_use
 
 HEADING = "Highest power that meets every rule, with tolerance:"

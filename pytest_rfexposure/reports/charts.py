@@ -6,9 +6,9 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ..declared import Curve, Sample
-from ..outcomes import Comparison
 from ..text.display import excerpt
+from ..verdict.declared import Curve, Sample
+from ..verdict.outcomes import Comparison
 from . import figures, grouping
 
 WIDTH = 680

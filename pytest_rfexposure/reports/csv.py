@@ -6,9 +6,9 @@ import csv
 import io
 import re
 
-from ..results import Result, result_of
 from ..text.display import printable
-from ..verdict import Verdict
+from ..verdict.results import Result, result_of
+from ..verdict.verdict import Verdict
 
 # fmt: off
 COLUMNS = (

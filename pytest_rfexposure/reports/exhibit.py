@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import jinja2
 
 from .. import __version__
-from ..declared import DeviceSheet, MethodSheet
 from ..model import from_db
-from ..outcomes import (
+from ..text.display import printable
+from ..verdict.declared import DeviceSheet, MethodSheet
+from ..verdict.outcomes import (
     ChannelOutcome,
     Comparison,
     ExposureOutcome,
@@ -18,8 +19,7 @@ from ..outcomes import (
     SumOutcome,
     UnreadableOutcome,
 )
-from ..text.display import printable
-from ..verdict import Verdict
+from ..verdict.verdict import Verdict
 from . import ceilings, charts, figures, grouping
 
 _IDENTITY = {

@@ -7,9 +7,9 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from ..outcomes import ChannelOutcome, Comparison, ExposureOutcome
 from ..text.display import amount, figure, plain
 from ..text.numbers import round_down
+from ..verdict.outcomes import ChannelOutcome, Comparison, ExposureOutcome
 from .grouping import Row, grouped, mode_of
 
 NONE = "-"

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from ..outcomes import ChannelOutcome, Outcome
 from ..text.display import listed
+from ..verdict.outcomes import ChannelOutcome, Outcome
 from .grouping import grouped, worst
 
 #: Up to this many failures with one cause are each shown.

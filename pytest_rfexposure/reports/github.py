@@ -9,7 +9,7 @@ from pathlib import Path
 from ..errors import Location
 from ..text.display import log_safe
 from ..text.files import relative_name
-from ..verdict import Verdict
+from ..verdict.verdict import Verdict
 from .folding import folded
 
 

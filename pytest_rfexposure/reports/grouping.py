@@ -6,8 +6,9 @@ import re
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
-from ..declared import Declaration, DeviceSheet
-from ..outcomes import (
+from ..text.display import counted, listed
+from ..verdict.declared import Declaration, DeviceSheet
+from ..verdict.outcomes import (
     ApprovalOutcome,
     BaselineOutcome,
     ChannelOutcome,
@@ -16,8 +17,7 @@ from ..outcomes import (
     WatchOutcome,
     per_variant,
 )
-from ..text.display import counted, listed
-from ..verdict import Verdict
+from ..verdict.verdict import Verdict
 
 _Key = TypeVar("_Key", bound=Hashable)
 _Item = TypeVar("_Item")

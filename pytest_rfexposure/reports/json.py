@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable
 
-from ..results import result_of
-from ..verdict import Verdict
+from ..verdict.results import result_of
+from ..verdict.verdict import Verdict
 
 REPORT_FORMAT = 1
 

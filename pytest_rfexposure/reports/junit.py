@@ -5,7 +5,7 @@ from __future__ import annotations
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from ..text.display import log_safe
-from ..verdict import Verdict
+from ..verdict.verdict import Verdict
 
 
 def render(verdict: Verdict) -> str:

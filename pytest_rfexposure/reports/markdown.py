@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
-from ..outcomes import ApprovalOutcome, BaselineOutcome, Comparison, Outcome
 from ..text.display import log_safe, printable
-from ..verdict import Verdict
+from ..verdict.outcomes import ApprovalOutcome, BaselineOutcome, Comparison, Outcome
+from ..verdict.verdict import Verdict
 from . import ceilings, figures, grouping
 
 _MOST_SHOWN = 20

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..outcomes import Comparison
 from ..text.display import excerpt
+from ..verdict.outcomes import Comparison
 from . import figures, grouping
 from .grouping import Part
 from .terminal_table import HEADER

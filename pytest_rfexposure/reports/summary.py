@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ..outcomes import (
+from ..text.display import counted, encodable, listed, printable, wrap
+from ..verdict.outcomes import (
     APPROVED,
     ApprovalOutcome,
     BaselineOutcome,
@@ -14,8 +15,7 @@ from ..outcomes import (
     UnreadableOutcome,
     WatchOutcome,
 )
-from ..text.display import counted, encodable, listed, printable, wrap
-from ..verdict import Verdict
+from ..verdict.verdict import Verdict
 from . import ceilings, figures, grouping, overview
 from .grouping import Part
 from .terminal_table import Grid

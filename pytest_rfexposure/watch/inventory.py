@@ -13,11 +13,11 @@ from ..errors import InputError
 from ..model import Watch
 from ..text.display import listed, printable
 from ..text.files import relative_name
-from .file_list import FileList, commit_of
-from .index import Index, Progress
-from .names import Names
+from .decide.names import Names
+from .files.index import Index, Progress
+from .files.listing import FileList, commit_of
+from .follow.scan import Scan
 from .places import Place
-from .scan import Scan
 
 
 class Inventory(NamedTuple):

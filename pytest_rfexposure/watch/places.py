@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..text.display import excerpt, printable
-from .names import Names, Rank
-from .recognition import Reason
-from .sites import Site, Tokens, is_name, is_string, items, spelled
+from .decide.names import Names, Rank
+from .decide.recognition import Reason
+from .parse.sites import Site, Tokens, is_name, is_string, items, spelled
 
 #: With its quotes and indent, a place's line in the lock file is within 100 characters.
 _WIDTH = 92

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import PurePosixPath
 
-from .sites import STRING
+from .parse.sites import STRING
 
 _SUFFIXES = {
     "c": "c cc cpp cxx c++ h hh hpp hxx h++ inc inl ino ipp pde tpp def java cs go zig swift kt",

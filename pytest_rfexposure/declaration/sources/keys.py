@@ -1,0 +1,70 @@
+"""The keys of a source, with their entries in the schema."""
+
+from __future__ import annotations
+
+from ..schema_parts import (
+    CELL,
+    FLAG,
+    Schema,
+    either,
+    list_of,
+    named,
+    one_or_more,
+    ref,
+    said,
+    table,
+    text,
+)
+
+#: Those that only some readers take.
+OPTIONS = ("defines", "section", "where", "include", "compile_commands")
+CHOICES = ("highest", "lowest")
+
+OF_FILE = {
+    "file": said(
+        "The path from the declaration. Of a list of fragments, the last that sets the key wins.",
+        one_or_more(either(text(), table({"optional": said("It may be absent.", text())}))),
+    ),
+    "format": said("The file's format, where its name does not tell.", either(ref("format"))),
+    "key": said(
+        "What to select. {mode}, {mhz}, {index} and {variant} are filled in.",
+        text("CONFIG_BT_CTLR_TX_PWR_*", "table[*][0]"),
+    ),
+    "unit": said("What one count is.", text("dBm", "0.25 dBm", "mW", "MHz", "%")),
+    "map": said("Instead of unit: what each raw value stands for.", named(text())),
+    "ignore": said("Raw values, or modes, that are not in use.", one_or_more(CELL)),
+    "defines": said(
+        "For c and devicetree: what the build defines. false means not defined.",
+        named(either(CELL, FLAG)),
+    ),
+    "include": said("For c and devicetree: folders to search, as -I does.", one_or_more(text())),
+    "compile_commands": said(
+        "For c: the build's record of its flags.", text("build/compile_commands.json")
+    ),
+    "section": said("For platformio and keyvalue: the section.", text("env:repeater")),
+    "where": said("For csv: the cells that a row must have.", named(CELL)),
+}
+
+
+def _with_others(default: str) -> dict[str, Schema]:
+    entries = list_of(either(text(), ref("source")))
+    return OF_FILE | {
+        "default": said(
+            "What applies where the key is surely not set.", either(text(), ref(default))
+        ),
+        "highest": said(
+            "In place of file: sources and quantities, of which the highest counts.", entries
+        ),
+        "lowest": said(
+            "In place of file: a request and the cap that the firmware enforces.", entries
+        ),
+    }
+
+
+KEYS = _with_others("source")
+POWER_KEYS = _with_others("powerSource") | {
+    "tolerance": said("How far the chip may exceed its setting, even if 0 dB.", text("1 dB")),
+    "amplifier": said(
+        "Gain between the chip and the antenna port.", either(text("12 dB"), ref("source"))
+    ),
+}

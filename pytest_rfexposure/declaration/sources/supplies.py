@@ -1,0 +1,152 @@
+"""Make a setting of what its sources, defaults and lists give."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from ...errors import InputError, KeyMissing
+from ...model import Duty, Gain, Power, Setting
+from ...text.display import plain
+from ...text.numbers import round_down
+from ...text.powers import Level, checked_dbm
+from ..document import all_of
+from ..values import power_setting
+from .lookup import Fills, Lookup, raw_text
+from .scales import spelling_of
+from .source import Choice, Figure, Source, Supply
+
+
+class Found(NamedTuple):
+    """The highest of what a supply gives."""
+
+    setting: Setting[float]
+    least: float
+    #: Says what to write so that it is at most this many dBm.
+    advise: Callable[[float], str]
+    tolerance_db: float | None = None
+    amplifier: Supply | None = None
+
+
+def resolve(lookup: Lookup, supplies: tuple[Supply, ...], fills: Fills) -> Setting[Any]:
+    if supplies[0].setting == "gain":
+        return _gain(all_of(lambda one: _find(lookup, one, fills), supplies))
+    found = _find(lookup, supplies[0], fills)
+    if supplies[0].setting == "duty":
+        return found.setting.holding(Duty(found.setting.value))
+    return _power(lookup, supplies[0], found, fills)
+
+
+def _find(lookup: Lookup, supply: Supply, fills: Fills) -> Found:
+    if isinstance(supply, Source):
+        found = _of_source(lookup, supply, fills)
+    elif isinstance(supply, Choice):
+        found = _of_choice(supply, all_of(lambda one: _find(lookup, one, fills), supply.entries))
+    else:
+        assert isinstance(supply, Figure)
+        found = _of_figure(supply)
+    tolerance_db = supply.tolerance_db if found.tolerance_db is None else found.tolerance_db
+    return Found(*found[:3], tolerance_db, found.amplifier or supply.amplifier)
+
+
+def _of_figure(typed: Figure) -> Found:
+    steps = f"{plain(typed.figure)} dBm" if typed.tolerance_db else typed.text
+    return Found(
+        Setting(typed.figure, (typed.quote,), steps=steps),
+        typed.figure,
+        lambda dbm: f'at most {plain(round_down(dbm, 2))} dBm in place of "{typed.text}"',
+    )
+
+
+def _of_source(lookup: Lookup, source: Source, fills: Fills) -> Found:
+    picked = lookup.pick(source, fills)
+    if isinstance(picked, KeyMissing):
+        assert source.default
+        found = _find(lookup, source.default, fills)
+        note = f"{lookup.unset(source, picked)} Its default applies."
+        own = found.setting
+        quotes = tuple(dict.fromkeys((*own.quotes, source.quote)))
+        return found._replace(
+            setting=replace(own, quotes=quotes, raw=own.raw or "default", notes=(*own.notes, note))
+        )
+    figure, top, _ = max(picked, key=lambda one: (one.figure, not one.raw.is_aside))
+    counted = [one.raw for one in picked if not one.raw.is_aside or top.is_aside]
+    several = f" (the highest of {len(counted):,})" if len(counted) > 1 else ""
+    setting = Setting(
+        figure,
+        (*map(lookup.quote, (top.location, *top.via)), source.quote),
+        raw=", ".join(map(raw_text, counted)),
+        steps=source.scale.steps(top) + several,
+        notes=(
+            *dict.fromkeys(note for raw in counted for note in raw.notes),
+            *source.scale.notes(top),
+        ),
+        key=source.query.template,
+    )
+
+    def advise(dbm: float) -> str:
+        label = top.label or source.reader.label(source.query._replace(fills=fills))
+        highest = source.scale.highest(dbm, spelling_of(top))
+        return f"{highest} in {label}" if highest else f"no value of {label} is low enough"
+
+    return Found(setting, min(one.figure for one in picked), advise)
+
+
+def _of_choice(choice: Choice, entries: tuple[Found, ...]) -> Found:
+    pick = max if choice.word == "highest" else min
+    chosen = pick(entries, key=attrgetter("setting.value"))
+    own = [one.setting for one in entries]
+    read = (quote for one in own if one.key for quote in one.quotes[:-1])
+    setting = replace(
+        chosen.setting,
+        quotes=tuple(
+            dict.fromkeys(
+                (*chosen.setting.quotes[: -1 if chosen.setting.key else None], *read, choice.quote)
+            )
+        ),
+        raw="; ".join(one.raw or one.steps for one in own),
+        steps=f"{chosen.setting.steps} (the {choice.word} of {len(own)})",
+        notes=tuple(dict.fromkeys(note for one in own for note in one.notes)),
+    )
+
+    def advise(dbm: float) -> str:
+        above = [one for one in entries if one.setting.value > dbm] if pick is max else []
+        return ", and ".join(dict.fromkeys(one.advise(dbm) for one in above or [chosen]))
+
+    return Found(setting, pick(one.least for one in entries), advise)
+
+
+def _gain(chains: tuple[Found, ...]) -> Setting[Gain]:
+    highest, least = tuple(one.setting.value for one in chains), tuple(one.least for one in chains)
+    read = [one.setting for one in chains if one.setting.raw]
+    return Setting(
+        Gain(highest, least if least != highest else ()),
+        tuple(dict.fromkeys(quote for one in read for quote in one.quotes)),
+        raw="; ".join(one.raw for one in read),
+        steps="; ".join(one.steps for one in read),
+        notes=tuple(note for one in read for note in one.notes),
+        key="; ".join(one.key for one in read if one.key),
+    )
+
+
+def _power(lookup: Lookup, supply: Supply, found: Found, fills: Fills) -> Setting[Power]:
+    origin = chip = found.setting
+    dbm, steps, tolerance_db = chip.value, chip.steps, found.tolerance_db or 0.0
+    if found.amplifier:
+        gain = _find(lookup, found.amplifier, fills).setting
+        dbm, steps = (
+            dbm + gain.value,
+            f"{steps} + {gain.steps if gain.raw else f'{plain(gain.value)} dB'} amplifier",
+        )
+        if gain.raw:
+            quotes = tuple(dict.fromkeys((*chip.quotes[:-1], *gain.quotes, *chip.quotes[-1:])))
+            raw = f"{chip.raw}; amplifier {gain.raw}"
+            origin = replace(chip, quotes=quotes, raw=raw, notes=chip.notes + gain.notes)
+    steps += f" + {plain(tolerance_db, 3)} dB tolerance"
+    try:
+        level = Level(checked_dbm(dbm + tolerance_db), tolerance_db, steps)
+    except InputError as error:
+        raise lookup.fault(supply, InputError(f"{steps}: {error}", chip.location)) from None
+    return power_setting(supply.setting, level, lambda db: found.advise(chip.value + db), origin)

@@ -1,0 +1,1 @@
+"""Kconfig fragments, and the defaults that a project's own Kconfig files give."""

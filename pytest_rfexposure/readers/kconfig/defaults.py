@@ -1,0 +1,152 @@
+"""What a `Kconfig` file makes of a symbol: its defaults, and if it takes a fragment's value."""
+
+from __future__ import annotations
+
+import glob
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeGuard
+
+from ...errors import InputError, Location
+from ..interface import FirmwareFile, RawValue
+from ..raw_values import raw_value, unquoted
+from .symbols import Property, properties
+
+_COMMENT = re.compile(r'("[^"]*")|#.*')
+_SOURCE = re.compile(r'(?m)^\s*(o?)(r?)source\s+"?([^"\s]+)')
+_TYPES = ("int", "hex", "string", "bool", "tristate")
+#: Gives the values of another symbol.
+Resolve = Callable[[str], Sequence[RawValue]]
+
+
+class Stated(NamedTuple):
+    property: Property
+    location: Location
+
+
+class Definitions:
+    def __init__(self, file: FirmwareFile) -> None:
+        self.file = file
+        #: By symbol, with `CONFIG_`. A choice's are under "".
+        self.symbols: dict[str, list[Stated]] = {}
+        #: Why there may be more.
+        self.doubt: InputError | None = None
+        self._read(file, {file.name})
+
+    def _read(self, file: FirmwareFile, seen: set[str]) -> None:
+        lines = ((n, _COMMENT.sub(r"\1", line)) for n, line in enumerate(file.lines, 1))
+        for one in properties((n, line) for n, line in lines if line.strip()):
+            name = "" if one.is_choice else f"CONFIG_{one.symbol}"
+            self.symbols.setdefault(name, []).append(Stated(one, file.at(one.line)))
+        for is_optional, is_relative, pattern in _SOURCE.findall(file.text):
+            origin = file if is_relative else self.file
+            names = sorted(glob.glob(pattern, root_dir=origin.path.parent))
+            if not names and not is_optional:
+                self.doubt = InputError(
+                    f"{file.name} sources {pattern}, which is not here. Read the built .config"
+                )
+            for inner in map(origin.beside, names):
+                if inner.name not in seen:
+                    seen.add(inner.name)
+                    self._read(inner, seen)
+
+
+def is_definitions(file: FirmwareFile) -> bool:
+    has_entries = re.search(
+        r"(?m)^\s*((menu)?config|choice|configdefault|o?r?source)\b(?!\s*=)", file.text
+    )
+    return "kconfig" in file.path.name.lower() and bool(has_entries)
+
+
+def possible_values(
+    stated: Sequence[Stated], given: RawValue | None, resolve: Resolve
+) -> list[RawValue]:
+    """Every value that the symbol may have. `given` is a fragment's, as it is written."""
+    kind = next(
+        (
+            one.keyword.removeprefix("def_")
+            for one, _ in stated
+            if one.keyword.removeprefix("def_") in _TYPES
+        ),
+        "",
+    )
+    defaults = [one for one in stated if one.property.keyword in ("default", "def_int", "def_hex")]
+
+    def of(word: str, location: Location) -> Sequence[RawValue]:
+        if re.fullmatch(r"[A-Z_]\w*", word):
+            return [raw._replace(via=(*raw.via, location)) for raw in resolve(f"CONFIG_{word}")]
+        return [_number(word, kind, location)]
+
+    def bounds(one: Stated) -> tuple[float, float]:
+        """The narrowest that they may be."""
+        words = one.property.value.split()
+        numbers = [[raw.number for raw in of(word, one.location)] for word in words]
+        if len(numbers) != 2 or None in (*numbers[0], *numbers[1]):
+            raise InputError(
+                "this range cannot be worked out. Read the built .config", one.location
+            )
+        return max(filter(_is_number, numbers[0])), min(filter(_is_number, numbers[1]))
+
+    ranges = [bounds(one) for one in stated if one.property.keyword == "range"]
+    floor = max((low for low, _ in ranges), default=None)
+    own = [raw for one, at in defaults for raw in of(one.value, at)]
+    own = [
+        raw._replace(text=str(floor), number=floor)
+        if floor is not None and raw.number is not None and raw.number < floor
+        else raw
+        for raw in own
+    ]
+    if given is None:
+        return own
+    raw = _number(given.text, kind, given.location)._replace(notes=given.notes)
+    prompts = [
+        one for one, _ in stated if one.keyword == "prompt" or (one.keyword in _TYPES and one.value)
+    ]
+    inside = [raw.number is not None and low <= raw.number <= high for low, high in ranges]
+    is_valid = kind not in ("int", "hex") or (raw.number is not None and '"' not in given.text)
+    if own and (
+        not is_valid
+        or (kind and not prompts)
+        or (inside and not any(inside) and _has_plain(stated, "range"))
+    ):
+        why = "has no prompt" if is_valid and not prompts else "does not take such a value"
+        note = f"Kconfig passes over {given.text} in {given.location.file}, as the symbol {why}."
+        return [one._replace(notes=(*one.notes, note)) for one in own]
+    is_shown = all(
+        any(set(prompt.conditions) <= set(one.conditions) for prompt in prompts)
+        for one, _ in defaults
+    )
+    if is_shown and all(inside):
+        return [raw]
+    note = (
+        f"Whether Kconfig takes the value in {given.location.file} depends on other symbols, so "
+        "its defaults count too."
+    )
+    return [one._replace(notes=(*one.notes, note)) for one in (raw, *own)]
+
+
+def _is_number(number: float | None) -> TypeGuard[float]:
+    return number is not None
+
+
+def _has_plain(stated: Sequence[Stated], keyword: str) -> bool:
+    return any(one.keyword == keyword and not one.own_condition for one, _ in stated)
+
+
+def _number(text: str, kind: str, location: Location) -> RawValue:
+    raw, bare = raw_value(unquoted(text), location), unquoted(text)
+    if kind == "hex" and re.fullmatch(r"(?:0[xX])?[0-9a-fA-F]{1,30}", bare):
+        return RawValue(bare, int(bare, 16), location)
+    if kind == "int":
+        is_decimal = re.fullmatch(r"[+-]?[0-9]{1,30}", bare)
+        problem = f"{text} is no decimal number. Read the built .config"
+        return (
+            RawValue(bare, int(bare), location)
+            if is_decimal
+            else RawValue(bare, None, location, problem=problem)
+        )
+    return raw
+
+
+def choice_defaults(stated: Sequence[Stated]) -> Iterator[tuple[str, Location]]:
+    return ((f"CONFIG_{one.value}", at) for one, at in stated if one.keyword == "default")

@@ -1,0 +1,120 @@
+"""Write what a verdict calls for: lock files and reports."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+from ..errors import InputError
+from ..text.display import listed
+from ..text.files import relative_name, write_whole
+from ..verdict.verdict import Verdict
+
+#: Each format's module under `reports`, which has `render(verdict) -> str`.
+FORMATS = {"json": "json", "md": "markdown", "csv": "csv", "html": "exhibit", "junit": "junit"}
+_MOST_NAMED = 6
+_ALIASES = {"htm": "html", "markdown": "md", "xml": "junit"}
+
+
+class Report(NamedTuple):
+    format: str
+    path: Path
+
+
+def parse_report(option: str, folder: Path) -> Report:
+    """`[FORMAT:]PATH`. One letter before a colon is a Windows drive."""
+    named = re.fullmatch(r"([A-Za-z]{2,}):(.*)", option, re.DOTALL)
+    name, path = named.groups() if named else (Path(option).suffix[1:], option)
+    name = _ALIASES.get(name.lower(), name.lower())
+    if name not in FORMATS or not path:
+        raise InputError(
+            f"{option}: give a path that ends in .json, .md, .csv, .html or .xml, "
+            "or name the format first, as in md:PATH"
+        )
+    return Report(name, folder / os.path.expanduser(path))
+
+
+def write(
+    verdict: Verdict, reports: Sequence[Report], firmware: Iterable[Path], root: Path
+) -> list[str]:
+    """Says what was written. What could not be is added to the verdict's problems."""
+    done = []
+    for one in verdict.approved:
+        if cause := _write(one.lock_path, one.lock_text):
+            verdict.problems.append(
+                f"--rf-update-baseline: cannot write {one.lock_name}: {cause}. "
+                "Check the folder's rights."
+            )
+        else:
+            done.append(f"Baseline written: {one.lock_name}. Review its diff and commit it.")
+    read = (*firmware, *(one.path for one in verdict.declarations)) if reports else ()
+    inputs = set(map(os.path.realpath, read))
+    failures: dict[Report, str] = {}
+    each = _with_verdicts(verdict, reports)
+    # A report that cannot be written fails the run, so those written before it are written again.
+    for _ in range(2):
+        known = len(failures)
+        for report in (one for one in each if one not in failures):
+            if cause := _write_report(each[report], report, inputs):
+                failures[report] = cause
+                verdict.problems.append(
+                    f"--rf-report: cannot write {_shown(report.path, root)}: {cause}. "
+                    "Choose another path."
+                )
+        if len(failures) == known:
+            break
+    written = [_shown(one.path, root) for one in each if one not in failures]
+    if len(written) > _MOST_NAMED:
+        return [*done, f"{len(written):,} reports written: {listed(written, 2)}"]
+    return done + [f"Report written: {name}" for name in written]
+
+
+def _with_verdicts(verdict: Verdict, reports: Sequence[Report]) -> dict[Report, Verdict]:
+    """A path with `{variant}` stands for a report of each variant."""
+    found = {}
+    for report in reports:
+        if "{variant}" not in str(report.path):
+            found[report] = verdict
+            continue
+        variants = list(verdict.by_variant())
+        paths = [
+            str(report.path).replace("{variant}", re.sub(r"[^\w.+-]|^\.", "_", name))
+            for name, _ in variants
+        ]
+        if not paths or len(set(paths)) < len(paths):
+            verdict.problems.append(
+                f"--rf-report: {report.path.name} needs variants, each with a name of its own. "
+                "Run one family at a time."
+            )
+        else:
+            found |= {
+                Report(report.format, Path(path)): own
+                for path, (_, own) in zip(paths, variants, strict=True)
+            }
+    return found
+
+
+def _shown(path: Path, root: Path) -> str:
+    return relative_name(path, root) if path.is_relative_to(root) else str(path)
+
+
+def _write_report(verdict: Verdict, report: Report, inputs: set[str]) -> str | None:
+    if report.path.suffix.lower() == ".lock" or os.path.realpath(report.path) in inputs:
+        return "that would replace a declaration, a lock file or a firmware file"
+    module = import_module(f".{FORMATS[report.format]}", __package__)
+    return _write(report.path, module.render(verdict))
+
+
+def _write(path: Path, text: str) -> str | None:
+    """Why the file could not be written, if it could not."""
+    try:
+        write_whole(path, text.encode("utf-8", "replace"))
+    except FileExistsError:
+        return "a file stands where one of its folders should be"
+    except (OSError, ValueError) as error:
+        return str(getattr(error, "strerror", None) or error)
+    return None

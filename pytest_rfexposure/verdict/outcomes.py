@@ -1,0 +1,177 @@
+"""What each kind of test finds. docs/reference.md describes the fields."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import Location
+from ..rules.rule import UNVERIFIED
+
+APPROVED = "The changes were recorded as approved."
+Severity = tuple[bool, float, float]
+
+
+def severity_of(
+    passed: bool,
+    headroom_db: float | None = None,
+    margin_db: float | None = None,
+    unrounded: float | None = None,
+) -> Severity:
+    """A key to sort outcomes by: failures above passes, then the least headroom highest."""
+    if headroom_db is None:
+        return not passed, -math.inf if passed else math.inf, 0.0
+    return not passed, (margin_db or 0.0) - headroom_db, unrounded or 0.0
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class Outcome:
+    id: str
+    file: str
+    device: str
+    variant: str | None
+    check: str
+    method: str
+    passed: bool
+    notes: tuple[str, ...]
+    source: Location
+    clause: str
+    message: str | None
+
+    @property
+    def verdict(self) -> str:
+        return "pass" if self.passed else "fail"
+
+    @property
+    def name(self) -> str:
+        """The id without its file."""
+        return self.id.partition("::")[2]
+
+    @property
+    def unverified(self) -> list[str]:
+        """The figures that it rests on which have not been compared with their source."""
+        return [note.removeprefix(UNVERIFIED) for note in self.notes if note.startswith(UNVERIFIED)]
+
+    @property
+    def other_notes(self) -> list[str]:
+        return [note for note in self.notes if not note.startswith(UNVERIFIED)]
+
+    @property
+    def severity(self) -> Severity:
+        """Greater is worse."""
+        return severity_of(self.passed)
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class UnreadableOutcome(Outcome):
+    """A variant that cannot be read. It fails in place of its tests."""
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class ApprovalOutcome(Outcome):
+    """A comparison with the lock file, which an approval settles."""
+
+    changes: list[dict[str, Any]]
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class BaselineOutcome(ApprovalOutcome):
+    """Of the declared values."""
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class WatchOutcome(ApprovalOutcome):
+    places: int
+    #: How many of them a source reads.
+    places_read: int
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class Comparison(Outcome):
+    """A figure held to a limit: a row of the summary."""
+
+    radio: str
+    value: float | None
+    limit: float | None
+    unit: str | None
+    unrounded: float | None
+    ratio: float | None
+    headroom_db: float | None
+    use: str | None = None
+    margin_db: float | None = None
+    document: str | None = None
+    edition: str | None = None
+
+    @property
+    def severity(self) -> Severity:
+        return severity_of(self.passed, self.headroom_db, self.margin_db, self.unrounded)
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class SumOutcome(Comparison):
+    members: list[dict[str, Any]]
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class ChannelOutcome(Comparison):
+    mode: str | None
+    channel: str
+    frequency_mhz: float
+    gain_dbi: float | None
+    duty: float
+    chains: int
+    power_dbm: float
+    power_key: str
+    power_steps: str
+    #: The key that selects the power in the firmware.
+    firmware_key: str | None
+    raw: str | None
+    measured_dbm: float | None
+    eirp_mw: float | None
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class ReadingOutcome(ChannelOutcome):
+    """A lab's or a bench's reading, held to the tune-up power."""
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class CeilingOutcome(ChannelOutcome):
+    """A channel held to something that caps its power."""
+
+    max_power_dbm: float | None
+    advised_power_dbm: float | None
+    max_gain_dbi: float | None = None
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class PowerOutcome(CeilingOutcome):
+    """A channel held to the power rule of its band."""
+
+    #: The kind of the limit that binds, and that limit in words.
+    binds: str | None
+    cap: str | None
+    conducted_dbm: float
+    eirp_dbm: float
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class ExposureOutcome(CeilingOutcome):
+    distance_mm: float
+    population: str
+    body_part: str
+    min_distance_mm: float | None
+    e_v_m: float | None
+    h_a_m: float | None
+    table_rows: tuple[str, ...]
+    reflection: str
+
+
+def per_variant(outcomes: Iterable[Outcome]) -> dict[tuple[str, str | None], list[Outcome]]:
+    """By file and variant. A family's baseline and watch, and a lone device's all, have None."""
+    found: dict[tuple[str, str | None], list[Outcome]] = {}
+    for one in outcomes:
+        found.setdefault((one.file, one.variant), []).append(one)
+    return found

@@ -1,0 +1,214 @@
+"""The one place where a run passes or fails, and where a device may be approved."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from ..errors import Fault
+from ..text.display import counted, listed
+from .declared import Declaration
+from .outcomes import ApprovalOutcome, Outcome, ReadingOutcome, per_variant
+
+Purpose = Literal["test", "gate", "approve"]
+Excuse = Literal["deselected", "skipped", "xfailed"]
+
+
+@dataclass
+class Ran:
+    """What became of the tests, by their ids."""
+
+    #: Those that gave their outcome.
+    ids: set[str] = field(default_factory=set)
+    #: Those that were reported as failing; and those that failed and were tried again.
+    failed: set[str] = field(default_factory=set)
+    retried: set[str] = field(default_factory=set)
+    #: RF tests that were kept from counting.
+    excused: dict[str, Excuse] = field(default_factory=dict)
+    readings: list[ReadingOutcome] = field(default_factory=list)
+    #: The run was cut short, so that there may be declarations that it never reached.
+    interrupted: bool = False
+
+    @classmethod
+    def whole(cls, declarations: Iterable[Declaration]) -> Ran:
+        outcomes = [one for declaration in declarations for one in declaration.outcomes]
+        return cls({one.id for one in outcomes}, {one.id for one in outcomes if not one.passed})
+
+
+class Sighting(NamedTuple):
+    """A file on disk that bears on the gate."""
+
+    path: Path
+    name: str
+    #: Of a declaration. None for a lock file.
+    lock_path: Path | None
+    #: It is in a folder that pytest does not enter.
+    is_barred: bool
+
+
+class Found(NamedTuple):
+    sightings: Sequence[Sighting] = ()
+    #: What would keep a declaration from being collected.
+    hider: str = "an option or hook"
+
+
+@dataclass
+class Verdict:
+    declarations: list[Declaration]
+    #: Of the tests that ran, in the declarations' order; then bench readings.
+    outcomes: list[Outcome]
+    #: How many of each declaration's tests ran.
+    ran: Counter[str]
+    interrupted: bool
+    #: The ids of failing tests that the host's suite lets pass, as with xfail.
+    waived: set[str]
+    #: Why the run fails, beyond outcomes and errors.
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    approved: list[Declaration] = field(default_factory=list)
+
+    @cached_property
+    def errors(self) -> list[Fault]:
+        return [fault for one in self.declarations for fault in one.faults]
+
+    @cached_property
+    def failures(self) -> list[Outcome]:
+        return [one for one in self.outcomes if not one.passed]
+
+    @property
+    def failed(self) -> bool:
+        counting = any(one.id not in self.waived for one in self.failures)
+        return counting or bool(self.errors or self.problems)
+
+    @property
+    def tests(self) -> int:
+        return sum(len(one.outcomes) for one in self.declarations)
+
+    @property
+    def partial(self) -> bool:
+        whole = all(map(self.is_whole, self.declarations)) and bool(self.outcomes)
+        return self.interrupted or bool(self.errors) or not whole
+
+    def is_whole(self, declaration: Declaration) -> bool:
+        return self.ran[declaration.file] >= len(declaration.outcomes)
+
+    def by_variant(self) -> Iterator[tuple[str, Verdict]]:
+        """Each variant as if it were all that ran, with its family's baseline and watch."""
+        ran, planned = (
+            per_variant(self.outcomes),
+            per_variant(one for declaration in self.declarations for one in declaration.outcomes),
+        )
+        for declaration in self.declarations:
+            for device in (one for one in declaration.devices if one.variant):
+                keys = (declaration.file, device.variant), (declaration.file, None)
+                tests, outcomes = (
+                    [one for key in keys for one in of.get(key, ())] for of in (planned, ran)
+                )
+                own = replace(declaration, devices=[device], outcomes=tests)
+                count = Counter(one.file for one in outcomes if one.method != "bench")
+                narrowed = replace(self, declarations=[own], outcomes=outcomes, ran=count)
+                yield str(device.variant), narrowed
+
+
+def decide(declared: Sequence[Declaration], ran: Ran, found: Found, purpose: Purpose) -> Verdict:
+    outcomes = [one for its in declared for one in its.outcomes if one.id in ran.ids]
+    count = Counter(one.file for one in outcomes)
+    outcomes += sorted(ran.readings, key=lambda one: one.id)
+    unreported = {one.id for one in outcomes if not one.passed and one.id not in ran.failed}
+    verdict = Verdict(list(declared), outcomes, count, ran.interrupted, unreported - ran.retried)
+    for test in sorted(unreported & ran.retried):
+        verdict.problems.append(
+            f"a reading in {test} was above the tune-up power. A rerun does not take it back."
+        )
+    if purpose == "gate":
+        excused: dict[str, Excuse] = {**dict.fromkeys(verdict.waived, "xfailed"), **ran.excused}
+        gaps = (*_unchecked(verdict, excused), *_overlooked(verdict, found))
+        verdict.problems += [f"--rf-strict: {gap}" for gap in gaps]
+    elif purpose == "approve":
+        verdict.problems += [f"--rf-update-baseline: {why}" for why in list(_approve(verdict))]
+    return verdict
+
+
+def obstacles(outcomes: Iterable[Outcome]) -> int:
+    """How many failures stand in the way of an approval."""
+    return sum(not one.passed and not isinstance(one, ApprovalOutcome) for one in outcomes)
+
+
+def _unchecked(verdict: Verdict, excused: dict[str, Excuse]) -> Iterator[str]:
+    if not verdict.ran:
+        yield "no declaration was checked. Run it where the *.rf.toml files are."
+    for how in ("deselected", "skipped", "xfailed"):
+        if ids := sorted(test for test, its in excused.items() if its == how):
+            yield f"{counted(len(ids), 'RF test')} {how}: {listed(ids, 3)}. Let every one count."
+    with_excuse = {test.partition("::")[0] for test in excused}
+    for one in verdict.declarations:
+        if one.faults or not one.is_collected:
+            continue
+        if not verdict.is_whole(one) and one.file not in with_excuse:
+            yield (
+                f"only {verdict.ran[one.file]:,} of the {len(one.outcomes):,} tests of {one.file} "
+                "ran; the rest were deselected or never reached. Run them all."
+            )
+        if not one.has_baseline:
+            yield f"{one.file} has no baseline. Approve it with `rfexposure approve`."
+    if verdict.errors:
+        yield "a declaration could not be read, so its device was not checked."
+
+
+def _overlooked(verdict: Verdict, found: Found) -> Iterator[str]:
+    collected = [one for one in verdict.declarations if one.is_collected]
+    seen = {_real(one.path) for one in collected}
+    owned = {_real(one.lock_path) for one in collected}
+    owned |= {_real(one.lock_path) for one in found.sightings if one.lock_path}
+    barred = []
+    for one in found.sightings:
+        if _real(one.path) in (seen if one.lock_path else owned):
+            continue
+        if one.is_barred:
+            barred += [one.name] if one.lock_path else []
+        elif one.lock_path:
+            yield f"{one.name} was not collected: {found.hider} hid it. Include it."
+        else:
+            yield (
+                f"{one.name} has lost its declaration. Restore that; or, if the device is "
+                "retired, delete the lock file."
+            )
+    if barred:
+        verdict.warnings.append(
+            f"Not checked, as norecursedirs keeps the search out of its folder: {listed(barred)}. "
+            "If it is a product's, move it or name it on the command line."
+        )
+
+
+def _real(path: Path) -> Path:
+    """A link to a folder shows the same files. A link to a file has a lock file of its own."""
+    return Path(os.path.realpath(path.parent), path.name)
+
+
+def _approve(verdict: Verdict) -> Iterator[str]:
+    """Lists in the verdict what may be approved, and yields why the rest may not."""
+    sound = [one for one in verdict.declarations if one.is_collected and not one.faults]
+    chosen = [one for one in sound if verdict.ran[one.file]]
+    if verdict.interrupted or not chosen:
+        why = "no test of a sound declaration ran"
+        yield f"nothing was recorded, as {'the run was cut short' if verdict.interrupted else why}."
+        return
+    if idle := [one.file for one in sound if not verdict.ran[one.file]]:
+        verdict.warnings.append(f"Not approved, as none of its tests ran: {listed(idle)}.")
+    sharing = Counter(one.lock_path for one in sound)
+    for one in chosen:
+        readings = (r for r in verdict.failures if r.file == one.file and r.method == "bench")
+        if failing := obstacles((*one.outcomes, *readings)):
+            yield (
+                f"refused {one.file}, which fails {counted(failing, 'check')}. {one.lock_name} is "
+                "left as it was. Mend the failures first."
+            )
+        elif sharing[one.lock_path] > 1:
+            yield f"{one.file} would share {one.lock_name} with another declaration. Rename one."
+        else:
+            verdict.approved.append(one)

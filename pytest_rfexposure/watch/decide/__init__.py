@@ -1,0 +1,1 @@
+"""Whether a site sets the power by its own account."""

@@ -1,0 +1,1 @@
+"""Which files are watched, and the words that each one holds."""

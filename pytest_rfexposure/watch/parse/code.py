@@ -1,0 +1,208 @@
+"""The sites of a file of code. A statement is looked into only if a name of interest is in it."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from .. import syntax
+from . import statements
+from .directives import Definition, Directives
+from .expressions import Phrase, signature
+from .sites import Function, Parameter, Site, Tokens, is_name, is_string, spelled
+from .statements import Statement
+
+_OPERATORS = r"<<=|>>=|::|->|=>|\+\+|--|<<|>>|&&|\|\||[-+*/%&|^<>=!]=|[^\s\\]"
+_TOKEN = re.compile(rf'"[ ]*"|[A-Za-z_]\w*|\.?\d(?:[eE][+-]|[\w.])*|{_OPERATORS}')
+_NODE_TOKEN = re.compile(rf'"[ ]*"|/[a-z-]+/|[A-Za-z_#][\w,@#+-]*(?=\s*(?:=|$))|\w+|{_OPERATORS}')
+_MARKS = "\x01\x02\x03"
+
+
+class Code:
+    def __init__(self, text: str, kind: str) -> None:
+        self._text = text
+        self._kind = kind
+        self._skeleton = syntax.skeleton(text, kind)
+        self._directives = Directives(self._skeleton if kind in ("c", "devicetree") else "")
+        self._code = self._directives.code or self._skeleton
+        self._mentions: dict[str, list[Site]] = {}
+        self._phrases: dict[Statement, Phrase] = {}
+        self._sites: dict[Statement | Definition, list[Site]] = {}
+        self._functions: dict[Statement, Function | None] = {}
+
+    @cached_property
+    def _statements(self) -> list[Statement]:
+        if self._kind == "python":
+            return list(statements.by_indentation(self._code))
+        return list(statements.by_braces(self._code, nodes=self._kind == "devicetree"))
+
+    @cached_property
+    def _breaks(self) -> list[int]:
+        return [found.start() for found in re.finditer("\n", self._text)]
+
+    def mentioning(self, name: str) -> list[Site]:
+        if name not in self._mentions:
+            self._mentions[name] = list(self._search(name))
+        return self._mentions[name]
+
+    def _search(self, name: str) -> Iterator[Site]:
+        word, seen = re.escape(name), set()
+        for found in re.finditer(rf"{word}(?<!\w{word})(?!\w)", self._text):
+            start, end = found.span()
+            is_key = self._skeleton[start - 1] == '"' == self._skeleton[end : end + 1]
+            if (
+                (self._skeleton[start] != " " or is_key)
+                and (holder := self._holder(start))
+                and holder not in seen
+            ):
+                seen.add(holder)  # a macro may be defined in the midst of a statement
+                yield from self._of(holder)
+
+    def commands(self, patterns: Sequence[re.Pattern[str]]) -> Iterator[Site]:
+        for found in (one for pattern in patterns for one in pattern.finditer(self._text)):
+            holder = self._holder(found.start())
+            if not holder or self._directives.is_dead(found.start()):
+                continue
+            phrase = self._phrase(holder)
+            place = bisect_right(phrase.offsets, found.start()) - 1
+            if place < 0 or len(phrase.tokens) == 1:  # a comment, or a docstring
+                continue
+            if is_string(token := phrase.tokens[place]) and found.end() <= phrase.offsets[
+                place
+            ] + len(token):
+                site = phrase.command(place, found.start() - phrase.offsets[place])
+                yield self._placed(site, found.start(), holder)
+
+    def _holder(self, position: int) -> Statement | Definition | None:
+        if self._code[position] == " ":
+            definitions = self._directives.definitions
+            place = bisect_right(definitions, position, key=lambda one: one.start) - 1
+            if place >= 0 and position < definitions[place].stop:
+                return definitions[place]
+        place = bisect_right(self._statements, position, key=lambda one: one.start) - 1
+        return (
+            self._statements[place]
+            if place >= 0 and position < self._statements[place].stop
+            else None
+        )
+
+    def _phrase(self, holder: Statement | Definition) -> Phrase:
+        if isinstance(holder, Statement) and holder in self._phrases:
+            return self._phrases[holder]
+        code = self._code if isinstance(holder, Statement) else self._skeleton
+        pattern = (
+            _NODE_TOKEN if self._kind == "devicetree" and isinstance(holder, Statement) else _TOKEN
+        )
+        tokens, offsets = [], []
+        for found in pattern.finditer(code, holder.start, holder.stop):
+            if found[0] not in _MARKS and not (found[0] == "R" and code[found.end() :][:1] == '"'):
+                tokens.append(self._text[found.start() : found.end()])
+                offsets.append(found.start())
+        phrase = Phrase(tokens, offsets, self._kind)
+        if isinstance(holder, Statement):
+            self._phrases[holder] = phrase
+        return phrase
+
+    def _of(self, holder: Statement | Definition) -> list[Site]:
+        if holder not in self._sites:
+            phrase = self._phrase(holder)
+            if isinstance(holder, Definition):
+                has_parameters = re.match(
+                    r"\s*\w+\(", self._skeleton[holder.start : holder.start + 200]
+                )
+                found = phrase.of_macro(holder.kind, bool(has_parameters))
+            else:
+                found = phrase.sites(holder, self._function(holder), self._type_name(holder))
+            self._sites[holder] = [
+                self._placed(site, site.line, holder)
+                for site in found
+                if not self._directives.is_dead(site.line)
+            ]
+        return self._sites[holder]
+
+    def _line(self, position: int) -> int:
+        return bisect_right(self._breaks, position - 1) + 1
+
+    def _placed(self, site: Site, position: int, holder: Statement | Definition) -> Site:
+        """Until now, the site has had positions for lines."""
+        own = (f"#ifndef {site.name}",) if site.kind == "define" else ()
+        site.conditions = (*self._directives.conditions(position), *site.conditions)
+        site.flags = self._directives.flags(position)
+        inner = (one for at in site.row_lines for one in self._directives.conditions(at))
+        site.conditions = tuple(dict.fromkeys((*site.conditions, *inner)))
+        site.conditions = tuple(
+            "if not yet defined" if one in own else one for one in site.conditions
+        )
+        site.line, site.row_lines = self._line(position), list(map(self._line, site.row_lines))
+        if isinstance(holder, Definition):
+            return site
+        site.function = self._function(holder)
+        if self._kind == "devicetree":
+            nodes = [spelled(self._phrase(head).tokens) for head in _heads(holder)][::-1]
+            site.path = tuple(nodes[-1:])
+            site.conditions += ("/".join(node for node in nodes if node != "/"),)
+        elif guard := self._guard(holder, position):
+            site.guard = guard
+            site.conditions += (spelled(guard),)
+        return site
+
+    def _guard(self, statement: Statement, position: int) -> Tokens:
+        """The `if`, `else` or `case` that a position stands directly under."""
+        for one in (statement, *_heads(statement)):
+            phrase = self._phrase(one)
+            test, body = phrase.control
+            if test and (
+                one is not statement
+                or (body < len(phrase.tokens) and phrase.offsets[body] <= position)
+            ):
+                if test == ["else"] and one.previous:
+                    return ["else", "of", *self._phrase(one.previous).control[0]]
+                return test
+            if one.label and (label := self._phrase(one.label).control[0]):
+                return label
+            if one is not statement and self._function(one) is not (
+                one.outer and self._function(one.outer)
+            ):
+                break
+        return ()
+
+    def _function(self, statement: Statement) -> Function | None:
+        """The one that the statement is in, or is the head of."""
+        if statement not in self._functions:
+            outer = self._function(statement.outer) if statement.outer else None
+            is_possible = statement.is_head and self._kind != "devicetree"
+            if is_possible and not (outer and self._kind == "c"):
+                outer = signature(self._phrase(statement)) or outer
+            self._functions[statement] = outer
+        return self._functions[statement]
+
+    def _type_name(self, statement: Statement) -> Site | None:
+        """If the statement declares a field of a C struct: that type, with all of its fields."""
+        head = statement.outer
+        if self._kind != "c" or not head or "struct" not in (words := self._phrase(head).tokens):
+            return None
+        if "(" in words and "__attribute__" not in words:
+            return None
+        place = bisect_right(self._statements, head.start, key=lambda one: one.start)
+        fields = []
+        while place < len(self._statements) and head in _heads(self._statements[place]):
+            if self._statements[place].outer is head:
+                fields += self._phrase(self._statements[place]).fields()
+            place += 1
+        alias = (
+            self._phrase(self._statements[place]).tokens if place < len(self._statements) else []
+        )
+        names = [
+            word
+            for word in (alias if "typedef" in words else words)
+            if is_name(word) and word not in ("struct", "static", "const")
+        ]
+        parameters = [Parameter(name, True) for name in fields]
+        return Site("type", names[-1], (), head.stop, parameters=parameters) if names else None
+
+
+def _heads(statement: Statement) -> Iterator[Statement]:
+    while statement.outer:
+        yield (statement := statement.outer)
