@@ -147,3 +147,21 @@ def firmware(count: int) -> Files:
         return body + supply + radio * (n % 100 == 0)
 
     return {f"part{n // 50}/{n}.c": text(n) for n in range(count)}
+
+
+def with_sdk() -> Files:
+    """Firmware beside an SDK: 40 parts' headers of 1.9 MB, each with a radio's registers."""
+
+    def registers(part: int) -> str:
+        fields = "".join(
+            f"/* Bit {n % 32} : field {n} of the {block} block. */\n"
+            f"#define {block}{part % 8}_REG{n}_FIELD_Pos ({n % 32}UL) /*!< Its position. */\n"
+            f"#define {block}{part % 8}_REG{n}_FIELD_Msk (0x1UL << {n % 32}) /*!< Its mask. */\n"
+            for block in ("POWER", "UARTE", "TIMER", "GPIOTE", "SPIM", "SAADC", "PWM", "RTC")
+            for n in range(1_370)
+        )
+        levels = (f"#define RADIO_TXPOWER_TXPOWER_Pos{n}dBm (0x{n}UL)\n" for n in range(9))
+        return fields + "".join(levels)
+
+    sdk = {f"sdk/mdk/part{part}_bitfields.h": registers(part) for part in range(40)}
+    return firmware(2_860) | sdk

@@ -16,7 +16,6 @@ from pytest_rfexposure.errors import Location
 from pytest_rfexposure.model import Watch
 from pytest_rfexposure.text.display import excerpt
 from pytest_rfexposure.watch import differences, inventory
-from pytest_rfexposure.watch.catalogue import newest_edition
 
 
 def git(folder: Path, *arguments: str) -> str:
@@ -29,7 +28,7 @@ def replay(clone: Path, commits: list[str], exclude: list[str]) -> None:
 
     def at(commit: str) -> inventory.Inventory:
         git(clone, "checkout", "--quiet", "--force", commit)
-        return inventory.take(watch, clone, newest_edition())
+        return inventory.take(watch, clone)
 
     stopped, last, found = 0, "", None
     for commit in commits:
@@ -40,7 +39,7 @@ def replay(clone: Path, commits: list[str], exclude: list[str]) -> None:
         before = found if found and parent == last else at(parent) if parent else None
         last, found = name, at(name)
         changes = differences.compare(
-            inventory.by_file(before.places if before else ()), found.places, found.files
+            differences.lock_entries(before.places if before else ()), found.places, found.files
         )
         stopped += bool(changes)
         print(f"{'STOPS ' if changes else 'passes'} {name[:8]} {excerpt(subject, 70)}", flush=True)

@@ -11,6 +11,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from multiprocessing import Process
@@ -32,7 +33,7 @@ class Cost(NamedTuple):
 
 def save(folder: str, files: projects.Files) -> None:
     for name, text in files.items():
-        Path(folder, name).parent.mkdir(exist_ok=True)
+        Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
         Path(folder, name).write_text(text, encoding="utf-8")
 
 
@@ -143,19 +144,29 @@ def build_output() -> None:
         row(name, f"{found[name].seconds - found['none'].seconds:.2f}")
 
 
+def scan_costs(make: Callable[[], projects.Files], *commands: list[str]) -> list[Cost]:
+    """Of `git grep`, and then of each command, in a repository of these files."""
+    with tempfile.TemporaryDirectory() as folder:
+        # In a process of its own, as a child's peak memory starts from its parent's.
+        writer = Process(target=lambda: save(folder, make()))
+        writer.start()
+        writer.join()
+        timed(["sh", "-c", "git init -q && git add ."], folder)
+        ours = ([sys.executable, "-m", "pytest_rfexposure", *command] for command in commands)
+        return [timed(one, folder) for one in (["git", "grep", "-iE", "power|pwr|dbm"], *ours)]
+
+
 def watch() -> None:
-    heading("Files", "Seconds", "÷ `git grep`", "Peak MiB")
-    for count in (5_000, 50_000):
-        with tempfile.TemporaryDirectory() as folder:
-            # In a process of its own, as a child's peak memory starts from its parent's.
-            writer = Process(target=lambda n=count, at=folder: save(at, projects.firmware(n)))
-            writer.start()
-            writer.join()
-            timed(["sh", "-c", "git init -q && git add ."], folder)
-            grep = timed(["git", "grep", "-i", "-e", "power", "-e", "gain"], folder)
-            scan = timed([sys.executable, "-m", "pytest_rfexposure", "scan"], folder)
+    heading("Tree", "Seconds", "÷ `git grep`", "Peak MiB")
+    trees = {
+        "5,000 files, 40 MB": partial(projects.firmware, 5_000),
+        "50,000 files, 400 MB": partial(projects.firmware, 50_000),
+        "with an SDK: 2,900 files, 97 MB": projects.with_sdk,
+    }
+    for name, make in trees.items():
+        grep, scan = scan_costs(make, ["scan"])
         ratio = scan.seconds / grep.seconds
-        row(f"{count:,}", f"{scan.seconds:.2f}", f"{ratio:.1f}", f"{scan.kib / 1024:.0f}")
+        row(name, f"{scan.seconds:.2f}", f"{ratio:.1f}", f"{scan.kib / 1024:.0f}")
 
 
 def failures() -> None:

@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+from . import own_hooks
 from .errors import RegistrationError
 from .readers.interface import Reader
 from .rules.rule import Citation, Rule
@@ -49,6 +50,12 @@ class Registry:
         self._offered = _by_name(Rule, _offers(hooks, "rules", root))
         self.rules = {name: one for name, one in self._offered.items() if one.is_for_exposure}
         self.readers = _by_name(Reader, _offers(hooks, "readers", root))
+
+    @classmethod
+    def built_in(cls, root: Path) -> Registry:
+        """With the plugin's own rules and readers alone."""
+        rules = Hook("rules", __package__, own_hooks.pytest_rfexposure_rules)
+        return cls([rules, Hook("readers", __package__, own_hooks.pytest_rfexposure_readers)], root)
 
     @cached_property
     def power_rules(self) -> dict[str, Rule]:

@@ -148,7 +148,9 @@ class Planner:
 
         try:
             check = WatchCheck(watch, devices, scan, declaration.lock_name)
-            return check.watched, check.outcome(lock.watched if lock else None, approving)
+            outcome = check.outcome(lock.watched if lock else None, approving)
+            declaration.warnings += check.warnings
+            return check.watched, outcome
         except InputError as error:
             raise DeclarationError([Fault(*watch.location, printable(f"watch: {error}"))]) from None
 

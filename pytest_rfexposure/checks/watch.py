@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import posixpath
+import re
 from collections.abc import Callable, Iterator, Sequence
 from fnmatch import fnmatchcase
 from typing import Any
 
 from ..baseline.lockfile import Watched
+from ..catalogue.watch_rules import NEWEST_EDITION
 from ..declaration.effects import MAY_RAISE, RECHECKS
 from ..errors import InputError, Location
 from ..model import Device, Watch
 from ..text.display import counted, listed, printable
+from ..text.secrets import MASK
 from ..verdict.outcomes import APPROVED, WatchOutcome
 from ..watch import inventory
-from ..watch.catalogue import newest_edition
-from ..watch.differences import Difference, compare, name_in
+from ..watch.differences import ANYWHERE, Difference, compare, lock_entries, name_in
 from ..watch.inventory import Inventory
 from ..watch.places import Place
 from . import wording
@@ -38,15 +40,15 @@ class WatchCheck:
         self._device = devices[0]._replace(variant=None)
         self._scan = scan
         self._lock_name = lock_name
-        self._found = scan(newest_edition())
-        if self._found.gaps:
-            raise InputError("; and ".join(self._found.gaps[:10]))
+        self._found = scan(NEWEST_EDITION)
+        #: What the run should say, without failing.
+        self.warnings: list[str] = []
         scope = {"paths": watch.paths, "exclude": watch.exclude, "names": watch.names}
         self.watched = Watched(
-            newest_edition(),
+            NEWEST_EDITION,
             {key: sorted(patterns) for key, patterns in scope.items() if patterns},
             inventory.digests(watch),
-            inventory.by_file(self._found.places),
+            lock_entries(self._found.places),
         )
         self._read = {location for device in devices for location in device.firmware_lines()}
 
@@ -61,28 +63,21 @@ class WatchCheck:
     def outcome(self, approved: Watched | None, approving: bool) -> WatchOutcome:
         places, notes = self._found.places, list(self._unmatched_names())
         changes: list[dict[str, Any]] = []
-        if approved and approved.edition > newest_edition():
+        if approved and approved.edition > NEWEST_EDITION:
             raise InputError(
                 f"{self._lock_name} was approved with edition {approved.edition} of the catalogue, "
-                f"and this release has {newest_edition()}. Upgrade pytest-rfexposure"
+                f"and this release has {NEWEST_EDITION}. Upgrade pytest-rfexposure"
             )
+        as_approved = self._scan(approved.edition) if approved else self._found
+        if gaps := (self._found if approving else as_approved).gaps:
+            raise InputError("; and ".join(gaps[:10]))
         if approved:
-            known = self._scan(approved.edition).places
-            changes = [
-                *self._of_whole_files(approved),
-                *map(self._fields, compare(approved.places, known, self._found.files)),
-            ]
-            old = {(one.file, one.line) for one in known}
-            if later := [
-                str(self._at(one.file, one.line))
-                for one in places
-                if (one.file, one.line) not in old
-            ]:
-                notes.append(
-                    f"This release finds {counted(len(later), 'more place')}, to be watched "
-                    "from the "
-                    f"next approval: {listed(later, 3)}."
-                )
+            is_newest = approved.edition == NEWEST_EDITION
+            differences = compare(approved.places, as_approved.places, self._found.files, is_newest)
+            changes = [*self._of_whole_files(approved), *map(self._fields, differences)]
+            if not is_newest and not approving:
+                self.warnings += self._beyond_the_approved_edition(as_approved.places)
+                notes += self.warnings
         passed = approving or (approved is not None and not changes)
         message = self._message(changes) if approved else self._unapproved()
         return WatchOutcome(
@@ -99,11 +94,34 @@ class WatchCheck:
             places_read=sum(map(self._is_read, places)),
         )
 
+    def _beyond_the_approved_edition(self, old_places: Sequence[Place]) -> list[str]:
+        """A warning that names what a lock file of an earlier edition does not hold."""
+        held = {(place.file, place.line) for place in old_places if MASK not in place.text}
+        masked = {(place.file, place.line) for place in old_places} - held
+        unheld, hidden = dict[str, None](), dict[str, None]()
+        for place in (one for one in self._found.places if (one.file, one.line) not in held):
+            where = str(self._at(place.file, place.line))
+            if (place.file, place.line) not in masked:
+                unheld[where] = None
+            elif MASK not in place.text:
+                hidden[f"{where} ({place.name})"] = None
+        lacks = []
+        if unheld:
+            lacks.append(f"does not hold {counted(len(unheld), 'line')}: {listed([*unheld], 12)}")
+        if hidden:
+            lacks.append(f"masks {counted(len(hidden), 'level')}: {listed([*hidden], len(hidden))}")
+        warning = (
+            f"{self._lock_name} was approved with an earlier edition of the watch. It "
+            f"{'; and it '.join(lacks)}. A change there would pass. See them with rfexposure scan, "
+            "then run rfexposure approve."
+        )
+        return [warning] if lacks else []
+
     def _unmatched_names(self) -> Iterator[str]:
         names = {
             name
             for one in self._found.places
-            for name in (one.name, one.name.removeprefix("CONFIG_"))
+            for name in (one.name, one.name.removeprefix("CONFIG_"), *re.findall(r"\w+", one.text))
         }
         if idle := [
             one for one in self._watch.names if not any(fnmatchcase(name, one) for name in names)
@@ -135,12 +153,13 @@ class WatchCheck:
         file, old, place = difference
         if place is None:
             why = "it bore on the power; without it, a default may apply"
-            location = self._at(file, 1)
+            location = self._watch.location if file == ANYWHERE else self._at(file, 1)
             return _change(location, name_in(old or ""), old, None, why) | {"where": location.file}
+        file = printable(place.file)
         fields = _change(
             self._at(file, place.line), place.name, old, place.locked, place.reason.why
         )
-        entry = place.reason.entry
+        entry = place.reason.setter
         if entry and entry.unit and not self._is_read(place):
             key = entry.pattern if entry.choice else place.name
             source = f'{{ file = "{file}", key = "{key}", unit = "{entry.unit}" }}'

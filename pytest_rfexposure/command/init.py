@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..text import quantities
 from ..text.display import counted, for_terminal, listed
 from ..text.powers import tolerance_db
-from .scan import scan
+from .scan import bare_watch, scan
 
 _PARSERS: dict[str, Callable[[object], float]] = {
     "distance": quantities.distance_mm,
@@ -32,11 +32,13 @@ def run(options: argparse.Namespace) -> int:
     if path.exists() or path.is_symlink():
         raise InputError(f"{path.name} exists already. Edit it, or move it away")
     answers = {key: _checked(key, getattr(options, key), f"--{key} ") for key in _PARSERS}
-    found = scan(folder)
+    found = scan(bare_watch(folder))
     layout = Layout(folder, found.files)
     radios = powers.radios(folder, found.places, layout)
     answers = {key: given or _asked(key) for key, given in answers.items()}
-    amplifiers = [one for one in found.places if one.reason.entry and one.reason.entry.unit == "dB"]
+    amplifiers = [
+        one for one in found.places if one.reason.setter and one.reason.setter.unit == "dB"
+    ]
     lines = list(declaration.lines(name, layout, radios, amplifiers, answers))
     try:
         with path.open("x", encoding="utf-8", errors="replace") as stream:

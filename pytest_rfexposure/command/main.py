@@ -60,6 +60,10 @@ def _parser() -> argparse.ArgumentParser:
     scan = command("scan", "scan", "list the places that set transmit power")
     scan.add_argument("path", nargs="?", type=_existing, default=".", metavar="PATH")
     scan.add_argument("--json", action="store_true", help='print {"hits": [...]}')
+    scan.add_argument(
+        "--ignored", action="store_true", help="list what matched a rule and was then ignored"
+    )
+    scan.add_argument("--explain", metavar="FILE:LINE", help="say why a line is watched, or is not")
     return parser
 
 

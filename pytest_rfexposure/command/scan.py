@@ -1,18 +1,23 @@
-"""`rfexposure scan`: list the places that set transmit power, with no declaration."""
+"""`rfexposure scan`: list the places that set transmit power, and say why each is one."""
 
 from __future__ import annotations
 
 import argparse
 import json
+import os
+import re
 import sys
 import time
 from pathlib import Path
 
-from ..errors import Location
+from ..errors import InputError, Location
 from ..model import Watch
-from ..text.display import counted, for_terminal, printable
+from ..text.display import counted, for_terminal, printable, wrap
+from ..text.files import relative_name
 from ..watch import inventory
-from ..watch.catalogue import newest_edition
+from ..watch.explain import explain
+from ..watch.inventory import Inventory
+from ..watch.places import Place
 
 
 class ProgressLine:
@@ -27,42 +32,85 @@ class ProgressLine:
             print(f"\r{' ' * 50}\r", end="", file=sys.stderr, flush=True)
         elif done < total and time.monotonic() > self._next and sys.stderr.isatty():
             self._next, self._is_shown = time.monotonic() + 0.2, True
-            print(
-                f"\rScanning the firmware: {100 * done // total} %",
-                end="",
-                file=sys.stderr,
-                flush=True,
-            )
+            share = f"\rScanning the firmware: {100 * done // total} %"
+            print(share, end="", file=sys.stderr, flush=True)
 
 
-def scan(path: Path) -> inventory.Inventory:
+def bare_watch(path: Path) -> Watch:
+    """Of a whole folder, or of one file."""
     folder, paths = (path, ()) if path.is_dir() else (path.parent, (path.name,))
-    found = inventory.take(
-        Watch(folder, Location("", 1), paths), folder, newest_edition(), ProgressLine()
-    )
+    return Watch(folder, Location("", 1), paths)
+
+
+def scan(watch: Watch, with_ignored: bool = False) -> Inventory:
+    found = inventory.take(watch, watch.folder, progress=ProgressLine(), with_ignored=with_ignored)
     for gap in found.gaps:
         print(for_terminal(f"rfexposure: {gap}."), file=sys.stderr)
     return found
 
 
+def _watch_for(path: Path, as_declared: bool) -> Watch:
+    """A declaration's own; or a bare one, with the `names` of the folder's only declaration."""
+    is_named = path.is_file() and path.name.lower().endswith("rf.toml")
+    declarations = [path] if is_named else [*path.glob("*.rf.toml"), *path.glob("rf.toml")]
+    if len(declarations) != 1:
+        return bare_watch(path)
+    from ..declaration.watch import watch_of
+
+    declared = watch_of(declarations[0], must_be_sound=is_named)
+    if declared and (is_named or as_declared):
+        return declared
+    return bare_watch(declarations[0].parent)._replace(names=declared.names if declared else ())
+
+
 def run(options: argparse.Namespace) -> int:
-    places = scan(options.path).places
+    watch = _watch_for(options.path, as_declared=bool(options.explain))
+    if options.explain:
+        return _explain(watch, options.explain)
+    found = scan(watch, options.ignored)
     if options.json:
-        hits = [
-            {
-                "file": printable(one.file),
-                "line": one.line,
-                "name": printable(one.name),
-                "text": one.shown,
-                "why": printable(one.reason.why),
-            }
-            for one in places
-        ]
-        print(json.dumps({"hits": hits}, indent=1))
-        return 0
-    for one in places:
-        print(for_terminal(f"{printable(one.file)}:{one.line}: {one.shown}"))
-    print(
-        f"{counted(len(places), 'place')} in {counted(len({one.file for one in places}), 'file')}"
-    )
+        report = {"hits": [_fields(place) for place in found.places]}
+        if options.ignored:
+            report["ignored"] = [
+                _fields(place) | {"rule": rule.id, "why": rule.why, "matched": place.reason.rule}
+                for place, rule in found.ignored
+            ]
+        print(json.dumps(report, indent=1))
+    elif options.ignored:
+        _list([(place, f"   [{rule.id}]") for place, rule in found.ignored], "ignored line")
+    else:
+        _list([(place, "") for place in found.places], "place")
+    return 0
+
+
+def _fields(place: Place) -> dict[str, object]:
+    return {
+        "file": printable(place.file),
+        "line": place.line,
+        "name": printable(place.name),
+        "text": place.shown,
+        "why": printable(place.reason.why),
+        "rule": place.reason.rule,
+    }
+
+
+def _list(places: list[tuple[Place, str]], noun: str) -> None:
+    for place, remark in places:
+        print(for_terminal(f"{printable(place.file)}:{place.line}: {place.shown}{remark}"))
+    files = {place.file for place, _ in places}
+    print(f"{counted(len(places), noun)} in {counted(len(files), 'file')}")
+
+
+def _explain(watch: Watch, where: str) -> int:
+    named = re.fullmatch(r"(.+):([1-9]\d{0,8}):?", where)
+    if not named:
+        raise InputError(f"--explain {where}: name a file and a line, as in src/radio.c:12")
+    path = watch.folder / named[1].replace("\\", "/")
+    if not path.exists():  # from the current folder, then
+        path = Path(os.path.abspath(named[1]))
+    file = relative_name(path, watch.folder) if path.exists() else named[1]
+    paragraphs = explain(watch, scan(watch, with_ignored=True), file, int(named[2]))
+    print(for_terminal(f"{printable(file)}:{named[2]}"))
+    for line in (line for text in paragraphs for line in wrap(printable(text), 79, "  ")):
+        print(for_terminal(line))
     return 0

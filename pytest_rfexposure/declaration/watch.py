@@ -6,11 +6,15 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from ..errors import DeclarationError, InputError
 from ..model import Watch
+from ..readers.interface import FirmwareFiles
+from ..registry import Registry
 from ..text.files import relative_name
 from ..text.tree import Node
 from . import schema_parts as schema
 from .document import Document, Reported
+from .merging import extend
 from .schema_parts import one_or_more, said
 
 SCHEMA = {
@@ -21,6 +25,21 @@ SCHEMA = {
     "names": said("Names to watch beside the catalogue's.", one_or_more(schema.text("PA_*"))),
     "files": said("Files or submodules to hold whole.", one_or_more(schema.text("west.yml"))),
 }
+
+
+def watch_of(path: Path, must_be_sound: bool) -> Watch | None:
+    """A declaration's `[watch]`, whatever its radios say. Raises `InputError` if it must."""
+    try:
+        folder = path.parent
+        document = Document(path, folder, Registry.built_in(folder), FirmwareFiles(folder))
+        extend(document)
+        watch = read_watch(document, document.root.value.get("watch"))
+        document.faults.raise_any()
+    except DeclarationError as error:
+        if must_be_sound:
+            raise InputError(str(error)) from None
+        return None
+    return watch
 
 
 def read_watch(document: Document, node: Node | None) -> Watch | None:

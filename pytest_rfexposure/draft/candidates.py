@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
+from ..catalogue.watch_rules import WatchRule as Entry
+from ..text.c_tokens import is_name
 from ..text.display import plain
-from ..watch.catalogue import Entry
-from ..watch.parse.sites import Tokens, is_name
+from ..watch.parse.sites import Tokens
 from ..watch.places import Place
 from .layout import Layout, Table
 

@@ -9,10 +9,11 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
+from ..catalogue.watch_rules import WatchRule as Entry
+from ..catalogue.watch_rules import WatchRules
 from ..errors import InputError
 from ..readers.ini import Project, read_project
 from ..readers.interface import FirmwareFiles
-from ..watch.catalogue import Catalogue, Entry, newest_edition
 
 Table = dict[str, Any]
 
@@ -99,7 +100,7 @@ class Layout:
         ):
             paths = (self._folder / one for one in among)
             if file and any(one.is_file() and sign in one.read_bytes() for one in paths):
-                entry = Catalogue(newest_edition()).entries(key)[0]
+                entry = WatchRules().setters(key)[0]
                 own = {"key": key, "unit": entry.unit, "default": entry.default}
                 yield entry, self.source_in(file) | own
 

@@ -68,7 +68,7 @@ class Trial:
 def radios(folder: Path, places: Sequence[Place], layout: Layout) -> dict[str, RadioDraft]:
     """By the catalogue's name for the kind of radio."""
     trial, candidates = Trial(folder, layout), Candidates(places, layout)
-    known = [(one, entry) for one in places if (entry := one.reason.entry) and entry.radio]
+    known = [(one, entry) for one in places if (entry := one.reason.setter) and entry.radio]
     asking = {entry.radio for _, entry in known if not entry.sdk}
     found: dict[str, RadioDraft] = {}
     ceilings: dict[str, list[Table]] = {}

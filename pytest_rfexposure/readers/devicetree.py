@@ -6,13 +6,14 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ..errors import InputError, KeyMissing
+from ..text.c_tokens import closing
 from ..text.display import excerpt
 from .c.arithmetic import DTC, ILP32
 from .c.build import build_of
 from .c.code import Expanded
 from .c.constants import Constants, Program
 from .c.expansion import Expander
-from .c.lexer import Lexed, closing, lex, spelled
+from .c.lexer import Lexed, lex, spelled
 from .c.preprocessor import Unit, made_once
 from .c.source import Source, source_of
 from .dts import DtNode, Property, Tree

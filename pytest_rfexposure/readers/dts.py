@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from .. import limits
 from ..errors import InputError, Location, TooDeep
-from .c.lexer import TOKEN, numbered_lines
+from ..text.c_tokens import TOKEN
+from .c.lexer import numbered_lines
 from .c.macros import Macro, Unsure
 from .c.preprocessor import Chunk, Unit
 

@@ -9,41 +9,14 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..errors import InputError, KeyMissing
+from ..text.languages import SLASHES, C, language_of_suffix
 from ..text.tree import LineCounter
 from .interface import FirmwareFile, Query, RawValue, Reader
 from .raw_values import raw_value
 
 _STRING = r""""[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\\\n]{0,200}(?:\\.[^'\\\n]{0,200}){0,9}'"""
-_SLASHES = r"//[^\n]*|/\*.*?(?:\*/|\Z)"
-_HASH = r"(?<![^\s;)])\#[^\n]*"
-_COMMENTS_BY_SUFFIX = {
-    "c cc cpp cs cxx dart dts dtsi go h hh hpp hxx ino java js json jsonc kt overlay rs swift "
-    "syscfg ts zig": _SLASHES,
-    "py": r"\#[^\n]*",
-    "bash cmake conf env mk rb sh toml yaml yml": _HASH,
-    "cfg ini": rf"{_HASH}|(?<!\S);[^\n]*",
-    "lua": r"--\[\[.*?(?:\]\]|\Z)|--[^\n]*",
-    "htm html xml": r"<!--.*?(?:-->|\Z)",
-}
-#: In a file of any other kind: whatever can hardly be anything but a comment.
-_ANY_COMMENT = r"(?<![^\s;)])(?://[^\n]*|/\*\s.*?(?:\*/|\Z)|\#(?!\s*define\b)[^\n]*)|^[ \t]*;[^\n]*"
-_LINKED = (
-    "c",
-    "cc",
-    "cpp",
-    "cxx",
-    "h",
-    "hh",
-    "hpp",
-    "ino",
-    "rs",
-    "py",
-    "js",
-    "ts",
-    "lua",
-    "go",
-    "zig",
-)
+#: Files of these languages are all linked, so none overrides another.
+_LINKED = re.compile(r"(?i)\.(?:c|cc|cpp|cxx|h|hh|hpp|ino|rs|py|js|ts|lua|go|zig)")
 _CUT_BEFORE = re.compile(r"[0-9.-]")
 _CUT_AFTER = re.compile(r"\.?[0-9]|[xX][0-9a-fA-F]|[eE][+-]?[0-9]")
 
@@ -55,11 +28,10 @@ class Code(NamedTuple):
 
 class RegexReader(Reader):
     def parse(self, file: FirmwareFile) -> Code:
-        suffix = file.path.suffix[1:].lower()
-        kinds = (
-            pattern for names, pattern in _COMMENTS_BY_SUFFIX.items() if suffix in names.split()
-        )
-        scanner = re.compile(f"{_STRING}|({next(kinds, _ANY_COMMENT)})", re.DOTALL | re.MULTILINE)
+        language = language_of_suffix(file.path.suffix)
+        # A line that a backslash may have joined to a comment is read all the same.
+        comments = SLASHES if language.comments == C.comments else language.comments
+        scanner = re.compile(f"{_STRING}|({comments})", re.DOTALL)
         text = scanner.sub(
             lambda one: " " + "\n" * one[1].count("\n") if one[1] else one[0], file.text
         )
@@ -79,11 +51,10 @@ class RegexReader(Reader):
         return values
 
     def select_last(self, fragments: Sequence[Code], query: Query) -> Sequence[RawValue]:
-        """Source files are all linked, so none overrides another."""
         values = list(super().select_last(fragments, query))
         for code in fragments:
             if (
-                code.file.path.suffix[1:].lower() in _LINKED
+                _LINKED.fullmatch(code.file.path.suffix)
                 and code.file.name != values[0].location.file
             ):
                 with suppress(KeyMissing):

@@ -187,7 +187,10 @@ def _approvals_in_short(declarations: Iterable[Sequence[Part]], width: int) -> I
 
 
 def _notes(parts: Sequence[Part], width: int, most: int) -> Iterator[Line]:
-    notes = dict.fromkeys(note for part in parts for note in part.notes if note != APPROVED)
+    said_elsewhere = {APPROVED, *(text for part in parts for text in part.declaration.warnings)}
+    notes = dict.fromkeys(
+        note for part in parts for note in part.notes if note not in said_elsewhere
+    )
     return _some([f"Note: {note}" for note in notes], width, None, "", most)
 
 

@@ -65,6 +65,8 @@ class Declaration:
     faults: tuple[Fault, ...] = ()
     devices: list[DeviceSheet] = field(default_factory=list)
     outcomes: list[Outcome] = field(default_factory=list)
+    #: What the run says of it without failing.
+    warnings: list[str] = field(default_factory=list)
     has_baseline: bool = False
     #: It reads firmware, and has no `[watch]`.
     is_unwatched: bool = False

@@ -121,6 +121,7 @@ def decide(declared: Sequence[Declaration], ran: Ran, found: Found, purpose: Pur
     outcomes += sorted(ran.readings, key=lambda one: one.id)
     unreported = {one.id for one in outcomes if not one.passed and one.id not in ran.failed}
     verdict = Verdict(list(declared), outcomes, count, ran.interrupted, unreported - ran.retried)
+    verdict.warnings += (text for one in declared if count[one.file] for text in one.warnings)
     for test in sorted(unreported & ran.retried):
         verdict.problems.append(
             f"a reading in {test} was above the tune-up power. A rerun does not take it back."

@@ -1,19 +1,24 @@
-"""How the places of a firmware differ from those that were approved."""
+"""How the places of a firmware are listed in a lock file, and how they differ from that list."""
 
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from ..text.display import printable
+from ..text.languages import without_template_suffix
 from .places import Place
 
+#: Stands for the file of the places that are facts of the whole firmware.
+ANYWHERE = "(anywhere)"
+_IN_FUNCTION = re.compile(r"(.*): (\w+)\(\)")
 _BOARDS = re.compile(r"(?i)(?:^|/)(?:boards?|variants?|targets?|shields?|products?|devices?|socs)/")
 _CHOSEN_BY_NAME = re.compile(
-    r"(?i).*(?:\.conf|\.overlay|\.dts|defconfig)|sdkconfig.*|kconfig.*|platformio\.ini|(?:boot|main|code)\.py"
+    r"(?i).*(?:\.conf|\.overlay|\.dts|defconfig)|sdkconfig.*|kconfig.*|platformio\.ini|"
+    r"(?:boot|main|code)\.py"
 )
 
 
@@ -25,26 +30,64 @@ class Difference(NamedTuple):
     new: Place | None
 
 
-def compare(
-    approved: Mapping[str, Sequence[str]], places: Sequence[Place], existing: Collection[str]
-) -> list[Difference]:
-    now: dict[str, list[Place]] = {}
+class Approved(NamedTuple):
+    text: str
+    #: Empty unless it tells this place from another of the same name.
+    function: str
+
+
+def _file_of(place: Place) -> str:
+    return ANYWHERE if place.is_anywhere else printable(place.file)
+
+
+def lock_entries(places: Sequence[Place]) -> dict[str, list[str]]:
+    """By file; and by function too, where two functions of a file set one thing differently."""
+    in_functions = [place for place in places if place.function]
+    texts, functions = defaultdict(set), defaultdict(set)
+    for place in in_functions:
+        texts[place.file, place.name].add(place.locked)
+        functions[place.file, place.name].add(place.function)
+    found = defaultdict(list)
     for place in places:
-        now.setdefault(printable(place.file), []).append(place)
-    before = dict(approved)
-    left: dict[tuple[str, ...], list[str]] = {}
-    for file, texts in approved.items():
-        if file not in existing:
-            left.setdefault((_name_for_build(file), *sorted(texts)), []).append(file)
-    for file, own in now.items():  # a file that is renamed whole keeps its places
-        if file not in before and (
-            old := left.get((_name_for_build(file), *sorted(one.locked for one in own)))
-        ):
-            before[file] = before.pop(old.pop())
+        key = place.file, place.name
+        can_be_swapped = place.function and len(texts[key]) > 1 and len(functions[key]) > 1
+        where = f"{_file_of(place)}: {place.function}()" if can_be_swapped else _file_of(place)
+        found[where].append(place.locked)
+    return {where: sorted(found[where]) for where in sorted(found)}
+
+
+def compare(
+    entries: Mapping[str, Sequence[str]],
+    places: Iterable[Place],
+    existing: Collection[str],
+    template_matters: bool = True,
+) -> list[Difference]:
+    """`existing` are the files there are now. `a.h.example` is not built, if `template_matters`."""
+    now, before = defaultdict[str, list[Place]](list), defaultdict[str, list[Approved]](list)
+    for place in places:
+        now[_file_of(place)].append(place)
+    for where, texts in entries.items():
+        file, function = found.groups() if (found := _IN_FUNCTION.fullmatch(where)) else (where, "")
+        before[file] += (Approved(text, function) for text in texts)
+
+    def identity(file: str, texts: Iterable[str]) -> tuple[object, ...]:
+        is_template = template_matters and without_template_suffix(file) != file
+        return _name_for_build(file), is_template, *sorted(texts)
+
+    gone = defaultdict(list)
+    for file, approved in before.items():
+        if file not in existing and file != ANYWHERE:
+            gone[identity(file, (one.text for one in approved))].append(file)
+    for file in [file for file in now if file not in before]:
+        if renamed := gone[identity(file, (place.locked for place in now[file]))]:
+            before[file] = before.pop(renamed.pop())
     return [
-        one
+        difference
         for file in sorted({*before, *now})
-        for one in _of_file(file, before.get(file, ()), now.get(file, ()))
+        for difference in (
+            *_of_file(file, before[file], now[file]),
+            *_swapped(file, before[file], now[file]),
+        )
     ]
 
 
@@ -56,8 +99,10 @@ def _name_for_build(file: str) -> str:
     return path.name if _CHOSEN_BY_NAME.fullmatch(path.name) else ""
 
 
-def _of_file(file: str, approved: Sequence[str], places: Sequence[Place]) -> Iterator[Difference]:
-    unmatched, new = Counter(approved), []
+def _of_file(
+    file: str, approved: Sequence[Approved], places: Sequence[Place]
+) -> Iterator[Difference]:
+    unmatched, new = Counter(one.text for one in approved), []
     for place in places:
         if unmatched[place.locked]:
             unmatched[place.locked] -= 1
@@ -78,8 +123,28 @@ def _of_file(file: str, approved: Sequence[str], places: Sequence[Place]) -> Ite
         new = rest
         gone = [text for texts in waiting.values() for text in texts]
     pairs += (Difference(file, None, place) for place in new)
-    yield from sorted(pairs, key=lambda one: one.new.line if one.new else 0)
+    yield from sorted(pairs, key=lambda pair: pair.new.line if pair.new else 0)
     yield from (Difference(file, text, None) for text in sorted(gone))
+
+
+def _swapped(
+    file: str, approved: Sequence[Approved], places: Sequence[Place]
+) -> Iterator[Difference]:
+    """Where a function has lost a level to another, and has one that another had."""
+    texts_before, texts_now = {one.text for one in approved}, {one.locked for one in places}
+    lost = Counter(one for one in approved if one.function and one.text in texts_now)
+    gained = []
+    for place in (one for one in places if one.locked in texts_before):
+        if lost[Approved(place.locked, place.function)]:
+            lost[Approved(place.locked, place.function)] -= 1
+        else:
+            gained.append(place)
+    waiting = defaultdict(list)
+    for text, function in lost.elements():
+        waiting[function, name_in(text)].append(text)
+    for place in gained:
+        if old := waiting[place.function, name_in(place.locked)]:
+            yield Difference(file, old.pop(), place)
 
 
 def name_in(text: str) -> str:

@@ -8,18 +8,26 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from ..text.c_tokens import is_name
 from ..text.display import excerpt, printable
-from .decide.names import Names, Rank
-from .decide.recognition import Reason
-from .parse.sites import Site, Tokens, is_name, is_string, items, spelled
+from .decide.decisions import Reason
+from .decide.judge import Judge
+from .files.index import File
+from .parse.sites import Site, Tokens, is_string, items, spelled
 
 #: With its quotes and indent, a place's line in the lock file is within 100 characters.
 _WIDTH = 92
 _MOST_ROWS = 300
-_SECRET = re.compile(
-    r"(?i)(?<![a-z])(\w{0,40}(?:key|passw(?:or)?d|pass|pwd|psk|secret|token)\w{0,20}"
-    r"""["']?(?: ?[=:] ?| ))("[^"]*"|[^\s,;&]+)"""
-)
+_FIGURE = re.compile(r"(?i)[-+]?[\d.]{0,5} ?(dbm?|mw)?")
+
+
+class Held(NamedTuple):
+    """Why a site is watched."""
+
+    file: File
+    reason: Reason
+    #: Of a table: the only column that counts.
+    column: int | None = None
 
 
 class Place(NamedTuple):
@@ -31,15 +39,21 @@ class Place(NamedTuple):
     conditions: tuple[str, ...]
     reason: Reason
     site: Site
+    #: It is a fact of the whole firmware, and it is no change if another line comes to show it.
+    is_anywhere: bool = False
 
     @property
     def shown(self) -> str:
         return excerpt(self.text, 160)
 
     @property
+    def function(self) -> str:
+        return self.site.function.name if self.site.function else ""
+
+    @property
     def locked(self) -> str:
         """As the lock file has it. What is cut off is held by a digest."""
-        whole = self.text + "".join(f" @ {one}" for one in self.conditions)
+        whole = self.text + "".join(f" @ {condition}" for condition in self.conditions)
         shown = printable(whole).replace('"', "'").replace("\\", "/")
         if len(shown) <= _WIDTH and "\ufffd" not in shown:
             return shown
@@ -47,68 +61,114 @@ class Place(NamedTuple):
         return f"{shown[: _WIDTH - 15].rstrip()}... {digest}"
 
 
-def places_of(
-    site: Site, file: str, reason: Reason, names: Names, column: int | None
-) -> Iterator[Place]:
-    """One place; or for a table of rows, one for each. Of a row, only `column` counts if given."""
+class Recorder:
+    """Writes sites as places."""
 
-    def place(text: str, line: int = site.line) -> Place:
-        conditions = tuple(_SECRET.sub(r"\1***", one) for one in site.conditions if one)
-        return Place(file, line, site.name, _SECRET.sub(r"\1***", text), conditions, reason, site)
+    def __init__(self, judge: Judge) -> None:
+        self._judge = judge
 
-    if site.kind == "call":
-        positions = range(len(site.parts)) if reason.positions is None else reason.positions
-        parts = [
-            _plain(part, names, len(site.parts) > 1) if n in positions else "_"
-            for n, part in enumerate(site.parts)
-        ]
-        yield place(f"{site.name}({', '.join(parts[: max(positions, default=-1) + 1])})")
-    elif site.kind == "line":
-        yield place(spelled(site.value))
-    elif site.kind == "return":
-        yield place(f"{site.name}() returns {_plain(site.value, names, True)}".strip())
-    elif not site.row_lines:
-        name = ".".join((*site.path[-1:], site.name)) if site.kind == "assign" else site.name
-        value = _plain(site.value, names, site.kind == "assign" and len(site.value) > 1)
-        yield place(f"{name} {site.operator} {value}".removesuffix("= ").strip())
-    else:
+    def places(self, site: Site, held: Held) -> Iterator[Place]:
+        """One place; or for a table of rows, one for each."""
+        masked, reason = self._judge.masked, held.reason
+        conditions = tuple(masked(condition) for condition in site.conditions if condition)
+        is_flag = reason.rule.startswith("flag-")
+        has_text = any(is_string(one) and not self._is_safe(one) for one in site.value)
+        own_name = "" if is_flag or has_text else site.name
+        for text, line in self._texts(site, reason, held.column):
+            yield Place(
+                held.file.name, line, site.name, masked(text, own_name), conditions, reason, site
+            )
+
+    def _texts(self, site: Site, reason: Reason, column: int | None) -> Iterator[tuple[str, int]]:
+        if reason.cells:
+            for register, value, line in reason.cells:
+                yield f"{site.name}[{register}] = {self._shown(value)}", line
+        elif site.row_lines and site.kind != "call" and not reason.instead:
+            yield from self._table(site, column)
+        else:
+            yield self._text(site, reason), site.line
+
+    def _text(self, site: Site, reason: Reason) -> str:
+        if reason.instead:
+            return f"{site.name} {reason.instead}"
+        if site.kind == "call":
+            return self._call(site, reason)
+        if site.kind == "line":
+            return spelled(site.value)
+        if site.kind == "step":
+            return self._shown(site.value)
+        if site.kind == "return":
+            return f"{site.name}() returns {self._shown(site.value)}".strip()
+        is_assignment = site.kind == "assign"
+        name = ".".join((*site.path[-1:], site.name)) if is_assignment else site.name
+        is_among_others = is_assignment and len(site.value) > 1
+        value = self._shown(site.value) if is_among_others else spelled(site.value)
+        return f"{name} {site.operator} {value}".removesuffix("= ").strip()
+
+    def _call(self, site: Site, reason: Reason) -> str:
+        """With `_` for each argument that does not count."""
+        positions = set(range(len(site.parts)) if reason.positions is None else reason.positions)
+        if reason.rule == "column-of-a-macro":  # the first column tells the rows apart
+            positions.add(0)
+        show = self._shown if len(site.parts) > 1 else spelled
+        counted = site.parts[: max(positions, default=-1) + 1]
+        arguments = (show(part) if n in positions else "_" for n, part in enumerate(counted))
+        return f"{site.name}({', '.join(arguments)})"
+
+    def _table(self, site: Site, column: int | None) -> Iterator[tuple[str, int]]:
         rows = items(site.value)
         if len(rows) > _MOST_ROWS or not all(map(_is_row, rows)):
-            yield place(f"{site.name} = {_plain(_narrowed(site.value, column), names, True)}")
+            yield f"{site.name} = {self._shown(_narrowed(site.value, column))}", site.line
             return
-        yield place(f"{site.name} has {len(rows)} rows")
+        yield f"{site.name} has {len(rows)} rows", site.line
         for number, (row, line) in enumerate(zip(rows, site.row_lines, strict=False)):
-            yield place(
-                f"{site.name}[{number}] = {_plain(_narrowed(row, column), names, True)}", line
-            )
+            yield f"{site.name}[{number}] = {self._shown(_narrowed(row, column))}", line
+
+    def _shown(self, tokens: Tokens) -> str:
+        """Among other values, a string may be a password, so it is written `"*"`."""
+
+        def is_hidden(index: int, token: str) -> bool:
+            is_key = tokens[index - 1 : index + 2 : 2] == ["[", "]"]
+            return is_string(token) and not is_key and not self._is_safe(token)
+
+        return spelled(['"*"' if is_hidden(*one) else one[1] for one in enumerate(tokens)])
+
+    def _is_safe(self, string: str) -> bool:
+        text, names = string[1:-1], self._judge.names
+        return (
+            bool(_FIGURE.fullmatch(text))
+            or names.looks_like_region([string])
+            or names.is_level_name(string)
+            or (is_name(text) and bool(names.rank(text)))
+        )
 
 
 def in_order(places: Iterable[Place]) -> list[Place]:
     """By file and line. Where a list has a key in each of its entries, they are numbered."""
     # A line of some other text is one place, however many names it has.
     unique = {
-        (one.file, one.line, one.text, one.site.kind == "line" or one.site): one for one in places
+        (place.file, place.line, place.text, place.site.kind == "line" or place.site): place
+        for place in places
     }
     found = sorted(unique.values(), key=lambda place: (place.file, place.line))
     seen: Counter[tuple[object, ...]] = Counter()
-    for number, one in enumerate(found):
-        if (
-            one.conditions
-            and (one.site.kind == "key" or one.conditions[-1].startswith("in "))
-            and not one.site.function
-        ):
-            seen[key := (one.file, one.name, one.conditions)] += 1
+    for index, place in enumerate(found):
+        if _is_in_an_entry(place):
+            seen[key := (place.file, place.name, place.conditions)] += 1
             if seen[key] > 1:
-                found[number] = one._replace(conditions=(*one.conditions, f"entry {seen[key]}"))
+                found[index] = place._replace(conditions=(*place.conditions, f"entry {seen[key]}"))
     return found
 
 
+def _is_in_an_entry(place: Place) -> bool:
+    if not place.conditions or place.site.function:
+        return False
+    return place.site.kind == "key" or place.conditions[-1].startswith("in ")
+
+
 def _is_row(tokens: Tokens) -> bool:
-    return (
-        len(tokens) > 2
-        and tokens[-1] in ("}", ")", "]")
-        and (tokens[0] in "{[(" or tokens[1] in "({")
-    )
+    is_closed = len(tokens) > 2 and tokens[-1] in ("}", ")", "]")
+    return is_closed and (tokens[0] in "{[(" or tokens[1] in "({")
 
 
 def _narrowed(row: Tokens, column: int | None) -> Tokens:
@@ -120,32 +180,14 @@ def _narrowed(row: Tokens, column: int | None) -> Tokens:
 
 def counted_values(site: Site, reason: Reason, column: int | None) -> Sequence[Tokens]:
     """The parts of a site that hold the power."""
+    if reason.cells or reason.instead:
+        return [cell.value for cell in reason.cells]
     if site.kind == "call" and reason.positions is not None:
         return [site.parts[n] for n in reason.positions if 0 <= n < len(site.parts)]
     if site.kind == "call" and reason.target is not None:
         return site.parts[reason.target + 1 :]
     if site.row_lines and column is not None:
         rows = items(site.value)
-        return [
-            _narrowed(row, column) for row in (rows if all(map(_is_row, rows)) else [site.value])
-        ]
+        is_table = all(map(_is_row, rows))
+        return [_narrowed(row, column) for row in (rows if is_table else [site.value])]
     return site.parts
-
-
-def _plain(tokens: Tokens, names: Names, hide_strings: bool) -> str:
-    """Among other values, a string may be a password."""
-
-    def is_safe(string: str) -> bool:
-        text = string[1:-1]
-        is_figure = re.fullmatch(r"(?i)[-+]?[\d.]{0,5} ?(dbm?|mw)?", text)
-        return (
-            bool(is_figure)
-            or names.looks_like_region([string])
-            or (is_name(text) and names.rank(text) > Rank.NONE)
-        )
-
-    hidden = (
-        n for n, one in enumerate(tokens) if hide_strings and is_string(one) and not is_safe(one)
-    )
-    secret = {n for n in hidden if tokens[n - 1 : n + 2 : 2] != ["[", "]"]}
-    return spelled(['"*"' if n in secret else one for n, one in enumerate(tokens)])

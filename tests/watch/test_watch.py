@@ -2,16 +2,15 @@
 
 import json
 import os
-import re
 import subprocess
 import sys
 
 import pytest
 import tomli
 from conftest import ROOT, radio_table
+from edits import sides
 
-from pytest_rfexposure import DeclarationError, check, limits
-from pytest_rfexposure.watch import catalogue
+from pytest_rfexposure import check, limits
 
 DEVICE = radio_table(tune_up="0 dBm") + "[watch]\n"
 CALL = "void f(void) { esp_wifi_set_max_tx_power(%s); }\n"
@@ -78,9 +77,16 @@ STOPS = [
     {"a.py": "def f(far):\n    if «far|not far»:\n        rfm.tx_power = 23"},
     {"a.py": "SETTINGS = {'ssid': 'x', 'tx_power': «8|20»}"},
     {"a.rs": "const N: i32 = «10|22»;\nfn f() { lora.prepare_for_tx(&m, &mut p, N, b); }"},
+    "void a() { radio.setTxPower(«2|20»); }\nvoid b() { radio.setTxPower(«20|2»); }",
+    'void f() { set_tx_power(1, "«low|high»"); }',
     {"a.rs": "fn f() { start(Config { tx_boost: «false|true», ..Default::default() }); }"},
 ]
 QUIET = [
+    "void «worn|on_wrist»() { radio.setTxPower(2); }\nvoid b() { radio.setTxPower(20); }",
+    "void a() { radio.setTxPower(2); «|} void c() {» radio.setTxPower(3); }\n"
+    "void b() { radio.setTxPower(20); }",
+    "void set_tx_power(int n) { if (n > 3) «put(1, n);|{ put(1, n); }» LOG(«1|2», n); }",
+    {"own.h": "#define TX_POWER 8", "a.c": '#include "own.h"', "b.c": '«|#include "own.h"»'},
     "void f() { radio.begin(«868.0|869.5», 125.0, «9|7», 7, 0x12, 10, 8); }",
     "void f() { Serial.begin(«9600|115200», SERIAL_8N1, 1, 2, false, «20|30»); radio.sleep(); }",
     "void f() { «radio|lora».setTxPower(20); }",
@@ -101,15 +107,6 @@ QUIET = [
     {"notes.txt": "«|We tried tx_power=20 and it was too much.»"},
     {"tests/test_radio.c": "void t() { radio.setTxPower(«1|2»); TEST_ASSERT(1); }"},
 ]
-
-
-def sides(edit):
-
-    files = edit if isinstance(edit, dict) else {"a.c": edit}
-    return [
-        {name: re.sub("(?s)«(.*?)\\|(.*?)»", side, text) for name, text in files.items()}
-        for side in (r"\1", r"\2")
-    ]
 
 
 def watch(folder):
@@ -149,6 +146,17 @@ def test_the_failure_reads_like_a_review(folder):
         'Watched as it sets transmit power. To see this in dB, read it with { file = "prj.conf", '
         'key = "CONFIG_OPENTHREAD_DEFAULT_TX_POWER", unit = "dBm" }. To pass: undo the change.'
     )
+
+
+def test_a_sample_that_is_renamed_into_use_is_a_change(folder):
+    folder.approve(DEVICE, {"own.h.example": "#define TX_POWER 20"})
+    (folder.path / "own.h.example").rename(folder.path / "own.h")
+    assert "own.h:1 is new" in watch(folder).message
+
+
+def test_an_archive_or_a_bitmap_is_no_damaged_text(folder):
+    files = {"a.lib": b"\0A\0B" * 500 + b"\xd8\0\0A", "a.raw": b"\xff\xfe\0\xd8\0\0"}
+    assert tomli.loads(folder.approve(DEVICE, files))["watch"]["places"] == {}
 
 
 def test_many_changes_are_counted(folder):
@@ -232,19 +240,6 @@ def test_a_submodule_is_held_by_its_commit(folder):
     folder.approve(f'{DEVICE}files = ["sdk"]')
     git(folder.path / "sdk", "commit", "--allow-empty", "-m", "two")
     assert watch(folder).changes[0]["where"] == "sdk"
-
-
-def test_what_only_a_later_edition_finds_is_a_note(folder, monkeypatch):
-    folder.approve(DEVICE, {"a.c": "void f() { shout(9); }"})
-    data = catalogue.data()
-    monkeypatch.setitem(data, "entries", [*data["entries"], {"call": "shout", "since": 2}])
-    monkeypatch.setitem(data, "edition", 2)
-    result = watch(folder)
-    assert (result.passed, "1 more place" in result.notes[0]) == (True, True)
-    folder.approve()
-    monkeypatch.undo()
-    with pytest.raises(DeclarationError, match="Upgrade"):
-        watch(folder)
 
 
 def test_two_branches_merge(folder):

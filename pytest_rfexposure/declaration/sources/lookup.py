@@ -12,6 +12,7 @@ from ...errors import DeclarationError, InputError, KeyMissing, Location, neares
 from ...model import Quote
 from ...readers.interface import Query, RawValue
 from ...text.display import excerpt
+from ...text.secrets import masked
 from ...text.tree import Node
 from ..channels import Entry
 from ..document import Document, Reported, too_many_tests
@@ -94,7 +95,7 @@ class Lookup:
         return self._fragments[source]
 
     def quote(self, location: Location) -> Quote:
-        return Quote(location, self._document.files.line(location))
+        return Quote(location, masked(self._document.files.line(location)))
 
     def file_names(self, source: Source) -> list[str]:
         return [self._document.files.name(path) for path in source.paths or source.absent]

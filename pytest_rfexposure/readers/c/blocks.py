@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from ... import limits
 from ...errors import InputError, TooDeep
+from ...text.conditionals import Outline, ends_a_branch
 from .conditions import asks_if_defined, tokens_of
 from .lexer import Lexed, Segment
 
@@ -32,36 +33,36 @@ Block = list[Segment | Conditional]
 
 
 def outline(lexed: Lexed) -> Block:
+    """Raises `InputError` where the directives do not pair up."""
     top: Block = []
-    open_ones: list[Conditional] = []
+    chains: list[Conditional] = []
+    branches = Outline[Segment]()
     for segment in lexed.segments:
-        block = open_ones[-1].branches[-1][1] if open_ones else top
-        if segment.kind in ("if", "ifdef", "ifndef"):
-            if len(open_ones) >= limits.NESTING_LEVELS:
-                raise TooDeep("the chain of #if", lexed.file.at(segment.line))
-            open_ones.append(Conditional([(segment, [])]))
-            block.append(open_ones[-1])
-        elif segment.kind.startswith("el") or segment.kind == "endif":
-            if not open_ones or (
-                segment.kind != "endif" and open_ones[-1].branches[-1][0].kind == "else"
-            ):
-                raise InputError(
-                    f"#{segment.kind} has no #if. Remove it", lexed.file.at(segment.line)
-                )
-            _end_branch(open_ones, segment)
-        else:
+        before, location = branches.current, lexed.file.at(segment.line)
+        follows_else = before and before.opening.kind == "else" and segment.kind != "endif"
+        if ends_a_branch(segment.kind) and (not before or follows_else):
+            raise InputError(f"#{segment.kind} has no #if. Remove it", location)
+        block = chains[-1].branches[-1][1] if chains else top
+        if not branches.take(segment.kind, segment):
             block.append(segment)
-            if open_ones and segment.kind in ("define", "undef"):
-                open_ones[-1].names.update(_NAME.findall(segment.text[:300])[:1])
-    if open_ones:
-        line = open_ones[-1].branches[0][0].line
+            if chains and segment.kind in ("define", "undef"):
+                chains[-1].names.update(_NAME.findall(segment.text[:300])[:1])
+        elif ends_a_branch(segment.kind):
+            _end_branch(chains, segment)
+        elif len(chains) >= limits.NESTING_LEVELS:
+            raise TooDeep("the chain of #if", location)
+        else:
+            chains.append(Conditional([(segment, [])]))
+            block.append(chains[-1])
+    if chains:
+        line = chains[-1].branches[0][0].line
         raise InputError("this #if has no #endif. Add one", lexed.file.at(line))
     _mark_guard(top)
     return top
 
 
-def _end_branch(open_ones: list[Conditional], segment: Segment) -> None:
-    conditional = open_ones[-1]
+def _end_branch(chains: list[Conditional], segment: Segment) -> None:
+    conditional = chains[-1]
     if len(conditional.branches) == 1 and (
         asked := asks_if_defined(tokens_of(conditional.branches[0][0]))
     ):
@@ -69,9 +70,9 @@ def _end_branch(open_ones: list[Conditional], segment: Segment) -> None:
     if segment.kind != "endif":
         conditional.branches.append((segment, []))
         return
-    open_ones.pop()
-    if open_ones:
-        open_ones[-1].names |= conditional.names
+    chains.pop()
+    if chains:
+        chains[-1].names |= conditional.names
 
 
 def _mark_guard(top: Block) -> None:

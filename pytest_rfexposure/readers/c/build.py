@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...text.display import excerpt
+from ...text.languages import C, without_comments
 from ..interface import FirmwareFile, Query
 from .macros import State, Undefined, parse_definition
 
@@ -21,7 +22,6 @@ _STANDARD = re.compile(
     r"iterator|map|memory|numeric|optional|span|string_view|tuple|type_traits|utility|vector"
 )
 _DIRECTIVE = re.compile(r'(?m)^[ \t]*#[ \t]*(define|undef|include)[ \t]*["<]?([\w./-]+)(.*)')
-_COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
 
 
 class Forced(NamedTuple):
@@ -118,7 +118,7 @@ def namesakes(header: str, file: FirmwareFile, project: Path | None) -> Sequence
 
 
 def _directives(file: FirmwareFile, seen: set[str]) -> Iterator[tuple[str, str, str]]:
-    for kind, name, rest in _DIRECTIVE.findall(_COMMENT.sub(" ", file.text)):
+    for kind, name, rest in _DIRECTIVE.findall(without_comments(file.text, C)):
         if kind != "include":
             yield kind, name, rest
         elif (

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...errors import InputError, Location
+from ...text.c_tokens import TOKEN, is_name
 from .expansion import Expander
-from .lexer import TOKEN, is_name, numbered_lines
+from .lexer import numbered_lines
 from .macros import Macro, Unsure
 from .preprocessor import Chunk, Unit
 

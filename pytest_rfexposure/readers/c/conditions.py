@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ...errors import InputError, Location
+from ...text.c_tokens import TOKEN, is_name
 from .arithmetic import PREPROCESSOR, CType, Value, unknown
 from .expansion import Expander
 from .expressions import evaluate
-from .lexer import TOKEN, Segment, is_name
+from .lexer import Segment
 from .macros import Macro, State, Undeclared, Unsure, together
 
 _INTMAX = CType(64)

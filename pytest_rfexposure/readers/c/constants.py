@@ -9,11 +9,11 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ...errors import InputError, Location
+from ...text.c_tokens import is_name
 from .arithmetic import INT, QUALIFIERS, CType, Model, Value, binary, convert, type_named, unknown
 from .code import Code, Expanded
 from .declarations import Enumerator, Variable, aliased, declarations, end_of_item, is_weak
 from .expressions import evaluate
-from .lexer import is_name
 from .preprocessor import Unit
 
 

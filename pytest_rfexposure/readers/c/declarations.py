@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...errors import InputError
+from ...text.c_tokens import closing, is_name
 from .code import Code
-from .lexer import closing, is_name
 
 _CHANGES = frozenset([
     "=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "++", "--",

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from ... import limits
 from ...errors import InputError, TooDeep
-from .lexer import TOKEN, is_name
+from ...text.c_tokens import TOKEN, is_name
 from .macros import Macro, State, Undeclared, Unsure
 
 #: A name's state, given the place in the input of the token that led to it.

@@ -8,10 +8,11 @@ from typing import Protocol
 
 from ... import limits
 from ...errors import InputError, TooDeep
+from ...text.c_tokens import closing, is_name
 from ...text.display import excerpt
 from .arithmetic import CType, Model, Value, binary, common_type, convert, literal, unary, unknown
 from .expansion import Doubtful
-from .lexer import closing, is_name, spelled
+from .lexer import spelled
 
 _LEVELS = ("||", "&&", "|", "^", "&", "== !=", "< > <= >=", "<< >>", "+ -", "* / %")
 _OF_SEVERAL = ("std::min", "std::max", "std::clamp")

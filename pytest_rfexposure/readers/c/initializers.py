@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from ... import limits
 from ...errors import InputError, Location, TooDeep
+from ...text.c_tokens import closing, is_name
 from ..selectors import Span, Step, places
 from .code import Expanded
 from .expansion import Doubtful
-from .lexer import closing, is_name
 from .structs import Field
 
 #: Gives the whole number that these tokens of the initializer come to.

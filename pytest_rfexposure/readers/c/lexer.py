@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...errors import InputError
+from ...text.c_tokens import closing
+from ...text.languages import SLASHES
 from ..interface import FirmwareFile
 
 #: Stands for a line break that does not end a directive. It counts as white space.
@@ -17,7 +19,8 @@ _SPLICE = re.compile(r"\\[ \t]*\n")
 _DOUBTFUL_SPLICE = re.compile(r"(?<=[\udc80-\udcff])\\(?=[ \t]*\n)")
 _SPLIT_TOKEN = re.compile(r"\x1e(?<=\S\x1e)(\x1e*)(\w+|\S)")
 _COMMENT_OR_LITERAL = re.compile(
-    r"""//[^\n]* | /\*.*?(?:\*/|\Z)
+    SLASHES
+    + r"""
       | "(?<=R")([^\s()\\]{0,16})\(.*?(?:\)\1"|\Z)
       | "[^"\\\n]*(?:\\[^\n][^"\\\n]*)*"?
       | '(?<![0-9a-fA-F]')[^'\\\n]*(?:\\[^\n][^'\\\n]*)*'?""",
@@ -28,13 +31,6 @@ _DIRECTIVE = re.compile(
     r"(define|undef|if|ifdef|ifndef|elif|elifdef|elifndef|else|endif|include|error|pragma|warning"
     r"|line|include_next|import|embed)(?![\w-])([^\n]*)",
     re.MULTILINE,
-)
-TOKEN = re.compile(
-    r"""[A-Za-z_$][\w$]*
-      | \.?[0-9](?:[eEpP][+-]|'?[\w.])*
-      | "[^"\\\n]*(?:\\.[^"\\\n]*)*"? | '[^'\\\n]*(?:\\.[^'\\\n]*)*'?
-      | <<=|>>=|\.\.\.|::|->|\+\+|--|<<|>>|&&|\|\||\#\#|[-+*/%&|^<>=!]= | \S""",
-    re.VERBOSE,
 )
 
 
@@ -52,10 +48,6 @@ class Lexed(NamedTuple):
     doubtful_lines: frozenset[int]
 
 
-def is_name(token: str) -> bool:
-    return token[:1].isalpha() or token[:1] in ("_", "$")
-
-
 def spelled(tokens: list[str] | tuple[str, ...]) -> str:
     """The tokens as text, without brackets around the whole."""
     while (
@@ -63,16 +55,6 @@ def spelled(tokens: list[str] | tuple[str, ...]) -> str:
     ):
         tokens = tokens[1:-1]
     return re.sub(r"(?<=[(~!]) | (?=[),])|(?<=^[-+]) | ?(::) ?", r"\1", " ".join(tokens))
-
-
-def closing(tokens: list[str] | tuple[str, ...], opening: int) -> int:
-    """The place of the bracket that closes the one at `opening`; past the end if none does."""
-    depth = 0
-    for place in range(opening, len(tokens)):
-        depth += (tokens[place] in ("(", "[", "{")) - (tokens[place] in (")", "]", "}"))
-        if depth == 0:
-            return place
-    return len(tokens)
 
 
 def numbered_lines(text: str, first: int) -> Iterator[tuple[int, str]]:

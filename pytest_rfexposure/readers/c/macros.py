@@ -10,7 +10,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from ...errors import InputError, Location
-from .lexer import TOKEN
+from ...text.c_tokens import TOKEN
 
 _MOST_NAMES = 30
 #: What the compiler or its own headers may define.

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ... import limits
 from ...errors import InputError, KeyMissing, Location, TooDeep
+from ...text.c_tokens import is_name
 from .. import compile_commands
 from ..interface import FirmwareFile, Query, RawValue, Reader
 from ..selectors import Span, Step, steps_of
@@ -20,7 +21,7 @@ from .constants import Constants, Program, Traced, weak_notes
 from .declarations import Variable
 from .expansion import Expander
 from .initializers import Element
-from .lexer import is_name, lex, spelled
+from .lexer import lex, spelled
 from .macros import Macro, Unsure
 from .preprocessor import Unit, made_once
 from .source import Source, source_of

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ...text.c_tokens import closing, is_name
 from ..selectors import Step
 from .arithmetic import QUALIFIERS
 from .code import Code
-from .lexer import closing, is_name
 
 
 class Member(NamedTuple):

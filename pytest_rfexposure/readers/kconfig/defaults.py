@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeGuard
 
 from ...errors import InputError, Location
+from ...text.languages import KCONFIG, without_comments
 from ..interface import FirmwareFile, RawValue
 from ..raw_values import raw_value, unquoted
 from .symbols import Property, properties
 
-_COMMENT = re.compile(r'("[^"]*")|#.*')
 _SOURCE = re.compile(r'(?m)^\s*(o?)(r?)source\s+"?([^"\s]+)')
 _TYPES = ("int", "hex", "string", "bool", "tristate")
 #: Gives the values of another symbol.
@@ -34,7 +34,7 @@ class Definitions:
         self._read(file, {file.name})
 
     def _read(self, file: FirmwareFile, seen: set[str]) -> None:
-        lines = ((n, _COMMENT.sub(r"\1", line)) for n, line in enumerate(file.lines, 1))
+        lines = enumerate(without_comments(file.text, KCONFIG).split("\n"), 1)
         for one in properties((n, line) for n, line in lines if line.strip()):
             name = "" if one.is_choice else f"CONFIG_{one.symbol}"
             self.symbols.setdefault(name, []).append(Stated(one, file.at(one.line)))

@@ -1,49 +1,55 @@
-"""The sites of a file that are worth judging, chosen before the file is parsed."""
+"""The sites of a file that are worth judging. Parsing takes time, so the text is asked first."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 
-from ..files.index import File
+from ...catalogue.watch_rules import Rank
+from ...text.words import words
+from ..files.index import File, is_after_define
 from ..parse.sites import Site, tokens_of
-from ..syntax import PROGRAMS
-from .names import Names, Rank, words
-
-_SETTINGS_OF_A_RADIO = re.compile(
-    rb"(?i)[ _](?:tx|rf|pa|fem|radio|lora|wifi|wlan|ble|zigbee|country|region|reg|eu\d|us\d|max|"
-    rb"min|default|limit|level|values|output|dbm)"
-)
+from .name_rules import RADIO_LISTS
+from .names import Names
+from .surroundings import speaks_of
 
 
-def candidates(file: File, names: Names) -> Iterable[Site]:
-    telling = [word for word in file.telling if _is_worth_a_look(word, file, names)]
-    if telling and file.kind == "devicetree":
-        telling += ("status", "compatible", "output")
-    return dict.fromkeys(site for word in telling for site in file.parsed.mentioning(word))
+def sites_mentioning(file: File, wanted: Iterable[str]) -> Iterable[Site]:
+    return dict.fromkeys(site for name in wanted for site in file.parsed.mentioning(name))
 
 
-def _is_worth_a_look(word: str, file: File, names: Names) -> bool:
-    """Most words that could speak of a radio's power plainly do not, and parsing takes time."""
-    entries = names.catalogue.entries(word)
-    is_plain = not entries and names.rank(word) <= Rank.WEAK
-    if file.kind not in PROGRAMS:
-        if entries and all(one.needs for one in entries):
-            return False
-        return (
-            not is_plain or names.is_switch(word) or bool(_SETTINGS_OF_A_RADIO.search(file.words))
-        )
-    if entries and all(one.needs for one in entries):
-        return any(file.uses(word, r"\s*\((?:[^;,(]*(?:\([^;()]*\))?,){4}"))
-    if not is_plain or names.is_level(word):
-        return any(file.uses(word))
-    if names.is_switch(word) and any(
-        "(" in before and "#define" not in before for before, _ in file.uses(word, r"\s*[,)]")
-    ):
-        return True
-    if len(words(word)) > 2 or not names.rank(word):
+def has_call_with(file: File, function: str, arguments: int) -> bool:
+    """Whether the function may be called with at least so many arguments."""
+    return any(file.uses(function, rf"\s*\((?:[^;,(]*(?:\([^;()]*\))?,){{{arguments - 1}}}"))
+
+
+def _is_only_defined(name: str, file: File, names: Names) -> bool:
+    """Whether an SDK's header only gives a level's constant, or a register, its number."""
+    is_a_code = names.rules.setters(name, "level") or (
+        names.has(file.name.rpartition("/")[2], "register_map") and not names.rank(name)
+    )
+    return bool(is_a_code) and all(is_after_define(before) for before, _ in file.uses(name))
+
+
+def is_worth_parsing_for(name: str, file: File, names: Names) -> bool:
+    """False only where nothing can match, or where an ignore would silence every match."""
+    setters = names.rules.setters(name)
+    if setters and all(setter.needs for setter in setters):
+        least = min(max(setter.args) for setter in setters)
+        return file.is_program and has_call_with(file, name, least)
+    if file.is_program and _is_only_defined(name, file, names):
         return False
-    lines = (tokens_of(before + rest) for before, rest in file.settings_of(word))
+    rank = names.rank(name)
+    if setters or rank > Rank.BARE or names.is_switch(name) or names.is_register(name):
+        return not file.is_program or any(file.uses(name)) or any(file.uses(f"D{name}"))
+    if not file.is_program:
+        topics = (*RADIO_LISTS, "transmit")
+        needs_no_radio = not rank or names.has(name, "region")
+        return needs_no_radio or file.is_radio or any(speaks_of(file, names, one) for one in topics)
+    if not rank:
+        return False
+    if len(words(name)) > 2 and not names.has(name, "setting", "region"):
+        return False
+    lines = (tokens_of(before + rest) for before, rest in file.settings_of(name))
     return any(
         file.is_radio or names.is_radio(line) or names.looks_like_region(line) for line in lines
     )

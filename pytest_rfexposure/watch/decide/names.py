@@ -1,203 +1,212 @@
-"""How surely a name speaks of transmit power, from the words that it is made of."""
+"""What a name means to the watch: by the declaration, by a vendor's rule, or by its words."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from enum import IntEnum
 from fnmatch import translate
-from functools import lru_cache
+from functools import cached_property
+from typing import NamedTuple
 
-from ..catalogue import Catalogue
+from ...catalogue.watch_rules import Rank, WatchRule, WatchRules
+from ...text.secrets import is_secret
+from ...text.words import words
+from ..parse.sites import Site
+from . import name_rules
+from .name_rules import FIGURE_WITH_UNIT, RADIO_LISTS, REGION_CODE, Name, WordLists
+from .word_search import WordSearch
 
 POWER = "transmit power"
-_UNITS = re.compile(
-    r"dBm|dBi|(?<=\d)mW|LoRa|WiFi|NimBLE|(?i:us_?9\d\d|nrf24|i2[cs]|(?<![a-z])s3(?!\d))"
-)
-_PORT_PIN = re.compile(r"(?<![A-Za-z])PA_?\d\d?(?!\d|_?[dD][bB])")
-_WORD = re.compile(r"us9\d\d|nrf24|i2[cs]|s3|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
-_GLUED = re.compile(
-    r"(max|min|set|get|default)?(tx|rf|pa|output|radio|wifi|ble|lora|ant|max|low|high)"
-    r"(power|pwr|pow|gain|boost|level|config|dac|en|table|eirp|sel|p)(limit|lmt|level)?"
-)
-_TX_POWER = re.compile(r"\b(?:tx|transmit|transmission) (?:output |max )?(?:power|pwr|pow|dbm)\b")
-_LEVEL = re.compile(r"(?i)\d_?(?:dbm|mw)(?![a-z])")
-_REGION = re.compile(
-    r"(?i)(?<![a-z])(?:(?:EU|US|AU|AS|CN|IN|KR|RU|JP|FCC|ANZ|ISM|CE)_?(?:\d{3,4})(?!\d)|FCC|ETSI)"
-)
-_COUNTRY = re.compile(
+_COUNTRY_OR_BAND = re.compile(
     r"""["']?(?:[A-Z]{2}|00)["']?|(?:433|470|86\d|9[012]\d)(?:\.0|[eE]6|000000)?"""
 )
-#: A name says nothing by itself unless it has one of these in any case, or a short one as a word.
-STEMS = (
-    "pow", "pwr", "dbm", "eirp", "gain", "boost", "txp", "atten", "antenna", "ampl", "region",
-    "dom", "country", "ccode", "band", "mw", "paconfig", "padac", "paen", "patable", "palevel",
-)  # fmt: skip
-SHORT_STEMS = ("pa", "fem", "amp", "ant", "erp")
 
 
-class Rank(IntEnum):
-    NONE = 0
-    #: `power`, `region`: it counts where what is around it is a radio's.
-    WEAK = 1
-    #: `MAX_POWER`
-    LIKELY = 2
-    #: `tx_power`
-    SURE = 3
+class Meaning(NamedTuple):
+    """The rule that a name matches, and the one that ignores it."""
 
-
-@lru_cache(maxsize=50_000)
-def words(name: str) -> tuple[str, ...]:
-    found: list[str] = []
-    spaced = _UNITS.sub(
-        lambda unit: f"_{unit[0].lower().replace('_', '')}_", _PORT_PIN.sub("_pin_", name[:200])
-    )
-    for word in _WORD.findall(spaced):
-        glued = _GLUED.fullmatch(word.lower())
-        if glued and glued[3] == "p":
-            found += ["tx", "pow"] if glued[2] == "tx" else [word.lower()]
-        else:
-            found += filter(None, glued.groups()) if glued else [word.lower()]
-    return tuple(found)
+    rule: WatchRule
+    ignored_by: WatchRule | None = None
 
 
 class Names:
-    def __init__(self, edition: int, extra: Sequence[str] = ()) -> None:
-        """`extra` are the patterns of `names` in the declaration."""
-        self.catalogue = Catalogue(edition)
-        self.extra = tuple(extra)
-        self._groups = self.catalogue.words
-        self._groups["never"] |= self._groups["no_level"]
-        self._extra = re.compile("|".join(map(translate, extra)) or "(?!)")
-        patterns = (*self.catalogue.patterns, *extra, *(f"CONFIG_{one}" for one in extra))
-        #: The longest plain part of each listed name, as it stands in a word of a file.
-        self.listed_parts = {max(re.split(r"\[.*?\]|\W", one), key=len) for one in patterns}
-        self._ranks: dict[str, Rank] = {}
+    #: Whether the flag around a whole driver counts for a level in it.
+    follows_far_flags = True
 
-    def has(self, name: str, *groups: str) -> bool:
-        """Whether a word of the name is in one of the catalogue's groups."""
-        own = words(name)
-        return any(not self._groups[group].isdisjoint(own) for group in groups)
+    def __init__(self, rules: WatchRules, listed: Sequence[str] = ()) -> None:
+        """`listed` are the patterns of `names` in the declaration."""
+        self.rules = rules
+        self.listed = tuple(listed)
+        self.lists = WordLists(rules.words)
+        self._listed = re.compile("|".join(map(translate, listed)) or "(?!)")
+        self._meanings: dict[str, Meaning | None] = {}
+        self._switches: dict[str, bool] = {}
 
-    def is_own(self, name: str) -> bool:
-        return bool(self._extra.match(name) or self._extra.match(name.removeprefix("CONFIG_")))
+    def of(self, text: str) -> Name:
+        return Name(text, self.lists)
 
-    def is_radio(self, names: Iterable[str]) -> bool:
-        radio = self._groups["radio"] - {"output", "lr", "rail", "phy", "beacon"} | {"tx", "fem"}
-        return any(not radio.isdisjoint(words(name)) for name in names)
+    def has(self, name: str, *titles: str) -> bool:
+        """Whether a word of the name is in one of the catalogue's lists."""
+        own_words = words(name)
+        return any(not self.lists[title].isdisjoint(own_words) for title in titles)
 
-    def is_level(self, name: str) -> bool:
-        """A constant such as `WIFI_POWER_19_5dBm`."""
-        if self.catalogue.entries(name, "level"):
-            return True
-        return bool(_LEVEL.search(name)) and not self.has(name.replace("Pos", ""), "never")
+    def is_listed(self, name: str) -> bool:
+        return bool(self._listed.match(name) or self._listed.match(name.removeprefix("CONFIG_")))
 
-    def is_switch(self, name: str) -> bool:
-        """The pin of an amplifier or an antenna switch."""
-        return self.has(name, "antenna") or (self._is_amplifier(name) and not self._is_other(name))
+    def meaning(self, name: str) -> Meaning | None:
+        if name not in self._meanings:
+            self._meanings[name] = self._meaning(name)
+        return self._meanings[name]
+
+    def _meaning(self, text: str) -> Meaning | None:
+        if self.is_listed(text):
+            return Meaning(self.rules.by_id["listed-in-names"])
+        for setter in self.rules.setters(text):
+            if setter.kind in ("name", "level"):
+                return Meaning(setter)
+        name, first_ignored = self.of(text), None
+        for rule, looked_for in self._name_rules.items():
+            if looked_for.search(name.letters) and name_rules.MATCHES[rule.id](name):
+                meaning = Meaning(rule, self._ignore_for(name, rule))
+                if not meaning.ignored_by:
+                    return meaning
+                first_ignored = first_ignored or meaning
+        return first_ignored
+
+    @cached_property
+    def _name_rules(self) -> dict[WatchRule, re.Pattern[str]]:
+        """Each with a pattern for the words that it looks for."""
+        return {
+            rule: re.compile("|".join(map(re.escape, self._looked_for(rule))))
+            for rule in self.rules.of_step("name")
+        }
+
+    def _looked_for(self, rule: WatchRule) -> list[str]:
+        return [word for title in rule.looks_for for word in self.lists[title]]
+
+    def _ignore_for(self, name: Name, match: WatchRule) -> WatchRule | None:
+        for rule_id, holds in name_rules.IGNORES.items():
+            ignore = self.rules.by_id[rule_id]
+            if ignore.rank >= match.rank and holds(name):
+                return ignore
+        return None
 
     def rank(self, name: str) -> Rank:
-        if name not in self._ranks:
-            is_listed = self.is_own(name) or self.catalogue.entries(name, "name")
-            self._ranks[name] = Rank.SURE if is_listed else self._by_words(name)
-        return self._ranks[name]
-
-    def is_power(self, name: str) -> bool:
-        """Whether it speaks of a level, and not of a choice such as the region."""
-        rank = self.rank(name)
-        is_plain = rank > Rank.WEAK or (rank == Rank.WEAK and len(words(name)) <= 3)
-        return is_plain and (self.subject(name) == POWER or "gain" in words(name))
+        meaning = self.meaning(name)
+        return meaning.rule.rank if meaning and not meaning.ignored_by else Rank.NONE
 
     def subject(self, name: str) -> str:
         """What the name chooses, for a message."""
-        if self.has(name, "power") or not {"eirp", "erp"}.isdisjoint(words(name)):
+        if self.has(name, "power", "radiated"):
             return POWER
         if self.has(name, "antenna"):
             return "the antenna"
         if self.has(name, "region") or "regulatory" in words(name):
             return "the region"
-        return "an amplifier" if self.has(name, "amplifier") or "gain" in words(name) else POWER
+        if self.has(name, "amplifier") or "gain" in words(name):
+            return "an amplifier"
+        meaning = self.meaning(name)
+        return meaning.rule.about if meaning else POWER
 
-    def _by_words(self, name: str) -> Rank:
-        own = set(words(name))
-        if self.is_level(name):
-            return Rank.SURE if self.has(name, "power", "transmit") else Rank.WEAK
-        if {"regulatory", "domain"} <= own or {"reg", "domain"} <= own:
-            return Rank.SURE
-        if _TX_POWER.search(" ".join(words(name))) and name.lower() != "txp":
-            # A product may be named for anything, as in SENSOR_TX_POWER.
-            return Rank.NONE if self.has(name, "no_level") or "type" in own else Rank.SURE
-        if self.has(name.removesuffix("_US"), "never", "secret"):
-            return Rank.NONE
-        if own & {"eirp", "erp"}:
-            return Rank.SURE
-        if self.has(name, "power"):
-            return self._of_power(name)
-        if self.has(name, "antenna"):
-            return Rank.SURE if self.has(name, "choosing") and "sw" not in own else self._bare(name)
-        if self._is_amplifier(name):
-            return (
-                Rank.SURE
-                if self.has(name, "amplifying") and not self._is_other(name)
-                else Rank.NONE
+    def is_power(self, name: str) -> bool:
+        """Whether it speaks of a level, and not of a choice such as the region."""
+        rank = self.rank(name)
+        is_plain = rank > Rank.BARE or (rank == Rank.BARE and len(words(name)) <= 3)
+        return is_plain and (self.subject(name) == POWER or "gain" in words(name))
+
+    def is_level(self, name: str) -> bool:
+        """Whether it is a constant such as `WIFI_POWER_19_5dBm`."""
+        is_figure = FIGURE_WITH_UNIT.search(name) and self.rank(name)
+        return bool(is_figure or self.rules.setters(name, "level"))
+
+    def is_radio(self, names: Iterable[str]) -> bool:
+        return any(self.has(name, *RADIO_LISTS) for name in names)
+
+    def is_switch(self, text: str) -> bool:
+        """Whether it may be the pin of an amplifier or of an antenna switch."""
+        if text not in self._switches:
+            name = self.of(text)
+            is_part = name.has("antenna") or name.is_amplifier
+            self._switches[text] = is_part and not (
+                name_rules.receiver(name) or name.has("hardware")
             )
-        if own & {"tx", "transmit"} and own & {"gain", "boost", "atten", "attenuation"}:
-            return Rank.SURE
-        return self._of_region(name) if self.has(name, "region") else Rank.NONE
+        return self._switches[text]
 
-    def _of_power(self, name: str) -> Rank:
-        own = [word for word in words(name) if not word.isdigit()]
-        powers = [place for place, word in enumerate(own) if word in self._groups["power"]]
-
-        def is_near(group: str, reach: int) -> bool:
-            around = (own[max(0, at - reach) : at] + own[at + 1 : at + 1 + reach] for at in powers)
-            return any(not self._groups[group].isdisjoint(near) for near in around)
-
-        if name.lower() == "txp":  # or a pointer
-            return Rank.WEAK
-        if is_near("transmit", 3):
-            is_supply = own[-1] in ("on", "off", "down", "up", "en", "enable") and "rf" in own
-            return Rank.NONE if is_supply or "type" in own else Rank.SURE
-        if self.has(name, "unless_transmit"):
-            return Rank.NONE
-        if is_near("radio", 3):
-            return Rank.SURE
-        # What else has a highest power is named after it, as in `max_power_white_channels`.
-        ends_well = own[-1] in self._groups["power"] | self._groups["limit"] | {
-            "hf",
-            "lf",
-            "hp",
-            "lp",
-            "dual",
-        }
-        is_supply = own[0] == "pwr" and (len(own) > 2 or "offset" in own)
-        return Rank.LIKELY if is_near("limit", 1) and ends_well and not is_supply else Rank.WEAK
-
-    def _is_amplifier(self, name: str) -> bool:
-        """An amp is a radio's only beside a radio's word."""
-        return not {"pa", "fem"}.isdisjoint(words(name)) or (
-            self.has(name, "amplifier") and self.has(name, "radio", "transmit")
+    def is_register(self, name: str) -> bool:
+        """Whether to write it is to set the power, as with `REG_TX_POWER`."""
+        rest = [word for word in words(name) if word not in self.lists["register"]]
+        is_named_so = len(rest) < len(words(name)) and "get" not in rest
+        return bool(self.rules.setters(name, "register")) or (
+            is_named_so and self.rank("_".join(rest)) >= Rank.SURE
         )
 
-    def _is_other(self, name: str) -> bool:
-        return not {"audio", "speaker", "codec", "i2s", "lna", "rx", "pressure", "sync"}.isdisjoint(
-            words(name)
-        )
-
-    def _bare(self, name: str) -> Rank:
-        own = words(name)
-        return Rank.LIKELY if own[-1] == "antenna" else Rank.WEAK if own[-1] == "ant" else Rank.NONE
-
-    def _of_region(self, name: str) -> Rank:
-        own = words(name)
-        last = max(place for place, word in enumerate(own) if word in self._groups["region"])
-        after = [one for one in own[last + 1 :] if one not in ("code", "select", "default", "set")]
-        is_code = _REGION.fullmatch("".join(after)) or (len(after) == 1 and len(after[0]) == 2)
-        if self.has(name, "not_a_region") or (after and not is_code):
-            return Rank.NONE
-        if after or self.is_radio([name]) or own[last] in ("regdomain", "regdom", "ccode"):
-            return Rank.SURE
-        return Rank.LIKELY if self.has(name, "regulatory") else Rank.WEAK
+    def is_getter(self, name: str) -> bool:
+        """Whether a function of this name reads or reports, and sets nothing."""
+        own_words = words(name)
+        if "set" in own_words:
+            return False
+        ends = own_words[:1] + own_words[-1:]
+        reports = not self.lists["reading"].isdisjoint(ends) and not self.has(name, "setting")
+        is_question = own_words[:1] in (("is",), ("has",))
+        return reports or is_question or self.has(name, "only_reading")
 
     def looks_like_region(self, value: Iterable[str]) -> bool:
-        return any(_REGION.search(token) or _COUNTRY.fullmatch(token) for token in value)
+        return any(REGION_CODE.search(one) or _COUNTRY_OR_BAND.fullmatch(one) for one in value)
+
+    def is_beside_the_point(self, name: str, is_whole_level: bool) -> bool:
+        """Whether a name in a place's value is a key, a pin or the like, which feeds no level."""
+        if is_whole_level or self.rank(name):
+            return False
+        if name.isupper():
+            return self.has(name, "wiring") or is_secret(name)
+        others = ("hardware", "appliance", "audio", "receiving", "not_a_level", "wiring")
+        return self.has(name, *others) or is_secret(name)
+
+    def is_buffer(self, name: str) -> bool:
+        """Whether a variable holds what comes from outside the firmware."""
+        return self.of(name).ends_in("input") and not name.isupper() and not self.rank(name)
+
+    def is_level_name(self, string: str) -> bool:
+        """Whether a string in quotes is a level in words, such as "high"."""
+        return string[1:-1].lower() in self.lists["level_names"]
+
+    def is_surely_a_level(self, site: Site, positions: object, is_level: bool) -> bool:
+        """Whether what counts of a site is one level, with no handle, pin or key beside it."""
+        is_one_value = len(site.parts) == 1 or positions is not None
+        return is_level and is_one_value and not site.row_lines and site.kind != "line"
+
+    def holds_a_copy(self, owner: str, wanted_owner: str) -> bool:
+        """Whether a field of `owner` is only a copy of the one that `wanted_owner` has."""
+        return owner != wanted_owner and self.has(owner, "telling")
+
+    def may_take_a_power(self, function: str) -> bool:
+        """Whether a parameter that it calls `tx_power` is one to transmit with."""
+        return not self.is_getter(function) and not self.has(function, "announcing", "receiving")
+
+    def telling_among(self, vocabulary: bytes, with_ignored: bool) -> set[str]:
+        """The names that a rule may match. `vocabulary` has a space before and after each."""
+        return {
+            name
+            for name in self._search.names_in(vocabulary)
+            if (self.meaning(name) if with_ignored else self.rank(name))
+            or self.is_switch(name)
+            or self.rules.setters(name)
+            or self.is_register(name)
+            or name.lower() in self._anchors  # a part of a name such as `tx-gain`
+        }
+
+    @cached_property
+    def _anchors(self) -> set[str]:
+        """They are derived from the rules, so a rule or a word that is added takes effect."""
+        listed = {word for rule in self._name_rules for word in self._looked_for(rule)}
+        return listed | {part.lower() for part in self.plain_parts}
+
+    @cached_property
+    def _search(self) -> WordSearch:
+        return WordSearch(self._anchors)
+
+    @cached_property
+    def plain_parts(self) -> set[str]:
+        """The longest part of each setter's pattern, and of each listed name, with no wildcard."""
+        patterns = (*(rule.pattern for rule in self.rules.named), *self.listed)
+        return {max(re.split(r"\[.*?\]|\W", pattern), key=len) for pattern in patterns}

@@ -2,80 +2,104 @@
 
 from __future__ import annotations
 
+import os
 import re
 import stat
 from collections.abc import Callable, Collection, Iterator, Mapping
+from fnmatch import translate
 from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import Protocol
 
 from ... import limits
+from ...catalogue.watch_rules import WatchRule, WatchRules
 from ...errors import InputError
-from ...text.files import is_binary, read_text
-from .. import syntax
-from ..decide.names import SHORT_STEMS, STEMS, Names
+from ...text.files import read_text
+from ...text.languages import Language
 from ..parse.code import Code
 from ..parse.settings_files import SettingsFile
+from ..parse.sites import occurrences
+from . import contents
+from .contents import CODE, NOT_SETTINGS, PROGRAMS
 from .listing import too_large
 
 Progress = Callable[[int, int], None]
-Reading = Callable[[Path, str, int], str]
 
-_SPACED = bytes(
-    one if (chr(one).isalnum() and one < 128) or one == 95 else 32 for one in range(256)
-)
 _TESTS = re.compile(r"(?i)(?:^|/)(?:tests?|unittests?|mocks?)/|(?:^|/)test_[^/]*$")
-_MOCKS = re.compile(r"(?i)mock[^/]*\.(?:js|ts|lua|py)$")
-#: What this plugin writes, and a file that a declaration extends.
-_OURS = re.compile(
-    rb'\{\s*"format": 1,\s*"(?:verdict|partial)"|\{\s*"hits"|(?:\xef\xbb\xbf)?id,file,device,|'
-    rb"<\?xml[^>]*>\s*<testsuite"
-)
-_ASSERTS = re.compile(
-    rb" (?:TEST_ASSERT|TEST_CASE|RUN_TEST|EXPECT_|ASSERT_[ETN]|zassert|BOOST_CHECK|REQUIRE |pytest "
-    rb"|unittest |LLVMFuzzer)"
-)
 _IN_COMMENT = re.compile(r"^\s*(?://|\* |# )|\s//\s[^\"]*$|/\*(?!.*\*/)[^\"]*$")
 _DEFINE = re.compile(r"#\s*(?:define|undef)\s+$")
 _GIVEN = re.compile(
     r"""["']?\]?(?:\s*\[[^\]]*\])*\s*(?:[A-Z_]+\s*)?(?:[-+|&*/]?=(?!=)|[:{(}]|\+\+|--)"""
 )
-_COMMAND_WORDS = frozenset([b"AT", b"at", b"iw", b"iwconfig", b"qtxpower", b"pwr", b"pwridx"])
-#: A file's words are looked up one by one up to this many.
+#: So many names are looked up in a file's words one by one; more, all at once.
 _FEW = 12
-_MOST_WORDS = 400_000
+#: New words are judged together, once the files that wait for that have so many.
+_WORDS_IN_A_BATCH = 150_000
+
+
+def is_after_define(start_of_line: str) -> bool:
+    return bool(_DEFINE.search(start_of_line))
+
+
+class Sieve(Protocol):
+    """What an edition of the rules says of files and words."""
+
+    rules: WatchRules
+
+    def language_of(self, file_name: str) -> Language: ...
+
+    def telling_among(self, vocabulary: bytes) -> set[str]: ...
 
 
 class File:
-    def __init__(
-        self, name: str, path: Path, kind: str, words: Collection[bytes], read: Reading
-    ) -> None:
-        self._read = read
+    def __init__(self, name: str, language: Language, words: bytes, index: Index) -> None:
+        self._index = index
         self.name = name
-        self.path = path
-        self.kind = kind
-        self.words = b" %s " % b" ".join(words)
-        #: Its words that may speak of power.
+        self.language = language
+        self.kind = language.kind
+        #: Each of its words once, with a space before and after.
+        self.words = words
+        #: Those of them that a rule may match.
         self.telling: list[str] = []
-        self.may_have_commands = not _COMMAND_WORDS.isdisjoint(words)
+        #: The rules for commands that match somewhere in it.
+        self.commands: list[WatchRule] = []
         self.is_test = bool(_TESTS.search(name))
         #: It is a radio's driver or settings, so that a plain `power` in it is a radio's.
         self.is_radio = False
+        #: By the title of a list of words: whether its code has one of them.
+        self.topics: dict[str, bool] = {}
+
+    @property
+    def is_program(self) -> bool:
+        return self.kind in PROGRAMS
+
+    @property
+    def is_code(self) -> bool:
+        return self.kind in CODE
 
     @property
     def text(self) -> str:
-        return self._read(self.path, self.name, limits.FIRMWARE_MB)
+        return self._index.text_of(self.name)
 
     @cached_property
     def parsed(self) -> Code | SettingsFile:
-        return (Code if self.kind in syntax.CODE else SettingsFile)(self.text, self.kind)
+        parse = Code if self.is_code else SettingsFile
+        return parse(self.text, self.language, self._index.rules)
+
+    def release(self) -> None:
+        """Frees what was parsed. Sites that are asked for after this are new objects."""
+        vars(self).pop("parsed", None)
 
     def uses(self, word: str, after: str = "") -> Iterator[tuple[str, str]]:
         """A line's text before and from the word, where `after` follows; but not in comments."""
-        text, word = self.text, re.escape(word)
-        for found in re.finditer(rf"{word}(?<!\w{word})(?!\w){after}", text):
-            before = text[max(0, found.start() - 100) : found.start()].rpartition("\n")[2]
-            if not _IN_COMMENT.search(before) or _DEFINE.search(before):
-                yield before, text[found.start() : found.end() + 60].partition("\n")[0]
+        text = self.text
+        for start, end in occurrences(word, text):
+            if after and not (following := re.compile(after).match(text, end)):
+                continue
+            before = text[max(0, start - 100) : start].rpartition("\n")[2]
+            if not _IN_COMMENT.search(before) or is_after_define(before):
+                stop = (following.end() if after and following else end) + 60
+                yield before, text[start:stop].partition("\n")[0]
 
     def settings_of(self, word: str) -> Iterator[tuple[str, str]]:
         """The same where it may be given a value. This spares parsing a file that only uses it."""
@@ -83,128 +107,105 @@ class File:
             is_enumerator = (
                 self.kind != "python" and word[0].isupper() and before.strip()[-1:] in "{,"
             )
-            if _GIVEN.match(rest, len(word)) or _DEFINE.search(before) or is_enumerator:
+            if _GIVEN.match(rest, len(word)) or is_after_define(before) or is_enumerator:
                 yield before, rest
+
+    def declares_global(self, name: str) -> bool:
+        return any(before.lstrip().startswith("global ") for before, _ in self.uses(name))
 
 
 class Index:
-    def __init__(self, files: Mapping[str, Path], names: Names, progress: Progress | None) -> None:
+    def __init__(self, paths: Mapping[str, Path], sieve: Sieve, progress: Progress | None) -> None:
+        self.rules = sieve.rules
+        self.paths = paths
         self.files: list[File] = []
+        #: The files that a rule knows by name, which are held whole.
+        self.known_by_name = dict(_known_by_name(paths, self.rules))
         #: Why each file that could not be read could not.
         self.unreadable: list[str] = []
-        self._names = names
-        self._reading = lru_cache(maxsize=8)(read_text)
-        self._seen: set[bytes] = set()
-        self._telling: set[bytes] = set()
-        wanted = [
-            (name, path, kind)
-            for name, path in sorted(files.items())
-            if (kind := syntax.kind_of(name))
-        ]
-        sizes = [self._size(*one) for one in wanted]
-        if (
-            sum(size for size, (_, _, kind) in zip(sizes, wanted, strict=True) if kind != "other")
-            > limits.WATCHED_MB << 20
-        ):
+        self.text_of = lru_cache(maxsize=8)(self._text_of)
+        self._sieve = sieve
+        self._commands = contents.CommandSearch(self.rules.commands)
+        self._waiting: list[tuple[File, set[bytes]]] = []
+        self._read_all(progress)
+
+    def _text_of(self, name: str) -> str:
+        return read_text(self.paths[name], name, limits.FIRMWARE_MB)
+
+    def _read_all(self, progress: Progress | None) -> None:
+        languages = {name: self._sieve.language_of(name) for name in sorted(self.paths)}
+        sizes = {
+            name: self._size(name, language)
+            for name, language in languages.items()
+            if language.kind not in NOT_SETTINGS and name not in self.known_by_name
+        }
+        known_bytes = sum(size for name, size in sizes.items() if languages[name].kind != "other")
+        if known_bytes > limits.WATCHED_MB << 20:
             raise too_large(f"{limits.WATCHED_MB:,} MB")
-        for done, (size, one) in enumerate(zip(sizes, wanted, strict=True)):
+        waiting_words = 0
+        for done, name in enumerate(name for name, size in sizes.items() if size):
             if progress:
-                progress(done, 2 * len(wanted))  # as much again is left for the scan
+                progress(done, 2 * len(sizes))  # as much again is left for the scan
             try:
-                self.files += filter(None, [self._read(*one)]) if size else ()
+                waiting_words += self._read(name, languages[name])
             except OSError as error:
-                self.unreadable.append(f"{one[0]} cannot be read: {error.strerror}")
+                self.unreadable.append(f"{name} cannot be read: {error.strerror}")
             except InputError as error:
                 self.unreadable.append(str(error).partition(". ")[0])
-        self._learn()
-        for file in self.files:
-            file.telling = sorted(map(bytes.decode, self._telling.intersection(file.words.split())))
+            if waiting_words > _WORDS_IN_A_BATCH:
+                waiting_words = 0
+                self._sift()
+        self._sift()
 
-    def _size(self, name: str, path: Path, kind: str) -> int:
+    def _size(self, name: str, language: Language) -> int:
         try:
-            status = path.stat()
+            status = os.stat(self.paths[name])
             if stat.S_ISREG(status.st_mode):
                 return status.st_size
             cause: str | None = "it is no regular file"
         except OSError as error:
             cause = error.strerror
-        if kind != "other":  # a loose link or a socket, whose name promises no settings
+        if language.kind != "other":  # a loose link or a socket, whose name promises no settings
             self.unreadable.append(f"{name} cannot be read: {cause}")
         return 0
 
-    def _read(self, name: str, path: Path, kind: str) -> File | None:
-        with path.open("rb") as stream:
-            data = stream.read(4096)
-            if (is_binary(data) and kind == "other") or _OURS.match(data):
-                return None
-            data += stream.read(limits.FIRMWARE_MB << 20)
-        if b"\0" in data[:4096] or len(data) > limits.FIRMWARE_MB << 20:
-            data = read_text(path, name, limits.FIRMWARE_MB).encode("utf-8", "replace")
-        if kind == "other" and data.startswith(b"#!"):
-            kind = "python" if b"python" in data[:60] else "build"
-        spaced = (
-            data if kind in syntax.CODE else data.replace(b"-D", b" ").replace(b"-U", b" ")
-        ).translate(_SPACED)
-        words = set(spaced.split())
-        if kind == "kconfig":
-            words |= {b"CONFIG_" + word for word in words if word.isupper()}
-        if name.endswith(".toml") and b"radio" in words and words & {b"tune_up", b"power_rules"}:
-            return None
-        file = File(name, path, kind, words, self._reading)
-        if _MOCKS.search(name):
-            return None
-        if file.is_test and _ASSERTS.search(file.words):  # a unit test, which no product runs
-            return None
-        self._seen |= words
-        if len(self._seen) > _MOST_WORDS:
-            self._learn()
-        return file
+    def _read(self, name: str, language: Language) -> int:
+        """Takes the file in, if it may set anything. Says how many words it has."""
+        data = contents.settings_text(self.paths[name], name, language)
+        if data is None:
+            return 0
+        language = contents.language_by_content(data, name, language, self.rules)
+        words = contents.words_of(data, language, self.rules)
+        if not contents.is_declaration(name, words):
+            file = File(name, language, b" %s " % b" ".join(words), self)
+            file.commands = self._commands.matching(data, file.words)
+            self.files.append(file)
+            self._waiting.append((file, words))
+        return len(words)
 
-    def _learn(self) -> None:
-        """Judge the words seen so far. Most are ruled out by a search of them all at once."""
-        names, joined = self._names, b" %s " % b" ".join(self._seen)
-        stems = {
-            *STEMS,
-            *(
-                part.lower()
-                for part in names.listed_parts
-                if not any(one in part.lower() for one in STEMS)
-            ),
-        }
-        lower = joined.lower()
-        hits = [
-            found.start()
-            for stem in stems
-            for found in re.finditer(re.escape(stem.encode()) or rb"\b", lower)
-        ]
-        for stem in SHORT_STEMS:
-            up, title = stem.upper(), stem.title()
-            for pattern in (
-                rf"{up}(?<![A-Z]{up})(?![A-Z\d])",
-                rf"{title}(?![a-z\d])",
-                rf"{stem}(?<![A-Za-z]{stem})(?![a-z\d])",
-            ):
-                hits += (found.start() for found in re.finditer(pattern.encode(), joined))
-        for word in {
-            joined[joined.rfind(b" ", 0, at + 1) + 1 : joined.find(b" ", at + 1)].decode()
-            for at in hits
-        }:
-            if (
-                names.rank(word)
-                or names.is_switch(word)
-                or names.catalogue.entries(word)
-                or word == "gain"
-            ):
-                self._telling.add(word.encode())
-        self._seen.clear()
+    def _sift(self) -> None:
+        """Tell each waiting file which of its words a rule may match."""
+        vocabulary = set[bytes]().union(*(words for _, words in self._waiting))
+        telling = set(map(str.encode, self._sieve.telling_among(b" %s " % b" ".join(vocabulary))))
+        for file, words in self._waiting:
+            file.telling = sorted(map(bytes.decode, telling & words))
+        self._waiting = []
 
     def mentioning(self, names: Collection[str]) -> Iterator[tuple[File, list[str]]]:
         """Each file that has any of the names, with those that it has."""
         wanted = {re.split(r"\W", name)[-1].encode(): name for name in names}
-        for file in self.files:
+        for file in self.files if wanted else ():
             if len(wanted) <= _FEW:
                 found = [word for word in wanted if b" %s " % word in file.words]
             else:
                 found = list(wanted.keys() & file.words.split())
             if found:
                 yield file, sorted(wanted[word] for word in found)
+
+
+def _known_by_name(names: Collection[str], rules: WatchRules) -> Iterator[tuple[str, WatchRule]]:
+    patterns = {rule: re.compile(translate(rule.pattern)) for rule in rules.files}
+    any_pattern = re.compile("|".join(one.pattern for one in patterns.values()) or "(?!)")
+    for name in names:
+        if any_pattern.match(base := name.rpartition("/")[2].lower()):
+            yield name, next(rule for rule, pattern in patterns.items() if pattern.match(base))

@@ -4,18 +4,25 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from ..decide.names import Names, Rank, words
+from ...catalogue.watch_rules import Rank
+from ...text.c_tokens import closers, is_name
+from ...text.words import words
+from ..decide.names import Names
 from ..parse.expressions import KEYWORDS
-from ..parse.sites import Tokens, closers, is_name, is_string
+from ..parse.sites import Tokens, is_string
 
 _MEMBER = (".", "->")
+_COMPARISONS = frozenset(["==", "!=", "<=", ">=", "&&", "||"])
 _BUILT_IN = re.compile(
-    r"(?i)u?int\d*(_t)?|[uif](8|16|32|64)|u?size(_t)?|float|double|char|bool|long|short|(un)?signed|const|"
-    r"true|false|null(ptr)?|none|some|ok|self|this|std|\w+_cast|min|max|abs|round|floor|ceil|constrain|"
-    r"clamp|map|high|low|env|matrix|inputs|\w+_t"
+    r"(?i)u?int\d*(_t)?|[uif](8|16|32|64)|u?size(_t)?|float|double|char|bool|long|short|(un)?signed|"
+    r"const|true|false|null(ptr)?|none|some|ok|self|this|std|\w+_cast|min|max|abs|round|floor|ceil|"
+    r"constrain|clamp|map|high|low|env|matrix|inputs|\w+_t|sizeof"
 )
+#: A product may well define these itself.
+_OWN_LEVELS = ("MIN", "MAX", "HIGH", "LOW")
 
 
 class Feed(NamedTuple):
@@ -27,77 +34,82 @@ class Feed(NamedTuple):
     parent: str = ""
 
 
-def feeds(value: Tokens, names: Names, is_code: bool) -> Iterator[Feed]:
-    if not is_code:
-        yield from _references(value)
-        return
+def feeds(value: Tokens, names: Names, is_level: bool = False) -> Iterator[Feed]:
+    """Of a value in code. `is_level` says that the value is surely a level and nothing else."""
     ends = closers(value)
+    is_one_name = is_level and len(_variables(value)) == 1
     #: Up to here only constants count: the rest is a test, or comes from outside the firmware.
-    constants_until = value.index("?") if "?" in value else -1
-    if (
-        "?" not in value
-        and "if" not in value
-        and not {"==", "!=", "<=", ">=", "&&", "||"}.isdisjoint(value)
-    ):
-        constants_until = len(value)
-    for place, token in enumerate(value):
-        before, after = value[place - 1] if place else "", value[place + 1 : place + 2]
-        if is_string(token) and before in ("[", "(") and names.rank(token[1:-1]) > Rank.NONE:
+    constants_until = _end_of_test(value)
+    for index, token in enumerate(value):
+        before, after = value[index - 1] if index else "", "".join(value[index + 1 : index + 2])
+        if is_string(token) and before in ("[", "(") and names.rank(token[1:-1]):
             yield Feed(token[1:-1], "key")
-        if (
-            not is_name(token)
-            or token in KEYWORDS
-            or _BUILT_IN.fullmatch(token)
-            or (after in (["::"], ["="], [":"]) and "?" not in value)
-        ):
+        is_whole_level = is_one_name or (is_level and token.isupper() and index > constants_until)
+        is_label = after in ("::", "=", ":") and "?" not in value
+        if is_label or not _is_own_name(token, is_whole_level and after != "("):
             continue
-        if token == "sizeof" or names.has(token, "secret"):
+        if after in ("(", "[") and _is_input(token, after, names):
+            constants_until = max(constants_until, ends[index + 1])
             continue
-        if after in (["("], ["["]) and _is_input(token, after[0], names):
-            constants_until = max(constants_until, ends[place + 1])
+        if index < constants_until and not token.isupper() and names.rank(token) < Rank.WEAK:
             continue
-        if place < constants_until and not token.isupper() and names.rank(token) < Rank.LIKELY:
-            continue
-        if (
-            names.has(token, "never")
-            and names.rank(token) == Rank.NONE
-            and (not token.isupper() or names.has(token, "wiring"))
-        ):
-            continue
-        following = ends.get(place + 1, place) + 1 if after == ["["] else place + 1
-        parent = _parent(value, place) if before in _MEMBER else ""
-        if after == ["("]:
-            yield Feed(token, "result", parent)
-        elif value[following : following + 1] in (["."], ["->"]) and value[
-            following + 2 : following + 3
-        ] != ["("]:
-            if not parent and not names.has(token, "input", "telling"):
-                yield Feed(token, "whole")
-        elif names.has(token, "input") and not token.isupper() and not names.rank(token):
-            yield Feed(token, "buffer", parent)
-        else:
-            yield Feed(token, "table" if after == ["["] else "value", parent)
+        if not names.is_beside_the_point(token, is_whole_level):
+            yield from _feed_at(value, index, ends, names)
+
+
+def _variables(value: Tokens) -> list[str]:
+    """Its names, with `a.b` as one."""
+    return [
+        token
+        for token, after in pairwise((*value, ""))
+        if _is_own_name(token, True) and after not in (*_MEMBER, "::")
+    ]
+
+
+def _is_own_name(token: str, is_whole_level: bool) -> bool:
+    if is_whole_level and token in _OWN_LEVELS:
+        return True
+    return is_name(token) and token not in KEYWORDS and not _BUILT_IN.fullmatch(token)
+
+
+def _end_of_test(value: Tokens) -> int:
+    if "?" in value:
+        return value.index("?")
+    return len(value) if "if" not in value and not _COMPARISONS.isdisjoint(value) else -1
+
+
+def _feed_at(value: Tokens, index: int, ends: dict[int, int], names: Names) -> Iterator[Feed]:
+    token, after = value[index], "".join(value[index + 1 : index + 2])
+    parent = _parent(value, index) if index and value[index - 1] in _MEMBER else ""
+    following = ends.get(index + 1, index) + 1 if after == "[" else index + 1
+    has_a_field = "".join(value[following : following + 1]) in _MEMBER
+    if after == "(":
+        yield Feed(token, "result", parent)
+    elif has_a_field and value[following + 2 : following + 3] != ["("]:
+        if not parent and not names.has(token, "input", "telling"):
+            yield Feed(token, "whole")
+    elif names.is_buffer(token):
+        yield Feed(token, "buffer", parent)
+    else:
+        yield Feed(token, "table" if after == "[" else "value", parent)
 
 
 def _is_input(name: str, bracket: str, names: Names) -> bool:
-    if names.rank(name) > Rank.NONE or name.isupper():
+    if names.rank(name) or name.isupper():
         return False
     if bracket == "[":
-        return names.has(name, "input")
-    return bool(re.match(r"(?i)_?ato[ifl]|strto|parse|s?scanf|millis", name)) or (
-        "read" in words(name) and "pgm" not in name
-    )
+        return names.is_buffer(name)
+    parses = re.match(r"(?i)_?ato[ifl]|strto|parse|s?scanf|millis", name)
+    return bool(parses) or ("read" in words(name) and "pgm" not in name)
 
 
-def _parent(value: Tokens, place: int) -> str:
-    before = next(
-        (one for one in reversed(value[max(0, place - 6) : place - 1]) if is_name(one)), ""
-    )
+def _parent(value: Tokens, index: int) -> str:
+    before = next(filter(is_name, reversed(value[max(0, index - 6) : index - 1])), "")
     return "" if before in ("this", "self") else before or "."
 
 
-def _references(value: Tokens) -> Iterator[Feed]:
-    """`${NAME}`, `$(NAME)`, `${{ matrix.name }}`, `*anchor`, and a macro's name in a flag."""
+def references(value: Tokens) -> Iterator[Feed]:
+    """Of a setting: `${NAME}`, `$(NAME)`, `${{ matrix.name }}`, `*anchor`, or a macro's name."""
     text = " ".join(value)
     for found in re.finditer(r"(?:\$[\s{(]*|^\* )([\w.]+)|\b([A-Z_][A-Z\d_]{2,}\w*)", text):
         name = (found[1] or found[2]).rpartition(".")[2]

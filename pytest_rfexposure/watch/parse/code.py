@@ -4,27 +4,61 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator
 from functools import cached_property
+from itertools import chain, islice, takewhile
+from typing import NamedTuple
 
-from .. import syntax
+from ...text import c_tokens
+from ...text.c_tokens import is_name
+from ...text.languages import Language, skeleton
 from . import statements
-from .directives import Definition, Directives
+from .directives import ELSE, ENDIF, IF, Definition, Directives
 from .expressions import Phrase, signature
-from .sites import Function, Parameter, Site, Tokens, is_name, is_string, spelled
+from .sites import (
+    ONLY_IF_UNSET,
+    Function,
+    Parameter,
+    Reference,
+    Site,
+    Tokens,
+    is_string,
+    occurrences,
+    references_in,
+    spelled,
+)
 from .statements import Statement
+from .strings import settings_in_strings
 
-_OPERATORS = r"<<=|>>=|::|->|=>|\+\+|--|<<|>>|&&|\|\||[-+*/%&|^<>=!]=|[^\s\\]"
-_TOKEN = re.compile(rf'"[ ]*"|[A-Za-z_]\w*|\.?\d(?:[eE][+-]|[\w.])*|{_OPERATORS}')
-_NODE_TOKEN = re.compile(rf'"[ ]*"|/[a-z-]+/|[A-Za-z_#][\w,@#+-]*(?=\s*(?:=|$))|\w+|{_OPERATORS}')
-_MARKS = "\x01\x02\x03"
+#: In a skeleton, every string is blank.
+_TOKEN = c_tokens.tokenizer('"[ ]*"')
+_NODE_TOKEN = re.compile(
+    rf'"[ ]*"|/[a-z-]+/|[A-Za-z_#][\w,@#+-]*(?=\s*(?:=|$))|\w+|{c_tokens.OPERATOR}'
+)
+_NO_TOKENS = (IF, ELSE, ENDIF, "\\")
+_INCLUDE = re.compile(r"[ \t]*(?:#[ \t]*include|/include/)\b")
+
+
+class Step(NamedTuple):
+    """A statement of a function's body, or the test of an `if`."""
+
+    site: Site
+    #: The assignments and calls in it.
+    sites: list[Site]
+    #: The tokens of the tests that it stands under.
+    tests: Tokens
 
 
 class Code:
-    def __init__(self, text: str, kind: str) -> None:
+    def __init__(self, text: str, language: Language, rules: Container[str]) -> None:
+        """`rules` are the ids of the edition's rules, some of which say how to read."""
         self._text = text
-        self._kind = kind
-        self._skeleton = syntax.skeleton(text, kind)
+        self._kind = kind = language.kind
+        self._reads_strings = (
+            kind in ("python", "script", "rust") and "setting-in-a-string" in rules
+        )
+        self._reads_macro_calls = "call-as-a-macro" in rules
+        self._skeleton = skeleton(text, language)
         self._directives = Directives(self._skeleton if kind in ("c", "devicetree") else "")
         self._code = self._directives.code or self._skeleton
         self._mentions: dict[str, list[Site]] = {}
@@ -48,20 +82,57 @@ class Code:
         return self._mentions[name]
 
     def _search(self, name: str) -> Iterator[Site]:
-        word, seen = re.escape(name), set()
-        for found in re.finditer(rf"{word}(?<!\w{word})(?!\w)", self._text):
-            start, end = found.span()
-            is_key = self._skeleton[start - 1] == '"' == self._skeleton[end : end + 1]
-            if (
-                (self._skeleton[start] != " " or is_key)
-                and (holder := self._holder(start))
-                and holder not in seen
-            ):
+        seen = set()
+        for start in self._starts_of(name):
+            if (holder := self._holder(start)) and holder not in seen:
                 seen.add(holder)  # a macro may be defined in the midst of a statement
                 yield from self._of(holder)
 
-    def commands(self, patterns: Sequence[re.Pattern[str]]) -> Iterator[Site]:
-        for found in (one for pattern in patterns for one in pattern.finditer(self._text)):
+    def _starts_of(self, name: str) -> Iterator[int]:
+        """Where the name stands in the code, as a key, or as a setting in a string."""
+        for start, end in occurrences(name, self._text):
+            is_key = self._skeleton[start - 1] == '"' == self._skeleton[end : end + 1]
+            is_setting = self._reads_strings and self._text[end : end + 1] == "="
+            if self._skeleton[start] != " " or is_key or is_setting:
+                yield start
+        if self._reads_strings:
+            yield from (start for start, _ in occurrences(f"D{name}", self._text))
+
+    def references_to(self, file_name: str) -> Iterator[Reference]:
+        """Where it includes a file, under which `#if`."""
+        for start, _ in occurrences(file_name, self._text):
+            line_start = self._text.rfind("\n", 0, start) + 1
+            if _INCLUDE.match(self._skeleton, line_start) and not self._directives.is_dead(start):
+                line = self._text[line_start : start + len(file_name) + 1]
+                for path in references_in(line, file_name):
+                    yield Reference(self._line(start), path, self._directives.conditions(start))
+
+    def steps_of(self, function: Function) -> Iterator[Step]:
+        head = next(one for one, its in self._functions.items() if its is function and one.is_head)
+        while head.outer and self._function(head.outer) is function:
+            head = head.outer
+        first = bisect_right(self._statements, head.start, key=lambda one: one.start)
+        following = islice(self._statements, first, None)
+        for statement in takewhile(lambda one: head in _heads(one), following):
+            yield from self._steps(statement, head)
+
+    def _steps(self, statement: Statement, function_head: Statement) -> Iterator[Step]:
+        """`if (a) b;` gives the same steps as `if (a) { b; }`."""
+        phrase = self._phrase(statement)
+        test, body = phrase.control
+        heads = takewhile(lambda head: head is not function_head, _heads(statement))
+        tests = [token for head in heads for token in self._phrase(head).tokens]
+        parts = [(phrase.tokens[body:], body, self._of(statement))]
+        if test[:1] == ["if"]:
+            parts.insert(0, (test, 0, []))
+        for tokens, start, sites in parts:
+            if tokens and not self._directives.is_dead(position := phrase.offsets[start]):
+                site = self._placed(Site("step", "", [tokens], 0), position, statement)
+                site.name = site.function.name if site.function else ""
+                yield Step(site, sites, (*tests, *site.guard))
+
+    def commands(self, pattern: str) -> Iterator[Site]:
+        for found in re.finditer(pattern, self._text):
             holder = self._holder(found.start())
             if not holder or self._directives.is_dead(found.start()):
                 continue
@@ -97,7 +168,7 @@ class Code:
         )
         tokens, offsets = [], []
         for found in pattern.finditer(code, holder.start, holder.stop):
-            if found[0] not in _MARKS and not (found[0] == "R" and code[found.end() :][:1] == '"'):
+            if found[0] not in _NO_TOKENS and not code.startswith('R"', found.start()):
                 tokens.append(self._text[found.start() : found.end()])
                 offsets.append(found.start())
         phrase = Phrase(tokens, offsets, self._kind)
@@ -113,8 +184,12 @@ class Code:
                     r"\s*\w+\(", self._skeleton[holder.start : holder.start + 200]
                 )
                 found = phrase.of_macro(holder.kind, bool(has_parameters))
+                if self._reads_macro_calls:
+                    found = phrase.with_calls_named(found)
             else:
                 found = phrase.sites(holder, self._function(holder), self._type_name(holder))
+                if self._reads_strings:
+                    found = chain(found, settings_in_strings(phrase))
             self._sites[holder] = [
                 self._placed(site, site.line, holder)
                 for site in found
@@ -126,15 +201,13 @@ class Code:
         return bisect_right(self._breaks, position - 1) + 1
 
     def _placed(self, site: Site, position: int, holder: Statement | Definition) -> Site:
-        """Until now, the site has had positions for lines."""
+        """Gives the site its line, its function and its conditions, from its place in the text."""
         own = (f"#ifndef {site.name}",) if site.kind == "define" else ()
         site.conditions = (*self._directives.conditions(position), *site.conditions)
         site.flags = self._directives.flags(position)
         inner = (one for at in site.row_lines for one in self._directives.conditions(at))
         site.conditions = tuple(dict.fromkeys((*site.conditions, *inner)))
-        site.conditions = tuple(
-            "if not yet defined" if one in own else one for one in site.conditions
-        )
+        site.conditions = tuple(ONLY_IF_UNSET if one in own else one for one in site.conditions)
         site.line, site.row_lines = self._line(position), list(map(self._line, site.row_lines))
         if isinstance(holder, Definition):
             return site

@@ -4,32 +4,26 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_right
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .sites import is_name, spelled, tokens_of
+from ...text.c_tokens import is_name
+from ...text.conditionals import OPENERS, Branch, Outline, ends_a_branch
+from .sites import Flag, spelled, tokens_of
 
 #: Each stands in the code for a directive.
 IF, ELSE, ENDIF = "\x01", "\x02", "\x03"
 _DIRECTIVE = re.compile(r"(?m)^[ \t]*#[ \t]*([a-z_]+)(?![\w-])((?:[^\n\\]+|\\\n?)*)")
 _DEFINED = re.compile(r"\bdefined\s*(?:\(\s*(\w+)\s*\)|(\w+))")
-#: The flags of a longer block choose whether a whole driver is built, not what it sends.
-_MOST_LINES = 60
+_LONG_BLOCK_LINES = 60
+_MOST_BRANCHES = 50
 
 
-@dataclass
-class Branch:
-    #: The tests of the branches before it, and its own, which `#else` lacks.
-    earlier: list[str]
-    test: str | None
-    start: int
-    outer: Branch | None
-    stop: int | None = None
-    is_guard: bool = False
-    depth: int = field(init=False)
+class Test(NamedTuple):
+    """An `#if`, `#elif`, `#else` or `#endif`."""
 
-    def __post_init__(self) -> None:
-        self.depth = self.outer.depth + 1 if self.outer else 0
+    #: Its condition. None for the last two.
+    text: str | None
+    position: int
 
 
 class Definition(NamedTuple):
@@ -42,72 +36,85 @@ class Definition(NamedTuple):
 class Directives:
     def __init__(self, skeleton: str) -> None:
         self._text = skeleton
+        self._outline = Outline[Test]()
         self._starts: list[int] = [0]
-        self._branches: list[Branch | None] = [None]
+        self._branches: list[Branch[Test] | None] = [None]
+        self._guards: set[Branch[Test]] = set()
         self.definitions: list[Definition] = []
         #: The skeleton, with each directive blanked or replaced by its mark.
         self.code = _DIRECTIVE.sub(self._note, skeleton)
 
     def _note(self, found: re.Match[str]) -> str:
-        kind, now, mark = found[1], self._branches[-1], " "
+        kind, rest, mark = found[1], found[2], " "
         if kind in ("define", "undef"):
             self.definitions.append(Definition(kind, *found.span(2)))
-            if now and found[2].split() in (
-                [now.test and now.test[1:]],
-                [now.test and now.test[1:], "1"],
-            ):
-                now.is_guard = not now.outer and bool(
-                    re.search(r"(?i)_(H|HPP|INCLUDED)_*$", found[2].split()[0])
-                    or len(found[2].split()) == 1
-                )
-        elif kind in ("if", "ifdef", "ifndef"):
-            now, mark = Branch([], _test(kind, found[2]), found.start(), now), IF
-        elif now and kind.startswith("el"):
-            now.stop, test = found.start(), None if kind == "else" else _test(kind, found[2])
-            now, mark = (
-                Branch([*now.earlier[-50:], now.test or ""], test, found.start(), now.outer),
-                ELSE,
-            )
-        elif now and kind == "endif":
-            now.stop = found.start()
-            now, mark = now.outer, ENDIF
-        if mark != " ":
-            self._starts.append(found.start())
-            self._branches.append(now)
+            if (branch := self._outline.current) and _is_include_guard(branch, rest.split()):
+                self._guards.add(branch)
+        elif kind in OPENERS or ends_a_branch(kind):
+            text = None if kind in ("else", "endif") else _test(kind, rest)
+            if self._outline.take(kind, Test(text, found.start())):
+                mark = IF if kind in OPENERS else ENDIF if kind == "endif" else ELSE
+                self._starts.append(found.start())
+                self._branches.append(self._outline.current)
         return mark.ljust(len(found[0]))
 
-    def _around(self, position: int) -> list[Branch]:
-        branch, found = self._branches[bisect_right(self._starts, position) - 1], list[Branch]()
-        while branch and len(found) < 50:
-            found += [] if branch.is_guard else [branch]
+    def _around(self, position: int) -> list[Branch[Test]]:
+        """The outermost first."""
+        branch = self._branches[bisect_right(self._starts, position) - 1]
+        found: list[Branch[Test]] = []
+        while branch and len(found) < _MOST_BRANCHES:
+            if branch not in self._guards:
+                found.append(branch)
             branch = branch.outer
         return found[::-1]
 
     def is_dead(self, position: int) -> bool:
+        """Whether it stands under `#if 0`, or in the `#else` of `#if 1`."""
         return any(
-            one.test in ("0", "false") or "1" in one.earlier for one in self._around(position)
+            branch.opening.text in ("0", "false") or "1" in _earlier_tests(branch)
+            for branch in self._around(position)
         )
 
     def conditions(self, position: int) -> tuple[str, ...]:
-        return tuple(filter(None, map(_said, self._around(position))))
+        return tuple(filter(None, map(_condition, self._around(position))))
 
-    def flags(self, position: int) -> tuple[str, ...]:
-        around = self._around(position)
-        near = (
-            one
-            for one in around
-            if self._text.count("\n", one.start, min(one.stop or len(self._text), one.start + 9000))
-            <= _MOST_LINES
+    def flags(self, position: int) -> tuple[Flag, ...]:
+        """The names that the conditions around a position test."""
+        return tuple(
+            Flag(name, self._is_long(branch))
+            for branch in self._around(position)
+            for name in re.findall(r"\w+", " ".join(_tests(branch)))
+            if is_name(name)
         )
-        tests = " ".join(test for one in near for test in _tests(one))
-        return tuple(dict.fromkeys(filter(is_name, re.findall(r"\w+", tests))))
+
+    def _is_long(self, branch: Branch[Test]) -> bool:
+        start = branch.opening.position
+        stop = branch.closing.position if branch.closing else len(self._text)
+        return self._text.count("\n", start, min(stop, start + 9000)) > _LONG_BLOCK_LINES
+
+
+def _is_include_guard(branch: Branch[Test], definition: list[str]) -> bool:
+    """Whether the definition is the `#define X` of an outermost `#ifndef X`."""
+    if branch.outer or not definition or definition[0] != (branch.opening.text or "")[1:]:
+        return False
+    is_named_as_guard = re.search(r"(?i)_(H|HPP|INCLUDED)_*$", definition[0])
+    return len(definition) == 1 or (definition[1:] == ["1"] and bool(is_named_as_guard))
+
+
+def _earlier_tests(branch: Branch[Test]) -> list[str]:
+    """Of the branches before it in its chain, in order."""
+    tests: list[str] = []
+    while branch.previous and len(tests) <= _MOST_BRANCHES:
+        branch = branch.previous
+        tests.append(branch.opening.text or "")
+    return tests[::-1]
 
 
 def _test(kind: str, text: str) -> str:
     """`#ifdef X` is written `?X` while it is kept, so that each way to ask that is the same."""
     text = text.replace("\\\n", " ").strip()
     if kind.endswith("def"):
-        return f"{'!' * kind.endswith('ndef')}{text}" if kind.endswith("ndef") else f"?{text}"
+        return f"!{text}" if kind.endswith("ndef") else f"?{text}"
     text = spelled(tokens_of(_DEFINED.sub(lambda one: f"defined({one[1] or one[2]})", text)))
     alone = re.fullmatch(r"(!?)defined\((\w+)\)", text)
     return (
@@ -115,17 +122,21 @@ def _test(kind: str, text: str) -> str:
     )
 
 
-def _tests(branch: Branch) -> list[str]:
+def _tests(branch: Branch[Test]) -> list[str]:
     """A long chain grows by a board at a time, which changes no other board's branch."""
-    earlier = branch.earlier if branch.test is None or len(branch.earlier) == 1 else []
-    return [*earlier, *filter(None, [branch.test])]
+    own, earlier = branch.opening.text, _earlier_tests(branch)
+    if own is not None and len(earlier) > 1:
+        earlier = []
+    return [*earlier, own] if own else earlier
 
 
-def _said(branch: Branch) -> str:
-    def text(test: str) -> str:
+def _condition(branch: Branch[Test]) -> str:
+    """The branch as a place's conditions name it."""
+
+    def written(test: str) -> str:
         word = {"?": "#ifdef ", "!": "#ifndef "}.get(test[:1])
         return word + test[1:] if word else f"#if {test}"
 
     tests = [test for test in _tests(branch) if test not in ("0", "1")]
-    own = [text(tests.pop())] if tests and branch.test not in (None, "1") else []
-    return ", ".join([*(f"else of {text(test)}" for test in tests), *own])
+    own = [written(tests.pop())] if tests and branch.opening.text not in (None, "1") else []
+    return ", ".join([*(f"else of {written(test)}" for test in tests), *own])

@@ -6,18 +6,8 @@ import re
 from collections.abc import Iterator
 from functools import cached_property
 
-from .sites import (
-    CLOSING,
-    OPENING,
-    Function,
-    Kind,
-    Parameter,
-    Site,
-    closers,
-    is_name,
-    is_string,
-    spans,
-)
+from ...text.c_tokens import CLOSING, OPENING, closers, is_name
+from .sites import Function, Kind, Parameter, Site, is_string, spans
 from .statements import Statement
 
 _ASSIGNMENTS = frozenset(["=", "+=", "-=", "*=", "/=", "|=", "&=", "^=", "<<=", ">>="])
@@ -112,7 +102,15 @@ class Phrase:
         function = Function(site.name, list(site.parameters)) if has_parameters else None
         for inner in self._inner(body, in_function=True):
             inner.function = function
+            inner.is_macro_name = inner.kind == "call" and inner.line == self.offsets[0]
             yield inner
+
+    def with_calls_named(self, sites: Iterator[Site]) -> Iterator[Site]:
+        """`#define UP start(20)` calls `start`, and makes no object of the type `UP`."""
+        for site in sites:
+            if site.kind == "call" and site.name == self.at(0) and not site.is_macro_name:
+                site.name = self.tokens[self.offsets.index(site.line)]
+            yield site
 
     def sites(
         self, statement: Statement, function: Function | None, struct: Site | None
@@ -375,7 +373,7 @@ def signature(phrase: Phrase) -> Function | None:
         if not keyword and (
             not names or (len(declared) == 1 and declared[0][0].isupper() and "_" in declared[0])
         ):
-            return None if declared != [".", ".", "."] else Function(tokens[name], parameters)
+            return None if declared != ["..."] else Function(tokens[name], parameters)
         if names and names[0] not in ("self", "cls") and declared != ["void"]:
             is_scalar = not any(map(_NOT_SCALAR.match, declared))
             parameters.append(Parameter(names[0 if keyword else -1], is_scalar))

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ...readers.kconfig.symbols import Property, properties
-from .sites import Site, spelled, tokens_of
+from .sites import Flag, Site, spelled, tokens_of
 
 _SYMBOL = re.compile(r"[A-Z_][A-Z\d_]*")
 
@@ -32,5 +32,5 @@ def _site(found: Property) -> Site | None:
         return None
     conditions = tuple(f"if {spelled(tokens_of(test))}" for test in tests)
     own = " ".join(tests[len(found.conditions) - bool(found.own_condition) :])
-    flags = tuple(f"CONFIG_{symbol}" for symbol in _SYMBOL.findall(own))
+    flags = tuple(Flag(f"CONFIG_{symbol}") for symbol in _SYMBOL.findall(own))
     return Site("define", name, [value], found.line, conditions, flags, operator=operator)

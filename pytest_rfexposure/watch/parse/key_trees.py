@@ -5,14 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator
 
+from ...text.languages import STRING
 from ...text.tree import LineCounter
-from .sites import STRING, Kind, Site, tokens_of
+from .sites import Kind, Site, tokens_of
 
 FlagsIn = Callable[[str, int], Iterable[Site]]
 
 _JSON_TOKEN = re.compile(rf"{STRING}|[{{}}\[\]:=,]|[^\s{{}}\[\]:=,\"']+")
 _YAML_KEY = re.compile(rf"(\s*(?:- +)*)({STRING}|[^\s:#\[{{][^:]{{0,200}}?)\s*:(?:\s+(.*)|$)")
 _PROSE = frozenset(["description", "help", "summary", "title", "comment", "label", "body", "note"])
+_MACRO = re.compile(r"""["'][A-Z_][A-Z\d_]+=(?!=)""")
+_LISTS_OF_MACROS = ("macros", "macros_add", "defines", "definitions", "target.macros_add")
 _DEEPEST = 12
 
 
@@ -22,8 +25,10 @@ def _site(path: list[str], name: str, value: list[str], line: int) -> Site:
     return Site(kind, name, [value], line, (".".join(above),) * bool(above), path=above)
 
 
-def of_json(text: str, flags_in: FlagsIn = lambda line, number: ()) -> Iterator[Site]:
-    """Also TOML's inline tables and YAML's flow style."""
+def of_json(
+    text: str, flags_in: FlagsIn = lambda line, number: (), with_macros: bool = False
+) -> Iterator[Site]:
+    """Also TOML's inline tables and YAML's flow style. `with_macros` takes `"NAME=1"` too."""
     lines = LineCounter(text)
     path: list[str] = []
     #: The list that is open at each level, to which its plain values are added.
@@ -44,7 +49,11 @@ def of_json(text: str, flags_in: FlagsIn = lambda line, number: ()) -> Iterator[
                 yield closed
             del path[len(lists) :]
         elif token != ",":
-            if "-D" in token and key not in _PROSE:
+            is_listed = with_macros and not key and bool(path)
+            if is_listed and path[-1] in _LISTS_OF_MACROS and token[1:2] != "-":
+                token = f'"-D{token[1:]}'
+            has_macro = "-D" in token or (with_macros and _MACRO.match(token))
+            if has_macro and key not in _PROSE:
                 for flag in flags_in(token[1:-1], lines.at(found.start())):
                     flag.conditions = _site(path, "", [], 0).conditions
                     yield flag

@@ -7,11 +7,32 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from ...text.c_tokens import CLOSING, closers, is_name
+from ...text.languages import STRING
+
 Tokens = Sequence[str]
-Kind = Literal["define", "assign", "key", "call", "return", "signature", "type", "line"]
-OPENING, CLOSING = ("(", "[", "{"), (")", "]", "}")
-STRING = r""""[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\\\n]*(?:\\.[^'\\\n]*)*'"""
+#: A "line" is of a file of no known kind, or a command. A "step" is a statement of a setter.
+Kind = Literal["define", "assign", "key", "call", "return", "signature", "type", "line", "step"]
+#: The condition of a macro that stands under its own `#ifndef`.
+ONLY_IF_UNSET = "if not yet defined"
 _VALUE_TOKEN = re.compile(rf"{STRING}|[\w.]+|&&|\|\||[=!<>]=|\S")
+_BOOLEANS = frozenset(["true", "false", "on", "off", "high", "low", "null", "nullptr", "none"])
+
+
+class Flag(NamedTuple):
+    """A name that a condition tests."""
+
+    name: str
+    #: The condition is around a long block, such as a whole driver.
+    is_far: bool = False
+
+
+class Reference(NamedTuple):
+    """A line that names a file."""
+
+    line: int
+    path: str
+    conditions: tuple[str, ...]
 
 
 class Parameter(NamedTuple):
@@ -37,7 +58,7 @@ class Site:
     #: What it stands under: `#if`, `if`, a section, a node, a path of keys.
     conditions: tuple[str, ...] = ()
     #: The names in those conditions that the build may set.
-    flags: tuple[str, ...] = ()
+    flags: tuple[Flag, ...] = ()
     #: The names before it: `a` and `b` of `a.b.name`, a receiver, parent keys.
     path: tuple[str, ...] = ()
     operator: str = "="
@@ -52,14 +73,12 @@ class Site:
     parameters: Sequence[Parameter] = ()
 
     is_enumerator: bool = False
+    #: It only looks like a call, as `#define NAME (1)` does.
+    is_macro_name: bool = False
 
     @property
     def value(self) -> Tokens:
         return self.parts[0] if self.parts else ()
-
-
-def is_name(token: str) -> bool:
-    return token[:1].isalpha() or token[:1] == "_"
 
 
 def is_string(token: str) -> bool:
@@ -71,15 +90,37 @@ def tokens_of(value: str) -> list[str]:
     return _VALUE_TOKEN.findall(value)
 
 
-def closers(tokens: Tokens) -> dict[int, int]:
-    """For each opening bracket, the place of its closing one; past the end if it has none."""
-    found, open_ones = {}, []
-    for place, token in enumerate(tokens):
-        if token in OPENING:
-            open_ones.append(place)
-        elif token in CLOSING and open_ones:
-            found[open_ones.pop()] = place
-    return found | dict.fromkeys(open_ones, len(tokens))
+def is_boolean(value: Tokens) -> bool:
+    return len(value) == 1 and value[0].lower() in _BOOLEANS
+
+
+def has_number(value: Tokens) -> bool:
+    return any(token.strip("\"'-+")[:1].isdigit() for token in value)
+
+
+def is_cap(site: Site) -> bool:
+    """Whether it stands under an `if` that compares."""
+    return site.guard[:1] == ["if"] and not {"<", ">", "<=", ">="}.isdisjoint(site.guard)
+
+
+def occurrences(word: str, text: str) -> Iterator[tuple[int, int]]:
+    """Where the word stands whole. A pattern for each word would take longer to compile."""
+    end = 0
+    while word and (start := text.find(word, end)) >= 0:
+        end = start + len(word)
+        before, after = text[start - 1] if start else "", text[end : end + 1]
+        if not (before.isalnum() or before == "_" or after.isalnum() or after == "_"):
+            yield start, end
+
+
+def references_in(line: str, file_name: str) -> list[str]:
+    """Each path on the line that ends in the file's name."""
+    if file_name not in line:
+        return []
+    paths = (
+        path.strip(".") if path.endswith(".") else path for path in re.findall(r"[\w./+-]+", line)
+    )
+    return [path.lstrip("./") for path in paths if path.rpartition("/")[2] == file_name]
 
 
 def spans(tokens: Tokens, start: int, stop: int, ends: dict[int, int]) -> Iterator[tuple[int, int]]:
@@ -111,11 +152,11 @@ def spelled(tokens: Tokens) -> str:
         before = tokens[place - 1] if place else "("
         if token == "," and tokens[place + 1 : place + 2] in (["}"], ["]"], [")"]):
             continue
-        is_tight = token in (",", ")", "]", "}", ".", "->", "::", "++", "--") or (
+        is_tight = token in (",", ")", "]", "}", ".", "...", "->", "::", "++", "--") or (
             token in ("(", "[") and (is_name(before) or before in CLOSING)
         )
         text.append("" if glued or is_tight else " ")
         text.append(f'"{token[1:-1]}"' if is_string(token) else token)
         is_sign = token in "-+&*" and not (before[-1].isalnum() or before[-1] in "_)]\"'")
-        glued = is_sign or token in ("(", "[", "{", ".", "->", "::", "!", "~", "$")
+        glued = is_sign or token in ("(", "[", "{", ".", "...", "->", "::", "!", "~", "$")
     return "".join(text)

@@ -1,0 +1,1 @@
+"""Facts as data, each with its source: chips, protocols, markets, and the watch's rules."""

@@ -1,0 +1,161 @@
+"""The watch's rules, as one edition has them. docs/code-map.md says how to add one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from fnmatch import translate
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+import tomli
+
+FOLDER = Path(__file__).with_name("watch")
+NEWEST_EDITION = 2
+#: The key that holds a setter's pattern says what kind of thing it matches.
+SETTER_KINDS = ("call", "name", "key", "register", "level", "command", "file")
+#: C source; or files by name. «old|new» marks an edit.
+Example = str | Mapping[str, str]
+
+
+class Rank(IntEnum):
+    """How surely something is about transmit power."""
+
+    NONE = 0
+    #: `power`, `region`: only as a radio's own field.
+    BARE = 1
+    #: `max_power`: only with a radio nearby.
+    WEAK = 2
+    #: `PA_GAIN`, `ANTENNA_SELECT`.
+    SURE = 3
+    #: `tx_power`, or a known setter.
+    STRONG = 4
+    #: It is in the declaration's `names`. Nothing overrides that.
+    LISTED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class WatchRule:
+    id: str
+    #: The table that it stands in: "setter", "name", "match", "ignore", "follow" or "read".
+    step: str
+    #: The edition that it came with.
+    since: int = NEWEST_EDITION
+    why: str = ""
+    #: Of a match, how sure it is. Of an ignore, the surest match that it overrides.
+    rank: Rank = Rank.STRONG
+    #: Edits that the watch stops, and edits that it lets pass.
+    stops: Sequence[Example] = ()
+    quiet: Sequence[Example] = ()
+
+    #: Of a rule for names: the lists of which a name must hold a word, and what it chooses.
+    looks_for: Sequence[str] = ()
+    about: str = "transmit power"
+
+    #: The rest is of a setter. One of `SETTER_KINDS`, and its pattern.
+    kind: str = ""
+    pattern: str = ""
+    receiver: str = ""
+    #: The arguments that hold the power, from 1, or from -1 for the last. Default: all.
+    args: Sequence[int] = ()
+    #: A pattern that the receiver or the file must match.
+    needs: str = ""
+    #: What one count is worth, and of which kind of radio.
+    unit: str = ""
+    radio: str = ""
+    #: The number is in the symbol's name.
+    choice: bool = False
+    #: What the SDK takes where nothing sets it.
+    default: str = ""
+    #: It is a ceiling that the SDK applies, and not a request of the firmware's own.
+    sdk: bool = False
+    #: A gain, in the same steps, that the SDK takes off the value to set the chip.
+    less: str = ""
+
+    def positions(self, count: int) -> tuple[int, ...]:
+        """`args` from 0, in a call with so many arguments."""
+        return tuple(number - 1 if number > 0 else count + number for number in self.args)
+
+
+@cache
+def _read(folder: Path) -> tuple[list[WatchRule], dict[str, str]]:
+    rules: list[WatchRule] = []
+    word_lists: dict[str, str] = {}
+    for path in sorted(folder.glob("*.toml")):
+        tables = tomli.loads(path.read_text("utf-8"))
+        word_lists |= tables.pop("words", {})
+        rules += (_rule(step, fields) for step, entries in tables.items() for fields in entries)
+    return rules, word_lists
+
+
+def _rule(step: str, fields: dict[str, Any]) -> WatchRule:
+    for kind in fields.keys() & SETTER_KINDS:
+        pattern = fields.pop(kind)
+        if kind == "call":
+            fields["receiver"], _, pattern = pattern.rpartition(".")
+        fields |= {"kind": kind, "pattern": pattern}
+    for key in fields.keys() & {"strength", "overrides"}:
+        fields["rank"] = Rank[fields.pop(key).upper()]
+    if step == "ignore":
+        fields.setdefault("rank", Rank.WEAK)
+    return WatchRule(step=step, **fields)
+
+
+def _words_of(text: str, edition: int) -> Iterator[str]:
+    """`word@2` came with edition 2."""
+    for entry in text.split():
+        word, _, since = entry.partition("@")
+        if int(since or 1) <= edition:
+            yield word
+
+
+class WatchRules:
+    def __init__(self, edition: int = NEWEST_EDITION) -> None:
+        rules, word_lists = _read(FOLDER)
+        self.by_id = {rule.id: rule for rule in rules if rule.since <= edition}
+        self.words = {
+            title: frozenset(_words_of(text, edition)) for title, text in word_lists.items()
+        }
+        setters = self.of_step("setter")
+        self.commands = [rule for rule in setters if rule.kind == "command"]
+        self.files = [rule for rule in setters if rule.kind == "file"]
+        #: Those that match a name.
+        self.named = [rule for rule in setters if rule.kind not in ("command", "file")]
+        self._setters: dict[str, list[WatchRule]] = {}
+
+    def __contains__(self, rule_id: object) -> bool:
+        return rule_id in self.by_id
+
+    def of_step(self, step: str) -> list[WatchRule]:
+        return [rule for rule in self.by_id.values() if rule.step == step]
+
+    @cached_property
+    def _plain_names(self) -> frozenset[str]:
+        return frozenset(rule.pattern for rule in self.named)
+
+    @cached_property
+    def _wildcards(self) -> re.Pattern[str]:
+        patterns = (rule.pattern for rule in self.named if re.search(r"[*?\[]", rule.pattern))
+        return re.compile("|".join(map(translate, patterns)))
+
+    def setters(self, name: str, kind: str | None = None) -> list[WatchRule]:
+        """The rules whose pattern matches the name, those for one receiver first."""
+        if name not in self._setters:
+            is_known = name in self._plain_names or self._wildcards.match(name)
+            found = [rule for rule in self.named if _matches(rule, name)] if is_known else []
+            self._setters[name] = sorted(found, key=_generality)
+        found = self._setters[name]
+        return [rule for rule in found if rule.kind == kind] if kind and found else found
+
+
+def _matches(rule: WatchRule, name: str) -> bool:
+    return rule.pattern == name or (
+        not rule.pattern.isidentifier() and bool(re.match(translate(rule.pattern), name))
+    )
+
+
+def _generality(rule: WatchRule) -> tuple[bool, bool]:
+    return not rule.receiver, "*" in rule.pattern

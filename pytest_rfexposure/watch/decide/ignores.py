@@ -1,0 +1,211 @@
+"""The rules by which a match is no place. The catalogue has each one's reason and examples."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from itertools import pairwise
+
+from ...catalogue.watch_rules import Rank
+from ...text.c_tokens import is_name
+from ...text.words import words
+from ..parse.sites import Site, has_number, is_boolean, is_string
+from .decisions import Candidate, Reason
+from .matches import is_pin_number
+from .names import POWER
+from .surroundings import has_radio_nearby, is_about_sound, is_field_of_a_radio
+
+_SHARE_OF_ONE = re.compile(r"\{?(0\.\d+|1\.0+)f?\}?")
+
+
+def choice_not_taken(candidate: Candidate, reason: Reason) -> bool:
+    return bool(reason.setter and reason.setter.choice) and candidate.site.value == ["n"]
+
+
+def words_for_people(candidate: Candidate, reason: Reason) -> bool:
+    site, file, names = candidate
+    if site.kind == "call" or has_number(site.value) or not site.value:
+        return False
+    if file.kind == "yaml" and len(site.value) > 2 and all(map(is_name, site.value[:3])):
+        return True
+    if len(site.value) > 1 or not is_string(site.value[0]):
+        return False
+    text = site.value[0][1:-1]
+    is_sentence = site.kind == "key" and len(text.split()) > 2
+    is_a_level = names.lists["level_names"].issuperset(words(text)[-1:])
+    is_label = names.subject(site.name) == POWER and not is_a_level
+    is_translation = any(names.has(folder, "translations") for folder in file.name.split("/"))
+    is_weak = reason.rank <= Rank.WEAK
+    return is_sentence or is_translation or (is_label and (is_weak or bool(names.meaning(text))))
+
+
+def null_pointer(candidate: Candidate, reason: Reason) -> bool:
+    site = candidate.site
+    return site.kind == "assign" and "".join(site.value).strip("{}") in ("nullptr", "NULL", "None")
+
+
+def enumerator(candidate: Candidate, reason: Reason) -> bool:
+    site, _, names = candidate
+    if not site.is_enumerator or (reason.setter and reason.setter.kind == "name"):
+        return False
+    name = names.of(site.name)
+    is_a_power = name.ends_in("power") and name.has("sending") and not name.has("code")
+    return site.operator != "=" or not (
+        name.has("bound") or names.is_level(site.name) or is_a_power
+    )
+
+
+def opcode(candidate: Candidate, reason: Reason) -> bool:
+    site, file, names = candidate
+    if site.kind != "define" or file.kind not in ("c", "rust") or reason.cells:
+        return False
+    name = names.of(site.name)
+    if (reason.setter and reason.setter.kind == "name") or name.has("bound"):
+        return False
+    if reason.setter and reason.setter.kind == "level":  # where it is used, it is followed
+        return True
+    if not site.parameters and name.has("request") and has_number(site.value):
+        return True
+    is_coded = any(token[:2].lower() in ("0x", "0b") or token == "<<" for token in site.value)
+    is_a_code = name.has("code") and not name.has("contents")
+    is_among_registers = names.has(file.name.rpartition("/")[2], "register_map")
+    return (is_coded or _is_beyond_any_level(site)) and (is_a_code or is_among_registers)
+
+
+def _is_beyond_any_level(site: Site) -> bool:
+    digits = "".join(site.value).strip("()uUlL")
+    return digits.isdecimal() and int(digits[:6]) > 300
+
+
+def getter(candidate: Candidate, reason: Reason) -> bool:
+    site, _, names = candidate
+    is_by_its_name = not reason.setter and reason.target is None
+    return site.kind in ("call", "line") and is_by_its_name and names.is_getter(site.name)
+
+
+def reading(candidate: Candidate, reason: Reason) -> bool:
+    site, _, names = candidate
+    value = site.value
+    if site.kind == "call":
+        return reason.rank <= Rank.WEAK and names.has(site.name, "measuring")
+    if site.kind not in ("assign", "key") or any(token in ("+", "?", "max") for token in value):
+        return False
+    called = (name for name, after in pairwise(value) if after == "(")
+    is_read = any(
+        names.is_getter(name) and (names.rank(name) or "rssi" in words(name)) for name in called
+    )
+    return is_read or (names.has(site.name, "measuring") and _is_a_copy(site))
+
+
+def _is_a_copy(site: Site) -> bool:
+    """Whether its values come from variables alone."""
+    tokens = [token for part in site.parts for token in part]
+    is_stated = has_number(tokens) or any(one.isupper() or is_string(one) for one in tokens)
+    return bool(site.function) and not is_stated
+
+
+def copy_in_a_report(candidate: Candidate, reason: Reason) -> bool:
+    site, _, names = candidate
+    if site.kind == "key":  # as in `document["tx_power"] = tx_power`
+        is_of_a_power = any(names.rank(one) and not one.isupper() for one in site.value)
+        return bool(site.function) and is_of_a_power
+    if site.kind not in ("assign", "call") or (site.kind == "call" and reason.setter):
+        return False
+    owners = site.path if site.kind == "assign" else site.path[-1:]
+    if any(names.has(owner, "announcing") and not names.is_radio([owner]) for owner in owners):
+        return True
+    is_told = any(names.has(owner, "telling") or names.is_getter(owner) for owner in owners)
+    return site.kind == "assign" and is_told and _is_a_copy(site)
+
+
+def idle_local(candidate: Candidate, reason: Reason) -> bool:
+    site, file, names = candidate
+    if site.kind != "assign" or site.path or not site.function or not names.rank(site.name):
+        return False
+    uses = [one for one in file.parsed.mentioning(site.name) if one.function is site.function]
+    is_declared = any(one.name == site.name and one.type_words for one in uses)
+    if not is_declared and (file.kind != "python" or file.declares_global(site.name)):
+        return False
+    return not any(_hands_on(use, site.name, candidate) for use in uses)
+
+
+def _hands_on(use: Site, variable: str, candidate: Candidate) -> bool:
+    names = candidate.names
+    if use.name == variable and not use.path:
+        return False
+    if not any(variable in part for part in use.parts):
+        return False
+    if use.kind == "call":
+        only_reports = names.is_getter(use.name) and not names.has(use.name, "writing")
+        return not only_reports and not names.has(use.name, "logging")
+    return use.kind == "assign" and not any(names.has(owner, "telling") for owner in use.path)
+
+
+def table_of_a_plan(candidate: Candidate, reason: Reason) -> bool:
+    value = candidate.site.value
+    is_a_switch = not value or is_boolean(value) or value in (["0"], ["1"], ["y"], ["n"])
+    return reason.rule == "band-plan" and not (candidate.site.kind == "define" and is_a_switch)
+
+
+def pin_number(candidate: Candidate, reason: Reason) -> bool:
+    is_by_its_name = not reason.setter and not reason.instead
+    return candidate.site.kind != "call" and is_by_its_name and is_pin_number(candidate)
+
+
+def loudspeaker(candidate: Candidate, reason: Reason) -> bool:
+    site, _, names = candidate
+    pin = site.parts[0] if site.kind == "call" and reason.target == 0 else ()
+    own = [site.name, *site.path[-1:], *filter(is_name, pin)]
+    is_amplifier = any(names.has(name, "amplifier") for name in own)
+    return is_amplifier and not names.is_radio(own) and is_about_sound(candidate, own)
+
+
+def field_of_something_else(candidate: Candidate, reason: Reason) -> bool:
+    names, owner = candidate.names, candidate.owner
+    return names.has(owner, "hardware", "appliance", "audio") and not names.is_radio([owner])
+
+
+def no_figure(candidate: Candidate, reason: Reason) -> bool:
+    site, _, names = candidate
+    if site.kind == "line":
+        return not has_number(site.value) and {"=", ":", "("}.isdisjoint(site.value)
+    if reason.setter or reason.target is not None or reason.instead:
+        return False
+    if names.subject(site.name) == "the region":
+        is_computed = site.kind == "call" or (site.kind == "assign" and "(" in site.value)
+        is_radios = names.is_radio([candidate.owner]) or "country" in words(site.name)
+        return is_computed and not is_radios and not _names_a_region(candidate)
+    if site.kind == "call":
+        return any(map(is_boolean, site.parts))
+    is_share = _SHARE_OF_ONE.fullmatch("".join(site.value[:4]))
+    return bool(is_share) or (is_boolean(site.value) and reason.rank == Rank.BARE)
+
+
+def _names_a_region(candidate: Candidate) -> bool:
+    site, _, names = candidate
+    return any(map(names.looks_like_region, site.parts))
+
+
+def no_radio_nearby(candidate: Candidate, reason: Reason) -> bool:
+    if reason.rank == Rank.BARE:
+        return not is_field_of_a_radio(candidate)
+    return not has_radio_nearby(candidate)
+
+
+IGNORES: dict[str, Callable[[Candidate, Reason], bool]] = {
+    "choice-not-taken": choice_not_taken,
+    "words-for-people": words_for_people,
+    "null-pointer": null_pointer,
+    "enumerator": enumerator,
+    "opcode": opcode,
+    "pin-number": pin_number,
+    "table-of-a-plan": table_of_a_plan,
+    "getter": getter,
+    "reading": reading,
+    "copy-in-a-report": copy_in_a_report,
+    "idle-local": idle_local,
+    "loudspeaker": loudspeaker,
+    "field-of-something-else": field_of_something_else,
+    "no-figure": no_figure,
+    "no-radio-nearby": no_radio_nearby,
+}

@@ -1,0 +1,238 @@
+"""The rules that judge a name by its words. The catalogue has each one's reason and examples."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import pairwise
+
+from ...text.words import words
+
+#: `14dBm`, `100_mW`.
+FIGURE_WITH_UNIT = re.compile(r"(?i)\d_?(?:dbm|mw)(?![a-z])")
+REGION_CODE = re.compile(
+    r"(?i)(?<![a-z])(?:(?:EU|US|AU|AS|CN|IN|KR|RU|JP|FCC|ANZ|ISM|CE)_?(?:\d{3,4})(?!\d)|FCC|ETSI)"
+)
+#: The lists of words that tell of a radio.
+RADIO_LISTS = ("radio", "everyday_radio", "maybe_radio")
+
+
+class WordLists(dict[str, frozenset[str]]):
+    """The catalogue's lists of words, by title."""
+
+    @cached_property
+    def titles_of(self) -> dict[str, frozenset[str]]:
+        """For each word, the lists that it is in."""
+        every_word = {word for entries in self.values() for word in entries}
+        return {word: frozenset(t for t in self if word in self[t]) for word in every_word}
+
+
+class Name:
+    """A name, to be held against the lists of words."""
+
+    def __init__(self, text: str, lists: WordLists) -> None:
+        self.text = text
+        self.words = [word for word in words(text) if not word.isdigit()]
+        self.letters = "".join(words(text))
+        self.lists = lists
+        self._titles = {title for word in self.words for title in lists.titles_of.get(word, ())}
+
+    def is_in(self, word: str, *titles: str) -> bool:
+        return not self.lists.titles_of.get(word, frozenset()).isdisjoint(titles)
+
+    def has(self, *titles: str) -> bool:
+        return not self._titles.isdisjoint(titles)
+
+    def ends_in(self, *titles: str) -> bool:
+        return bool(self.words) and self.is_in(self.words[-1], *titles)
+
+    def spells(self, title: str) -> bool:
+        """Whether an entry of the list stands in the name, across the ends of its words."""
+        return any(map(self.letters.__contains__, self.lists[title]))
+
+    def around_power(self) -> Iterator[tuple[list[str], list[str]]]:
+        """For each power word, the words before it and those after it, the nearest first."""
+        for index, word in enumerate(self.words):
+            if word in self.lists["power"]:
+                yield self.words[:index][::-1], self.words[index + 1 :]
+
+    def has_near_power(self, reach: int, *titles: str) -> bool:
+        return self.has(*titles) and any(
+            self.is_in(word, *titles)
+            for before, after in self.around_power()
+            for word in (*before[:reach], *after[:reach])
+        )
+
+    def has_next_to_power(self, *titles: str) -> bool:
+        """As `LORA_MAX_POWER` has a radio: only words such as `max` stand between."""
+        nearest = (
+            next((word for word in side if not self.is_in(word, "limit")), "")
+            for sides in self.around_power()
+            for side in sides
+        )
+        return self.has(*titles) and any(self.is_in(word, *titles) for word in nearest)
+
+    @property
+    def is_amplifier(self) -> bool:
+        """An `amp` is a radio's only beside a radio's word."""
+        is_radios = self.has(*RADIO_LISTS, "transmit")
+        return (self.has("amplifier") and is_radios) or self.spells("amplifier_parts")
+
+
+def says_transmit_power(name: Name) -> bool:
+    if name.words == ["tx", "pow"] and "pow" not in name.text.lower():  # `txp` may be a pointer
+        return False
+    is_glued = name.spells("sending") and any(
+        f"{sending}{power}" in word
+        for word in name.words
+        for sending in name.lists["sending"]
+        for power in name.lists["power"]
+    )
+    return is_glued or name.has_near_power(3, "sending")
+
+
+def power_of_a_radio(name: Name) -> bool:
+    is_amplifiers = "pa" in name.words or "fem" in name.words
+    return (
+        not is_amplifiers
+        and name.has_next_to_power("transmit", "radio", "everyday_radio")
+        and (name.words != ["tx", "pow"])
+    )
+
+
+def level_in_dbm(name: Name) -> bool:
+    return bool(FIGURE_WITH_UNIT.search(name.text)) and name.has("power", "transmit")
+
+
+def power_beside_a_radio(name: Name) -> bool:
+    is_near = name.has_near_power(3, "transmit", *RADIO_LISTS, "radio_part")
+    ends_well = name.ends_in("power", "limit", "radio_path", "transmit", *RADIO_LISTS)
+    return is_near and ends_well and name.words != ["tx", "pow"]
+
+
+def antenna_choice(name: Name) -> bool:
+    """`ANT_SW` is left out: it turns between sending and receiving."""
+    return name.has("antenna") and name.has("choosing") and "sw" not in name.words
+
+
+def amplifier_setting(name: Name) -> bool:
+    return name.is_amplifier and name.has("amplifying")
+
+
+def transmit_gain(name: Name) -> bool:
+    return name.has("sending") and name.has("boost")
+
+
+def _after_region(name: Name) -> list[str] | None:
+    """What follows the region's word, if that is nothing or a region's code."""
+    all_words = words(name.text)
+    places = [index for index, word in enumerate(all_words) if name.is_in(word, "region")]
+    if not places:
+        return None
+    rest = [word for word in all_words[places[-1] + 1 :] if not name.is_in(word, "region_filler")]
+    is_country = len(rest) == 1 and len(rest[0]) == 2 and rest[0].isalpha() and rest != ["id"]
+    return rest if not rest or is_country or REGION_CODE.fullmatch("".join(rest)) else None
+
+
+def radio_region(name: Name) -> bool:
+    if "domain" in name.words and ("regulatory" in name.words or "reg" in name.words):
+        return True
+    code = _after_region(name)
+    is_radios = name.has(*RADIO_LISTS) or name.has("regulatory_domain")
+    return code is not None and (bool(code) or is_radios)
+
+
+def band_plan(name: Name) -> bool:
+    return "".join(words(name.text)).endswith(tuple(name.lists["band_plans"]))
+
+
+def power_limit(name: Name) -> bool:
+    """What else has a highest power is named after it, as in `max_power_white_channels`."""
+    return name.has_near_power(1, "limit") and name.ends_in("power", "limit", "radio_path")
+
+
+def some_country(name: Name) -> bool:
+    is_country = "country" in name.words or "ccode" in name.words
+    return _after_region(name) is not None and (is_country or name.has("regulatory"))
+
+
+MATCHES: dict[str, Callable[[Name], bool]] = {
+    "says-transmit-power": says_transmit_power,
+    "power-of-a-radio": power_of_a_radio,
+    "radiated-power": lambda name: name.has("radiated"),
+    "level-in-dbm": level_in_dbm,
+    "power-beside-a-radio": power_beside_a_radio,
+    "antenna-choice": antenna_choice,
+    "amplifier-setting": amplifier_setting,
+    "transmit-gain": transmit_gain,
+    "radio-region": radio_region,
+    "band-plan": band_plan,
+    "power-limit": power_limit,
+    "some-antenna": lambda name: words(name.text)[-1:] == ("antenna",),
+    "some-country": some_country,
+    "bare-power": lambda name: name.has("power"),
+    "bare-region": lambda name: _after_region(name) is not None,
+}
+
+
+def not_a_level(name: Name) -> bool:
+    is_a_count = any(pair in (("num", "of"), ("number", "of")) for pair in pairwise(name.words))
+    return name.ends_in("not_a_level") or is_a_count
+
+
+def power_supply(name: Name) -> bool:
+    """`RF_POWER_OFF` is a supply, and `RF_POWER_ON_BATTERY` a level."""
+    if not name.has("power") or "dbm" in name.words or name.is_amplifier:
+        return False
+    if name.has("sending"):  # as in `POWER_UP_TX`
+        sides = ((before, after) for before, after in name.around_power() if after)
+        return any(
+            name.is_in(after[0], "switching")
+            and not any(name.is_in(one, "sending") for one in before)
+            for before, after in sides
+        )
+    if name.has_next_to_power("transmit"):
+        return name.ends_in("switching")
+    if name.has_next_to_power("radio", "everyday_radio"):
+        return any(
+            before[:1] == ["low"]
+            or any(name.is_in(word, "supply") for word in after[:1] + after[-1:])
+            for before, after in name.around_power()
+        )
+    return name.has("supply") or "low" in name.words
+
+
+def receiver(name: Name) -> bool:
+    """A product may be called a receiver, so beside a power the word must be next to it."""
+    if name.has("sending") or "pa" in name.words:
+        return False
+    is_radios_power = name.has_next_to_power("transmit", "radio", "everyday_radio")
+    return name.has("receiving") and not (is_radios_power and name.words[0] in ("rx", "receiver"))
+
+
+def package_name(name: Name) -> bool:
+    return "/" in name.text and not name.ends_in("power", "limit")
+
+
+def other_region(name: Name) -> bool:
+    return name.has("region") and name.has("not_a_region") and not _names_its_radio_last(name)
+
+
+def _names_its_radio_last(name: Name) -> bool:
+    """As `KEYBOARD_LORA_REGION` does."""
+    return any(
+        name.is_in(first, *RADIO_LISTS) and name.is_in(second, "region")
+        for first, second in pairwise(name.words)
+    )
+
+
+IGNORES: dict[str, Callable[[Name], bool]] = {
+    "not-a-level": not_a_level,
+    "power-supply": power_supply,
+    "receiver": receiver,
+    "package-name": package_name,
+    "other-hardware": lambda name: name.has("hardware"),
+    "other-appliance": lambda name: name.has("appliance", "audio"),
+    "other-region": other_region,
+}

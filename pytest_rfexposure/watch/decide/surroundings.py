@@ -1,0 +1,104 @@
+"""What is around a site: a radio, or something else that has a power."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
+
+from ...catalogue.watch_rules import Rank
+from ...text.c_tokens import is_name
+from ...text.words import words
+from ..files.index import File
+from ..parse.sites import has_number
+from .decisions import Candidate
+from .name_rules import REGION_CODE
+from .names import POWER, Names
+from .word_search import WordSearch
+
+#: A level in quarters of a dBm is at most this. A kettle's watts are more.
+_HIGHEST_LEVEL = 127
+_BAND_IN_HZ = re.compile(r"(?:433|470|86\d|9[012]\d)(?:[eE]6|000000)")
+
+
+@cache
+def _search_for(wanted: frozenset[str]) -> WordSearch:
+    return WordSearch(wanted)
+
+
+def speaks_of(file: File, names: Names, title: str) -> bool:
+    """Whether the file has a word of the catalogue's list, outside its comments."""
+    if title not in file.topics:
+        found = _search_for(names.lists[title]).names_in(file.words)
+        file.topics[title] = any(names.has(one, title) and any(file.uses(one)) for one in found)
+    return file.topics[title]
+
+
+def _names_around(candidate: Candidate) -> Iterator[str]:
+    site = candidate.site
+    yield from (site.name, *site.path, *site.conditions)
+    yield from (token for part in site.parts for token in part[:20] if is_name(token))
+    if site.function:
+        yield site.function.name
+
+
+def has_radio_nearby(candidate: Candidate) -> bool:
+    """In the statement, in the names of what it stands in, or in the file, for a small figure."""
+    site, file, names = candidate
+    if names.is_radio(_names_around(candidate)) or _states_a_band_plan(candidate):
+        return True
+    if file.is_test:
+        return False
+    if file.is_radio or any(
+        names.has(one, "radio", "everyday_radio") for one in file.name.split("/")
+    ):
+        return True
+    if names.subject(site.name) == POWER and not _is_stated_as_a_level(candidate):
+        return False
+    is_in_the_file = any(speaks_of(file, names, title) for title in ("radio", "everyday_radio"))
+    return is_in_the_file or _has_a_strong_name(file, names)
+
+
+def _has_a_strong_name(file: File, names: Names) -> bool:
+    return any(names.rank(name) >= Rank.STRONG and any(file.uses(name)) for name in file.telling)
+
+
+def _is_stated_as_a_level(candidate: Candidate) -> bool:
+    """Whether it is given figures or constants alone, and none that is too high for a level."""
+    tokens = [token for part in candidate.site.parts for token in part]
+    figures = [int(token[:6]) for token in tokens if token.isdecimal()]
+    is_stated = bool(tokens) and all(token.isupper() for token in tokens if is_name(token))
+    return is_stated and max(figures, default=0) <= _HIGHEST_LEVEL
+
+
+def _states_a_band_plan(candidate: Candidate) -> bool:
+    tokens = (token for part in candidate.site.parts for token in part[:20])
+    return any(REGION_CODE.search(token) or _BAND_IN_HZ.match(token) for token in tokens)
+
+
+def is_field_of_a_radio(candidate: Candidate) -> bool:
+    """For a name as plain as `power` or `band`, which needs a radio nearer than other names do."""
+    site, file, names = candidate
+    is_in_a_radio = names.is_radio([candidate.owner])
+    if names.subject(site.name) != POWER:
+        is_stated = any(map(names.looks_like_region, site.parts))
+        return is_in_a_radio or (is_stated and has_radio_nearby(candidate))
+    if site.kind == "call":
+        return bool(site.parts) and (is_in_a_radio or file.is_radio)
+    is_a_peripherals_switch = site.name == "POWER" and bool(site.path)
+    if is_a_peripherals_switch or len(words(site.name)) > 2:
+        return False
+    is_a_setting = site.kind != "assign" or not site.function
+    is_a_level = has_number(site.value) and len(words(site.name)) == 1
+    return is_in_a_radio or (file.is_radio and is_a_setting and is_a_level)
+
+
+def is_about_sound(candidate: Candidate, own_names: Iterable[str]) -> bool:
+    """By its own names and its file's; or by the file's code, if that has no radio."""
+    site, file, names = candidate
+    function = [site.function.name] if site.function else []
+    if any(names.has(name, "audio") for name in (*own_names, *function, *file.name.split("/"))):
+        return True
+    return speaks_of(file, names, "audio") and not (
+        file.is_radio or speaks_of(file, names, "radio")
+    )

@@ -1,0 +1,104 @@
+"""What a file is, by what it holds; and the words in it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from ... import limits
+from ...catalogue.watch_rules import WatchRule, WatchRules
+from ...errors import InputError
+from ...text.files import is_binary, read_text
+from ...text.languages import BUILD, PYTHON, C, Language
+
+PROGRAMS = ("c", "rust", "script", "python")
+CODE = (*PROGRAMS, "devicetree")
+#: The kinds of file that set nothing.
+NOT_SETTINGS = ("prose", "data")
+
+_START_BYTES = 4096
+_SPACED = bytes(
+    byte if byte < 128 and (chr(byte).isalnum() or chr(byte) == "_") else 32 for byte in range(256)
+)
+#: The reports that this plugin writes.
+_OUR_OUTPUT = re.compile(
+    rb'\{\s*"format": 1,\s*"(?:verdict|partial)"|\{\s*"hits"|(?:\xef\xbb\xbf)?id,file,device,|'
+    rb"<\?xml[^>]*>\s*<testsuite"
+)
+_DEFINE_LINE = re.compile(rb"(?m)^[ \t]*#define[ \t]+\w")
+_SETTING_LINE = re.compile(rb"(?m)^[ \t]*(?:[\w.-]+[ \t]*[:?+]?=|\w+\()")
+_CONTROL_CHARACTER = re.compile("[\0-\x08\x0e-\x19]")
+
+
+def settings_text(path: Path, name: str, language: Language) -> bytes | None:
+    """None for a binary file, or for one of our own reports. Raises `InputError` or `OSError`."""
+    is_unknown = language.kind == "other"
+    with open(path, "rb") as stream:
+        data = stream.read(_START_BYTES)
+        if (is_unknown and is_binary(data)) or _OUR_OUTPUT.match(data):
+            return None
+        if len(data) == _START_BYTES:
+            data += stream.read() if path.stat().st_size <= limits.FIRMWARE_MB << 20 else b"\0"
+    if b"\0" not in data[: _START_BYTES + 1]:
+        return data
+    try:
+        text = read_text(path, name, limits.FIRMWARE_MB)
+    except InputError:
+        if is_unknown and b"\0" in data[:_START_BYTES]:  # an archive that looked like UTF-16
+            return None
+        raise
+    is_bitmap = is_unknown and _CONTROL_CHARACTER.search(text[:_START_BYTES])
+    return None if is_bitmap else text.encode("utf-8", "replace")
+
+
+def language_by_content(data: bytes, name: str, by_name: Language, rules: WatchRules) -> Language:
+    if by_name.kind == "other" and data.startswith(b"#!"):
+        return PYTHON if b"python" in data[:60] else BUILD
+    is_in_doubt = by_name.kind in ("other", "ini", "text") or name.endswith((".conf", ".config"))
+    if is_in_doubt and "c-by-content" in rules and _DEFINE_LINE.search(data):
+        return by_name if _SETTING_LINE.search(data) else C
+    return by_name
+
+
+def words_of(data: bytes, language: Language, rules: WatchRules) -> set[bytes]:
+    """With `NAME` for `-DNAME`; and in a Kconfig file, each symbol with `CONFIG_` too."""
+    found = set(data.translate(_SPACED).split())
+    has_flags = language.kind not in CODE or (
+        language.kind != "c" and "setting-in-a-string" in rules
+    )
+    if has_flags:
+        found.update(re.findall(rb"-[DU](\w+)", data))
+    if language.kind == "kconfig":
+        found |= {b"CONFIG_" + word for word in found if word.isupper()}
+    return found
+
+
+def is_declaration(name: str, words: Collection[bytes]) -> bool:
+    """Whether it is one of ours, or a file that one extends."""
+    is_named_so = re.search(r"(?i)(?:^|[./])rf\.toml$", name)
+    has_our_keys = b"radio" in words and (b"tune_up" in words or b"power_rules" in words)
+    return bool(is_named_so) or (name.endswith(".toml") and has_our_keys)
+
+
+class CommandSearch:
+    """Finds the rules for commands that match a file, asking first for each one's first word."""
+
+    def __init__(self, rules: Sequence[WatchRule]) -> None:
+        self._searches = [
+            (rule, _first_word(rule.pattern), re.compile(rule.pattern.encode())) for rule in rules
+        ]
+
+    def matching(self, data: bytes, words: bytes) -> list[WatchRule]:
+        return [
+            rule
+            for rule, first, pattern in self._searches
+            if first in words and pattern.search(data)
+        ]
+
+
+def _first_word(pattern: str) -> bytes:
+    """What every match starts with; nothing where the pattern has alternatives."""
+    has_alternatives = "|" in re.sub(r"\([^()]*\)", "", pattern)
+    first = re.match(r"\w+(?![?*{])", pattern)
+    return first[0].encode() if first and not has_alternatives else b""

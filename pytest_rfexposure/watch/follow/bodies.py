@@ -1,0 +1,73 @@
+"""What a setter does with the power that it is given."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator
+
+from ...catalogue.watch_rules import Rank
+from ...text.c_tokens import is_name
+from ..decide.names import POWER, Names
+from ..parse.code import Code, Step
+from ..parse.sites import Function, Site, Tokens
+
+_ARITHMETIC = frozenset(["<", ">", "<=", ">=", "+", "-", "*", "/", "=", "+=", "-="])
+_IDLE = (["break"], ["continue"], ["return"], ["pass"], ["else"])
+
+
+def power_parameters(function: Function, names: Names) -> list[str]:
+    """The parameters that carry the power, if the function is a setter."""
+    name, parameters = function.name, function.parameters
+    setters = [rule for rule in names.rules.setters(name, "call") if not rule.needs]
+    is_named_so = names.rank(name) >= Rank.SURE and names.subject(name) == POWER
+    is_known = names.is_listed(name) or any(not rule.receiver for rule in setters)
+    if not is_known and (not is_named_so or names.is_getter(name)):
+        return []
+    scalars = [parameter.name for parameter in parameters if parameter.is_scalar]
+    if telling := [parameter for parameter in scalars if names.is_power(parameter)]:
+        return telling
+    positions = {position for rule in setters for position in rule.positions(len(parameters))}
+    if by_rule := [one.name for position, one in enumerate(parameters) if position in positions]:
+        return by_rule
+    return [parameter for parameter in scalars if not names.has(parameter, "addressing")]
+
+
+def uses_of_the_power(
+    code: Code, function: Function, names: Names, held: Container[Site]
+) -> Iterator[Site]:
+    """The steps that have the power in them, or depend on it; less those that are `held`."""
+    carriers = set(power_parameters(function, names))
+    for step in code.steps_of(function) if carriers else ():
+        has_it = _mentions(step.site.value, carriers)
+        if (not has_it and not _mentions(step.tests, carriers)) or _does_nothing(step, names):
+            continue
+        for site in (one for one in step.sites if one.kind == "assign" and not one.path):
+            if not names.has(site.name, "outcome"):
+                carriers.add(site.name)
+        if not any(site in held for site in step.sites):
+            yield step.site
+
+
+def _mentions(tokens: Tokens, variables: set[str]) -> bool:
+    before = ("", *tokens)
+    return any(
+        token in variables and before[index] not in (".", "->")
+        for index, token in enumerate(tokens)
+    )
+
+
+def _does_nothing(step: Step, names: Names) -> bool:
+    """Whether it only logs, or marks the parameter as unused."""
+    tokens = step.site.value
+    callee = tokens[: tokens.index("(")] if "(" in tokens and "=" not in tokens[:3] else ()
+    is_logging = any(names.has(name, "logging") for name in callee if is_name(name))
+    return is_logging or tokens in _IDLE or tokens[:3] == ["(", "void", ")"]
+
+
+def constants_in(step: Site) -> list[str]:
+    """Those that it calculates with, or compares with."""
+    tokens = ("", *step.value, "")
+    return [
+        token
+        for before, token, after in zip(tokens, tokens[1:], tokens[2:], strict=False)
+        if is_name(token) and token.isupper() and after != "(" and {before, after} & _ARITHMETIC
+    ]

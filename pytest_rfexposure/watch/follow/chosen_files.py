@@ -1,0 +1,91 @@
+"""The lines that choose a file that holds places: an `#include`, or a fragment in a build."""
+
+from __future__ import annotations
+
+import posixpath
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+
+from ...text.languages import without_template_suffix
+from ..decide.decisions import Reason
+from ..decide.names import Names
+from ..files.index import File, Index
+from ..parse.sites import ONLY_IF_UNSET, Site
+from ..places import Place
+
+#: Files that a build takes only where it is told to.
+_FRAGMENT = re.compile(r".+\.(?:conf|overlay|dtsi|dtso|cmake|mk|ini|csv|ya?ml)|sdkconfig\..+")
+_TAKEN_ANYWAY = ("prj.conf", "app.overlay", "platformio.ini", "sdkconfig.defaults", "syscfg.yml")
+_HEADER = re.compile(r".+\.(?:h|hh|hpp|hxx|inc|def|conf)")
+_CHOOSERS = ("build", "ini", "yaml", "json", "devicetree", "c")
+#: A header that more files include is a general one, and one more to include it chooses nothing.
+_MOST_INCLUDERS = 5
+
+
+def chosen_files(places: Sequence[Place], index: Index, names: Names) -> Iterator[Place]:
+    """A place for each line that chooses; or one in all, for a header that is no alternative."""
+    fragments = {name for place in places if _is_fragment(name := _base_name(place.file))}
+    macros = _macros_by_header(places, index)
+    alternatives = _alternatives(macros)
+    defaults = {place.name for place in places if ONLY_IF_UNSET in place.conditions}
+    switches = {one.name for one in places if not one.site.value and names.rank(one.name)}
+    overrides = {header for header, defined in macros.items() if defined & (defaults | switches)}
+    for name, choices in _choices(fragments | alternatives | overrides, index).items():
+        is_general = len({choice.file for choice in choices}) > _MOST_INCLUDERS
+        if name in fragments or (name in alternatives and not is_general):
+            yield from choices
+        elif choices:
+            yield choices[0]._replace(text=f"takes {name}", conditions=(), is_anywhere=True)
+
+
+def _base_name(file: str) -> str:
+    return without_template_suffix(posixpath.basename(file))
+
+
+def _is_fragment(name: str) -> bool:
+    return bool(_FRAGMENT.fullmatch(name)) and name not in _TAKEN_ANYWAY
+
+
+def _macros_by_header(places: Sequence[Place], index: Index) -> dict[str, set[str]]:
+    """Of headers whose name is their own. A `variant.h` in each board's folder is chosen by -I."""
+    count = Counter(posixpath.basename(name) for name in index.paths)
+    macros = defaultdict(set)
+    for place in places:
+        is_a_macro = place.site.kind == "define" and not place.site.is_enumerator
+        name = _base_name(place.file)
+        if is_a_macro and ONLY_IF_UNSET not in place.conditions and _HEADER.fullmatch(name):
+            macros[name].add(place.name)
+    return {name: defined for name, defined in macros.items() if count[name] <= 1}
+
+
+def _alternatives(macros: dict[str, set[str]]) -> set[str]:
+    """The headers of whose places at least half stand in another header too."""
+    count = Counter(macro for defined in macros.values() for macro in defined)
+    return {
+        header
+        for header, defined in macros.items()
+        if 2 * sum(count[macro] > 1 for macro in defined) >= len(defined)
+    }
+
+
+def _choices(wanted: set[str], index: Index) -> dict[str, list[Place]]:
+    by_word, found = defaultdict(list), defaultdict[str, list[Place]](list)
+    for name in sorted(wanted):
+        by_word[max(re.findall(r"\w+", name), key=len, default="")].append(name)
+    for file, words in index.mentioning(by_word):
+        for name in (name for word in words for name in by_word[word]):
+            if file.kind in _CHOOSERS and not file.is_test and name in file.text:
+                found[name] += _choices_in(file, name)
+    return found
+
+
+def _choices_in(file: File, name: str) -> Iterator[Place]:
+    """Each different way in which the file takes one of that name."""
+    reason = Reason("chosen-file", f"it brings {name}, which holds places, into the build")
+    references = reversed(list(file.parsed.references_to(name)))
+    for (path, conditions), line in {
+        (one.path, one.conditions): one.line for one in references
+    }.items():
+        site = Site("line", name, [[path]], line, conditions)
+        yield Place(file.name, line, name, f"takes {path}", conditions, reason, site)

@@ -1,0 +1,106 @@
+"""Whether a name in another file, or another function, is the one that is being followed."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ...text.words import words
+from ..decide.names import Names
+from ..files.index import File
+from ..parse.sites import Site
+
+
+class Search(NamedTuple):
+    """A name to be looked for in other files."""
+
+    name: str
+    #: As in `Feed`; or "call" or "type", with a position; or "caller".
+    how: str
+    parent: str = ""
+    position: int = 0
+    #: Where it was met, if that narrows where it may be set.
+    home: File | None = None
+
+
+def is_distinct(name: str) -> bool:
+    """Unlike `level` or `init`, it is unlikely to mean two things in one firmware."""
+    return len(words(name)) > 1 or (name.isupper() and len(name) > 2)
+
+
+def is_near(file: File, home: File | None) -> bool:
+    """Whether it is the same file, or its header."""
+    return home is not None and _stem(file) == _stem(home)
+
+
+def _stem(file: File) -> str:
+    return file.name.rpartition("/")[2].partition(".")[0]
+
+
+def may_hold(file: File, search: Search, names: Names) -> bool:
+    """Whether the file is worth parsing for the name."""
+    home = search.home
+    if (file.is_test and not is_near(file, home)) or file.kind == "other":
+        return False
+    if search.how in ("call", "type", "caller"):
+        return file.is_code and (not home or home.kind == file.kind)
+    if not file.is_code:
+        is_key = search.how == "key" and (not home or file is home or names.rank(search.name))
+        return bool(is_key) or search.name[:1].isupper() or search.how == "flag"
+    if search.how == "key" or (home and home.kind != file.kind):
+        return False
+    if not file.is_program:
+        return True
+    settings = file.settings_of(search.name)
+    if not home or is_near(file, home) or (file.is_radio and names.rank(search.name)):
+        return any(settings)
+    if search.parent:
+        return any(search.parent in before for before, _ in settings)
+    is_global = (not before[:1].isspace() and "(" not in before for before, _ in settings)
+    return search.how != "result" and any(is_global)
+
+
+def is_same_function(call: Site, file: File, search: Search, names: Names) -> bool:
+    is_unmistakable = not (search.home and call.path)
+    return (
+        is_unmistakable or is_near(file, search.home) or file.is_radio or names.is_radio(call.path)
+    )
+
+
+def gives_the_result(file: File, search: Search, names: Names) -> bool:
+    """Whether the function of that name in this file is the one whose result is used."""
+    is_in_reach = not search.parent and (not search.home or file is search.home)
+    return search.how == "result" and (is_in_reach or bool(names.rank(search.name)))
+
+
+def is_same_variable(site: Site, file: File, search: Search, names: Names) -> bool:
+    """Whether a site that has the wanted name means the same thing by it."""
+    if site.kind == "define":
+        return not search.parent
+    if search.how == "result" or (site.kind == "key") != (search.how == "key"):
+        return False
+    if site.kind == "key":
+        return not file.is_code
+    parent = site.path[-1] if site.path and site.path[-1] not in ("this", "self") else ""
+    if _is_local(site, file) or names.holds_a_copy(parent, search.parent):
+        return False
+    speaks_of_power = bool(names.rank(search.name))
+    if not search.home or is_near(file, search.home):
+        return bool(parent) == bool(search.parent) or not site.function or speaks_of_power
+    if speaks_of_power and file.is_radio:
+        return True
+    if search.parent:
+        return parent == search.parent
+    return not parent and not site.function and not _is_private_to_its_file(site, file)
+
+
+def _is_private_to_its_file(site: Site, file: File) -> bool:
+    return site.type_words[:1] == ("static",) and not file.name.endswith((".h", ".hpp"))
+
+
+def _is_local(site: Site, file: File) -> bool:
+    if site.path or not site.function:
+        return False
+    if file.kind == "python" or any(one.name == site.name for one in site.function.parameters):
+        return True
+    same = (one for one in file.parsed.mentioning(site.name) if one.function is site.function)
+    return any(one.name == site.name and one.type_words for one in same)

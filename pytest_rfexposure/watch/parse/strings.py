@@ -1,0 +1,27 @@
+"""The settings that a script hands to the build in strings."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from .expressions import Phrase
+from .lines import flags_in
+from .sites import Site, is_string
+
+_SETTING = re.compile(r"""["'\s](?:-D\s?\w|CONFIG_\w+=)""")
+_MACRO = re.compile(r"""["'][A-Z][A-Z\d]*_[A-Z\d_]+["']""")
+
+
+def settings_in_strings(phrase: Phrase) -> Iterator[Site]:
+    """`"CONFIG_NAME=1"`, `"-DNAME=1"`, and SCons's `("NAME", 1)`."""
+    if len(phrase.tokens) == 1:  # a docstring
+        return
+    for index, (token, position) in enumerate(zip(phrase.tokens, phrase.offsets, strict=True)):
+        is_pair = phrase.at(index - 1) == "(" and phrase.at(index + 1) == ","
+        if is_pair and phrase.at(index - 2) in ("[", ",", "(", "=") and _MACRO.fullmatch(token):
+            value = phrase.tokens[index + 2 : phrase.ends[index - 1]]
+            yield Site("define", token[1:-1], [value], position)
+        elif is_string(token) and _SETTING.search(token):
+            for line in re.finditer(r".+", token[1:-1]):
+                yield from flags_in(line[0].replace("\\n", " "), position + 1 + line.start())

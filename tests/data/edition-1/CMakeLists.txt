@@ -1,0 +1,3 @@
+set(TX_POWER_DBM
+    4)
+set(RF_POWER 5)#dBm

@@ -1,0 +1,1 @@
+#define MAX_POWER 2000

@@ -1,0 +1,1 @@
+radio.tx_power = 6 -- dBm

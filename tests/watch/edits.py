@@ -1,0 +1,31 @@
+"""An edit is C source, or files by name, in which «old|new» marks what changes."""
+
+import re
+
+from pytest_rfexposure.errors import Location
+from pytest_rfexposure.model import Watch
+from pytest_rfexposure.watch import differences, inventory
+
+
+def sides(edit):
+    """The files before, and the files after."""
+    files = edit if isinstance(edit, dict) else {"a.c": edit}
+    return [
+        {name: re.sub(r"(?s)«(.*?)\|(.*?)»", side, text) for name, text in files.items()}
+        for side in (r"\1", r"\2")
+    ]
+
+
+def scanned(folder, files, names=(), **options):
+    folder.save(files)
+    watch = Watch(folder.path, Location("", 1), names=names)
+    return inventory.take(watch, folder.path, **options)
+
+
+def compared(folder, edit, names=(), **options):
+    """What is found before the edit and after it, and how the places differ."""
+    old, new = sides(edit)
+    assert old != new
+    before, after = (scanned(folder, files, names, **options) for files in (old, new))
+    approved = differences.lock_entries(before.places)
+    return before, after, differences.compare(approved, after.places, after.files)

@@ -1,0 +1,90 @@
+"""Every example of every rule in the catalogue, and what the rules must have in common."""
+
+import shutil
+
+import pytest
+import tomli
+from edits import compared
+
+from pytest_rfexposure.catalogue import watch_rules
+from pytest_rfexposure.catalogue.watch_rules import Rank, WatchRules
+from pytest_rfexposure.watch.decide import file_rules, ignores, name_rules
+
+RULES = list(WatchRules().by_id.values())
+LISTED = ("MY_*",)
+#: These keep something from being followed, so nothing matches that they could list.
+WHILE_FOLLOWING = {"row-with-named-fields", "neighbour-in-a-list"}
+
+
+def examples(field):
+    return [
+        pytest.param(rule, edit, id=f"{rule.id}-{number}")
+        for rule in RULES
+        for number, edit in enumerate(getattr(rule, field), 1)
+    ]
+
+
+@pytest.mark.parametrize(("rule", "edit"), examples("stops"))
+def test_it_stops(folder, rule, edit):
+    before, _, differences = compared(folder, edit, LISTED)
+    assert differences
+    if rule.step not in ("ignore", "read"):
+        gone = {one.old for one in differences}
+        changed = [one.new for one in differences if one.new]
+        changed += [place for place in before.places if place.locked in gone]
+        assert rule.id in {place.reason.rule for place in changed}
+
+
+@pytest.mark.parametrize(("rule", "edit"), examples("quiet"))
+def test_it_stays_quiet(folder, rule, edit):
+    _, after, differences = compared(folder, edit, LISTED, with_ignored=True)
+    assert differences == []
+    if rule.step == "ignore" and rule.id not in WHILE_FOLLOWING:
+        assert rule.id in {one.rule.id for one in after.ignored}
+
+
+@pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.id)
+def test_a_rule_has_examples_and_a_reason(rule):
+    assert rule.quiet if rule.step == "ignore" else rule.stops
+    assert rule.why or rule.step == "setter"
+    if rule.step == "ignore" and rule.rank > Rank.WEAK:
+        assert rule.stops, "an ignore that overrides a sure match shows where it ends"
+
+
+def test_each_rule_has_its_own_id_and_says_its_edition():
+    tables = [tomli.loads(path.read_text("utf-8")) for path in watch_rules.FOLDER.glob("*.toml")]
+    entries = [one for table in tables for step in table.keys() - {"words"} for one in table[step]]
+    assert len({entry["id"] for entry in entries}) == len(entries)
+    assert [entry["id"] for entry in entries if "since" not in entry] == []
+
+
+def test_each_function_has_its_rule():
+    assert set(name_rules.MATCHES) == {rule.id for rule in RULES if rule.step == "name"}
+    functions = {*name_rules.IGNORES, *ignores.IGNORES, *file_rules.IGNORES}
+    ignoring = {rule.id for rule in RULES if rule.step == "ignore"}
+    assert functions == ignoring - WHILE_FOLLOWING
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "edit"),
+    [
+        ("ti.toml", "", '[[setter]]\nid = "x"\ncall = "shout"', "void f() { shout(«1|9»); }"),
+        ("ti.toml", "", '[[setter]]\nid = "x"\nname = "qq"', "int qq = «1|9»;"),
+        ("ti.toml", "", '[[setter]]\nid = "x"\nregister = "R7"', "void f() { put(R7, «1|9»); }"),
+        ("ti.toml", "", '[[setter]]\nid = "x"\nfile = "*.cal"', {"a.cal": "\0«1|9»"}),
+        ("ti.toml", "", '[[setter]]\nid = "x"\ncommand = "loud "', {"a.sh": "ctl loud «1|9»"}),
+        ("ti.toml", "", '[[setter]]\nid = "x"\ncommand = "aa|bb"', 'char *s = "bb «1|9»";'),
+        ("words.toml", 'power = "', 'power = "leistung ', "#define TX_LEISTUNG «1|9»"),
+        ("words.toml", 'antenna = "', 'antenna = "aer ', "#define AER_SELECT «0|1»"),
+    ],
+)
+def test_an_addition_to_the_data_alone_takes_effect(
+    folder, tmp_path_factory, monkeypatch, file, old, new, edit
+):
+    assert compared(folder, edit)[2] == []
+    data = shutil.copytree(watch_rules.FOLDER, tmp_path_factory.mktemp("data") / "watch")
+    text = (data / file).read_text("utf-8")
+    text = text.replace(f"\n{old}", f"\n{new}", 1) if old else f"{text}\n{new}\n"
+    (data / file).write_text(text, "utf-8")
+    monkeypatch.setattr(watch_rules, "FOLDER", data)
+    assert compared(folder, edit)[2]
