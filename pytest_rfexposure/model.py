@@ -36,6 +36,23 @@ class Quote(NamedTuple):
     text: str
 
 
+class Basis(NamedTuple):
+    """What a power rests on."""
+
+    #: "typed", "firmware", "chip-maximum" or "sdk-default".
+    kind: str
+    #: The part whose figure it is, if it is one's.
+    part: str | None = None
+    #: All that its sources name, whichever of them gave the figure.
+    chips: tuple[str, ...] = ()
+    sdks: tuple[str, ...] = ()
+    #: Gain that is declared after the chip.
+    amplifier_db: float | None = None
+
+
+TYPED = Basis("typed")
+
+
 @dataclass(slots=True, eq=False)
 class Setting(Generic[Value]):
     """A value and its origin. A default has no quotes."""
@@ -50,6 +67,7 @@ class Setting(Generic[Value]):
     notes: tuple[str, ...] = ()
     #: The key that selects it in the firmware.
     key: str = ""
+    basis: Basis = TYPED
 
     @property
     def location(self) -> Location | None:
@@ -57,7 +75,7 @@ class Setting(Generic[Value]):
 
     def holding(self, value: _Other) -> Setting[_Other]:
         """Another value with the same origin."""
-        return Setting(value, self.quotes, self.raw, self.steps, self.notes, self.key)
+        return Setting(value, self.quotes, self.raw, self.steps, self.notes, self.key, self.basis)
 
 
 class Power(NamedTuple):
@@ -88,6 +106,26 @@ class Gain(NamedTuple):
     chains_dbi: tuple[float, ...] = ()
     #: Where a source selects several antennas: each chain's least gain.
     least_dbi: tuple[float, ...] = ()
+
+
+class Assumed(NamedTuple):
+    """What a protocol has supplied."""
+
+    has_channels: bool
+    #: By power rule: what it is told of the emission.
+    by_rule: Mapping[str, Mapping[str, Any]]
+
+    def told(self, rule: str) -> str:
+        """In words."""
+        texts = {
+            "bandwidth_mhz": "bandwidth {:g} MHz",
+            "hopping_channels": "{} hopping channels",
+            "role": "role {}",
+            "provisions": "{[0]}",
+            "duty": "duty {:.0%}",
+        }
+        fields = self.by_rule.get(rule, {})
+        return ", ".join(texts[field].format(value) for field, value in fields.items())
 
 
 class Duty(NamedTuple):
@@ -167,6 +205,18 @@ class Transmitter:
         return self.settings["power"].quotes[0].location
 
     @property
+    def protocol(self) -> str | None:
+        return self.settings["protocol"].value if "protocol" in self.settings else None
+
+    @property
+    def basis(self) -> Basis:
+        return self.settings["power"].basis
+
+    @property
+    def assumed(self) -> Assumed:
+        return self.settings["assumed"].value if "assumed" in self.settings else Assumed(False, {})
+
+    @property
     def average_mw(self) -> float:
         return from_db(self.conducted_dbm) * self.duty
 
@@ -187,6 +237,8 @@ class Use:
     #: The factor on power density.
     reflection: float
     settings: Mapping[str, Setting[Any]]
+    #: By rule: what its result must say.
+    notes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
 
 class Channel(NamedTuple):

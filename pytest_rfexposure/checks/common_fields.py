@@ -32,13 +32,19 @@ def of_channel(device: Device, channel: Channel, what: str) -> dict[str, Any]:
         "power_steps": power.steps,
         "firmware_key": power.key or None,
         "raw": power.raw or None,
+        "basis": power.basis.kind,
+        "chip": power.basis.part,
+        "protocol": transmitter.protocol,
         "measured_dbm": channel.measured.value if channel.measured else None,
         "eirp_mw": transmitter.average_eirp_mw,
     }
 
 
 def notes_of(device: Device, channel: Channel) -> tuple[str, ...]:
-    return channel.transmitter.notes + device.notes[channel.radio]
+    transmitter = channel.transmitter
+    supplied = f"The channels are assumed: they are those of {transmitter.protocol} in each market."
+    assumed = (supplied,) if transmitter.assumed.has_channels else ()
+    return transmitter.notes + device.notes[channel.radio] + assumed
 
 
 def in_use(rule: str, use: str | None) -> str:

@@ -24,6 +24,7 @@ def check_power_limit(device: Device, channel: Channel, limit: Setting[float]) -
             f"Conducted power is above power_limit: {comparison(dbm, '>', limit.value, 'dBm')}",
             "",
             [*wording.power_lines(transmitter), *wording.quoted(limit.quotes)],
+            f"{wording.only_a_bound(transmitter)} "
             f"To pass: {wording.lower_power(transmitter, limit.value - dbm)}. "
             "Distance and duty cycle do not count here.",
             notes,

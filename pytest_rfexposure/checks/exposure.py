@@ -53,6 +53,7 @@ class ExposureCheck:
         room_db = decibels(finding.room)
         max_dbm = ceiling_dbm(power_dbm, room_db)
         notes = notes_of(self.device, channel) + tuple(finding.notes)
+        notes += self.use.notes.get(self.rule.name, ())
         citation = (self.rule if finding.gap else finding.rule).citation
         least_mm = search.least_distance_mm(self._worst, channel.low_mhz, channel.high_mhz)
         return ExposureOutcome(
@@ -109,7 +110,8 @@ class ExposureCheck:
             for one in finding.tried:
                 details += wording.detail(f"- {one.rule.name}: {_outcome(one)}")
         clause = "" if finding.gap else finding.clause
-        return wording.message(self._headline(), clause, details, self._advice(), notes)
+        advice = f"{wording.only_a_bound(transmitter)} {self._advice()}"
+        return wording.message(self._headline(), clause, details, advice, notes)
 
     def _headline(self) -> str:
         finding = self.finding

@@ -42,7 +42,7 @@ class PowerCheck:
         if transmitter.eirp_dbm is None:
             raise GainNeeded
         self._eirp_dbm = transmitter.eirp_dbm
-        self._emission = _emission(channel)
+        self._emission = _emission(channel, rule.name)
         self._elevation_dbi = settings.ELEVATION_GAIN.get(transmitter.settings)
         self.limits: list[Limit] = []
         self._gap, self._mhz = "", channel.low_mhz
@@ -130,6 +130,9 @@ class PowerCheck:
         )
 
     def _notes(self) -> Iterator[str]:
+        transmitter = self._transmitter
+        if told := transmitter.assumed.told(self.rule.name):
+            yield f"Assumed of {transmitter.protocol} under {self.rule.name}: {told}."
         for limit in self.limits:
             yield from limit.cap.notes
             if limit.cap.level.is_density:
@@ -159,7 +162,8 @@ class PowerCheck:
         )
         ways = [wording.lower_power(transmitter, self.room_db)]
         ways += [] if max_dbi is None else [f"fit an antenna of at most {max_dbi:.2f} dBi"]
-        advice = " ".join([f"To pass: {', or '.join(ways)}.", *self._hints()])
+        to_pass = f"To pass: {', or '.join(ways)}."
+        advice = " ".join([wording.only_a_bound(transmitter), to_pass, *self._hints()])
         headline = f"The {binding.cap.kind} limit of {name} is not met: {compared}"
         return wording.message(headline, clause, details, advice, notes)
 
@@ -186,16 +190,21 @@ class PowerCheck:
                     )
 
 
-def _emission(channel: Channel) -> Emission:
-    own = channel.transmitter.settings
+def _emission(channel: Channel, rule: str) -> Emission:
+    written, assumed = (
+        channel.transmitter.settings,
+        channel.transmitter.assumed.by_rule.get(rule, {}),
+    )
+    duty = settings.DUTY.of(written).value
     return Emission(
         channel.low_mhz,
-        settings.BANDWIDTH.get(own),
-        settings.HOPPING_CHANNELS.get(own),
-        settings.ROLE.get(own),
-        bool(settings.TPC.get(own)),
-        settings.PROVISIONS.get(own) or (),
-        *settings.DUTY.of(own).value,
+        assumed.get("bandwidth_mhz", settings.BANDWIDTH.get(written)),
+        assumed.get("hopping_channels", settings.HOPPING_CHANNELS.get(written)),
+        assumed.get("role", settings.ROLE.get(written)),
+        bool(settings.TPC.get(written)),
+        tuple(assumed.get("provisions", settings.PROVISIONS.get(written) or ())),
+        assumed.get("duty", duty.fraction),
+        duty.period_s,
     )
 
 

@@ -85,6 +85,19 @@ def _antenna(transmitter: Transmitter) -> str:
     return f"{plain(transmitter.gain_dbi or 0, 2)} dBi {gain}{loss}"
 
 
+def only_a_bound(transmitter: Transmitter) -> str:
+    """What a failure must say first if it rests on a chip's highest power; otherwise nothing."""
+    if transmitter.basis.kind != "chip-maximum":
+        return ""
+    return (
+        f"The product is not shown to pass, which is not to say that it fails. The figure is the "
+        f"most that the {transmitter.basis.part} can send, and was taken because tune_up names the "
+        "chip and nothing that holds it lower. If the firmware keeps to less, declare that: point "
+        "tune_up at the line that sets the power, or put the firmware's cap and the chip in "
+        "`lowest`."
+    )
+
+
 def drop_db(room_db: float) -> str:
     """How far a power must come down, rounded up."""
     return f"{max(0.01, -round_down(room_db, 2)):.2f} dB"

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from ..model import Channel, Mode, Setting, Transmitter, Use, Value
@@ -10,16 +11,19 @@ from ..text.display import counted
 from ..text.tree import Node
 from .channels import Entry, mhz_text
 from .document import Document, Reported, all_of
+from .markets import Sales, bands_of, in_markets, markets_named_in, sales_of
 from .settings import (
     CHANNEL_KEYS,
     DEFAULT_SETTINGS,
     FAULTY,
+    MARKETS,
     TRANSMITTER_SLOTS,
     USE_KEYS,
     Settings,
     read_settings,
     transmitter_of,
 )
+from .sources.chip import Tuning
 from .sources.lookup import Fills, Lookup
 from .sources.source import Source, Supply
 from .sources.supplies import resolve
@@ -39,6 +43,10 @@ def _is_per_channel(sources: Iterable[Source]) -> bool:
     return any(one.placeholders - {"mode"} for one in sources)
 
 
+def _has_chip(setting: Setting[Any]) -> bool:
+    return any(supply.chip_figures for supply in _supplies(setting))
+
+
 class DeviceScope:
     """What the modes of one device have in common."""
 
@@ -50,6 +58,7 @@ class DeviceScope:
         self.modes_of: dict[Source, set[str]] = {}
         #: For each source that is filled in: the radios that read it, and how they fill it in.
         self.asked: dict[Source, list[tuple[str, Fills]]] = {}
+        self.markets = markets_named_in(document.root)
         self._tables: dict[Node, Settings] = {}
 
     def channel_settings(self, node: Node) -> Settings:
@@ -88,7 +97,9 @@ class ModeBuilder:
         self._sourced = {
             key: self._sources(self._settings.get(key, FAULTY)) for key in _SOURCED_KEYS
         }
-        self._per_channel = any(map(_is_per_channel, self._sourced.values()))
+        self._per_channel = any(map(_is_per_channel, self._sourced.values())) or _has_chip(
+            self._settings.get("power", FAULTY)
+        )
         self._shared: dict[object, Any] = {}
         self._entries = self._listed()
 
@@ -123,9 +134,14 @@ class ModeBuilder:
 
     def _listed(self) -> Sequence[Entry]:
         listed = self._settings.get("channels")
-        if listed is None:
+        if listed is None and "protocol" in self._settings:
+            with suppress(Reported):
+                return self._supplied()
+        elif listed is None:
             self._document.fault(
-                self._node, f'{self._what} has no channels. Add them, as in channels = ["2480 MHz"]'
+                self._node,
+                f'{self._what} has no channels. Add them, as in channels = ["2480 MHz"], or name '
+                'its protocol, as in protocol = "ble"',
             )
         elif sources := self._sources(listed):
             try:
@@ -136,6 +152,18 @@ class ModeBuilder:
             entries: Sequence[Entry] = listed.value
             return entries
         return ()
+
+    def _supplied(self) -> list[Entry]:
+        """The protocol's bands, in the mode's markets."""
+        protocol = self._settings["protocol"]
+        if protocol is FAULTY or self._settings.get("markets") is FAULTY:
+            raise Reported
+        file, line = protocol.quotes[0].location
+        bands = bands_of(protocol.value, self._sales(self._settings, self._resolved_uses()))
+        return [Entry(band, place, Node(None, line, file)) for place, band in enumerate(bands)]
+
+    def _sales(self, settings: Mapping[str, Setting[Any]], uses: Sequence[Use]) -> Sales:
+        return sales_of(MARKETS.get(settings), uses, self._scope.markets, self._document.registry)
 
     def _sources(self, setting: Setting[Any]) -> list[Source]:
         sources = [source for supply in _supplies(setting) for source in supply.sources]
@@ -156,6 +184,14 @@ class ModeBuilder:
             measured = self._reading(measured, position, "measured" in own)
         if entry.band_mhz is None:
             raise Reported
+        if not transmitter.settings.keys().isdisjoint(("markets", "protocol")):
+            sales, is_supplied = (
+                self._sales(transmitter.settings, uses),
+                "channels" not in self._settings,
+            )
+            transmitter, uses = in_markets(
+                transmitter, uses, entry.band_mhz, sales, is_supplied, self._document.registry
+            )
         location = entry.origin or self._document.where(entry.node)
         return Channel(
             self._radio,
@@ -211,12 +247,15 @@ class ModeBuilder:
         def resolved(key: str, sources: list[Source], fills: Fills) -> Setting[Any]:
             for source in (one for one in sources if one.placeholders):
                 self._scope.asked.setdefault(source, []).append((self._radio, fills))
-            return resolve(self._scope.lookup, _supplies(settings[key]), fills)
+            tuning = Tuning(merged.get("protocol", FAULTY).value, entry.band_mhz)
+            return resolve(self._scope.lookup, _supplies(settings[key]), fills, tuning)
 
         def follow(key: str) -> None:
             sources = self._sources(own[key]) if key in own else self._sourced[key]
             if _is_per_channel(sources):
                 settings[key] = resolved(key, sources, self._fills_for(entry, mhz, sources))
+            elif _has_chip(settings[key]):
+                settings[key] = resolved(key, sources, self._fills)
             else:
                 settings[key] = self._once(
                     settings[key], lambda: resolved(key, sources, self._fills)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable
 
+from ..catalogue.chips import chips, sdks
+from ..catalogue.protocols import markets, protocols
 from ..readers.formats import READERS
 from ..rules.power.built_in import POWER_RULES
 from ..rules.sets import built_in
@@ -26,7 +28,8 @@ from .schema_parts import (
 from .settings import CHANNEL_KEYS, SETTING_KEYS, USE_KEYS
 from .sources.keys import KEYS, POWER_KEYS
 
-_COMPLETE = {"anyOf": [{"required": keys} for keys in (["file", "key"], ["highest"], ["lowest"])]}
+_KINDS_OF_SOURCE = (["file", "key"], ["highest"], ["lowest"], ["chip"])
+_COMPLETE = {"anyOf": [{"required": keys} for keys in _KINDS_OF_SOURCE]}
 
 
 def _settings(keys: Iterable[str] = SETTING_KEYS) -> dict[str, Schema]:
@@ -86,8 +89,15 @@ def schema() -> Schema:
     definitions = {
         **{key: definition.schema[key] for key, definition in SETTING_KEYS.items()},
         "rule": word(rule.name for rule in built_in()),
+        "market": word(markets()),
+        "protocolName": word(protocols()),
+        "chipName": word(chips()),
+        "sdkName": word(sdks()),
         "powerRule": word(rule.name for rule in POWER_RULES),
-        "variant": said("What these variants have instead.", table(device | _settings() | parts)),
+        "variant": said(
+            "What these variants have instead.",
+            table(device | _settings() | parts | variants.GROUP),
+        ),
         "format": word(reader.name for reader in READERS),
         "source": said("A value in the firmware's own files.", table(KEYS) | _COMPLETE),
         "powerSource": said("A power in the firmware's own files.", table(POWER_KEYS) | _COMPLETE),

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Generic
 
-from ..model import Duty, Gain, LabSar, Power, Setting, Transmitter, Use, Value
+from ..model import Assumed, Duty, Gain, LabSar, Power, Setting, Transmitter, Use, Value
 from ..text import powers, quantities
 from ..text.display import plain
 from ..text.tree import Node
@@ -312,13 +312,39 @@ ELEVATION_GAIN = _scalar(
     effects.rechecks,
 )
 
+MARKETS = _names(
+    "markets",
+    values.markets,
+    said("Where it is sold. That chooses the rules.", one_or_more(ref("market"))),
+)
+PROTOCOL = _scalar(
+    "protocol",
+    values.protocol,
+    said("What the radio speaks. That supplies its channels in each market.", ref("protocolName")),
+    str,
+    effects.rechecks,
+)
+
+
+def _locked_assumed(assumed: Assumed) -> Record:
+    told = [f"{rule}: {text}" for rule in sorted(assumed.by_rule) if (text := assumed.told(rule))]
+    return {"assumed": "; ".join(told)} if told else {}
+
+
+def _never_written(document: Document, key: str, node: Node) -> Setting[Assumed]:
+    raise document.fault(node, f"{key} is supplied by `protocol`. Remove it")
+
+
+ASSUMED = Definition("assumed", _never_written, {}, _locked_assumed, effects.rechecks)
+
 _OF_EMISSION: tuple[Definition[Any], ...] = (
     POWER_RULES, BANDWIDTH, HOPPING_CHANNELS, ROLE, TPC, PROVISIONS, ELEVATION_GAIN,
 )  # fmt: skip
 OF_EMISSION = tuple(one.slot for one in _OF_EMISSION)
 _OF_USE: tuple[Definition[Any], ...] = (RULES, DISTANCE, POPULATION, BODY_PART, REFLECTION)
 _OF_TRANSMITTER: tuple[Definition[Any], ...] = (
-    POWER, GAIN, CORRELATED, LOSS, DUTY, MARGIN, POWER_LIMIT, LAB_SAR, *_OF_EMISSION,
+    POWER, GAIN, CORRELATED, LOSS, DUTY, MARGIN, POWER_LIMIT, LAB_SAR, *_OF_EMISSION, MARKETS,
+    PROTOCOL, ASSUMED,
 )  # fmt: skip
 _ALL = (*_OF_USE, CHANNELS, *_OF_TRANSMITTER, MEASURED)
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+from ..catalogue import protocols as catalogue
 from ..errors import InputError, nearest
 from ..model import DIPOLE_GAIN, Duty, Gain, LabSar, Power, Setting, Value
 from ..rules.rule import Rule
@@ -33,7 +34,7 @@ ROLES = {
         "very-low-power",
     )
 }
-PROVISIONS = ("hybrid", "control-signals")
+PROVISIONS = ("hybrid", "control-signals", "duty-kept")
 #: The factor on power density: a field 1.6 or 2 times as strong.
 REFLECTIONS = {"none": 1.0, "ground": 2.56, "full": 4.0}
 LAB_SAR_EXAMPLE = '{ value = "0.62 W/kg", mass = "1 g", power = "17.2 dBm", distance = "5 mm" }'
@@ -43,7 +44,7 @@ ERP_TO_EIRP_DB = 10 * math.log10(DIPOLE_GAIN)
 def choice(choices: Mapping[str, str], value: object) -> str:
     if isinstance(value, str) and value.strip().lower() in choices:
         return choices[value.strip().lower()]
-    raise InputError(f"write one of {', '.join(choices)}.{nearest(str(value), choices)}")
+    raise InputError(f"write one of {', '.join(choices)}.{nearest(str(value), choices, 0.5)}")
 
 
 def flag(value: object) -> bool:
@@ -102,7 +103,7 @@ def _names(
     if node.value != [] or not may_be_empty:
         names = document.each(key, node, lambda item: document.read(key, item, name))
     if len(set(names)) < len(names):
-        noun = "provision" if key == "provisions" else "rule"
+        noun = key.removeprefix("power_").removesuffix("s")
         raise document.fault(node, f"{key} names a {noun} twice. Keep one")
     return Setting(names, (document.quote(node),))
 
@@ -132,6 +133,15 @@ def power_rules(document: Document, key: str, node: Node) -> Setting[tuple[str, 
     registry = document.registry
     name = partial(_rule_name, registry.power_rules, lambda: registry.rules, "rules")
     return _names(document, key, node, name, may_be_empty=True)
+
+
+def markets(document: Document, key: str, node: Node) -> Setting[tuple[str, ...]]:
+    known = {name: name for name in catalogue.markets()}
+    return _names(document, key, node, partial(choice, known), may_be_empty=False)
+
+
+def protocol(value: object) -> str:
+    return choice({name: name for name in catalogue.protocols()}, value)
 
 
 def provisions(document: Document, key: str, node: Node) -> Setting[tuple[str, ...]]:
@@ -193,4 +203,4 @@ def power_setting(
     if key == "erp":
         dbm, steps = dbm + ERP_TO_EIRP_DB, f"{steps} ERP + {ERP_TO_EIRP_DB:.2f} dB"
     value = Power(key, dbm, level.tolerance_db, advise)
-    return Setting(value, origin.quotes, origin.raw, steps, origin.notes, origin.key)
+    return Setting(value, origin.quotes, origin.raw, steps, origin.notes, origin.key, origin.basis)

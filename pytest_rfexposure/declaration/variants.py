@@ -26,6 +26,12 @@ SCHEMA = {
     "files": said("A file for each variant.", one_or_more(schema.text("boards/*.conf"))),
     "exclude": said("Names to leave out.", one_or_more(schema.text("native*"))),
 }
+GROUP = {
+    "names": said(
+        "The variants that it is for, in place of the table's own name.",
+        one_or_more(schema.text("*_ble")),
+    )
+}
 _EXAMPLES = (
     '["small", "large"], { files = "boards/*.conf" } or '
     '{ file = "platformio.ini", sections = "env:*" }'
@@ -47,14 +53,14 @@ def members(document: Document, overrides: Sequence[tuple[str, Node]]) -> Iterat
         return
     try:
         names = _names(document, node)
-        layers = [(pattern, _layer(document, pattern, one, names)) for pattern, one in overrides]
+        layers = [_layer(document, pattern, table, names) for pattern, table in overrides]
     except Reported:
         pass
     document.faults.raise_any()
     for name in names:
         root = document.root
-        for pattern, layer in layers:
-            root = merged(root, layer) if _matches(name, pattern) else root
+        for chosen, layer in layers:
+            root = merged(root, layer) if name in chosen else root
         yield document.of_variant(name, _filled(root, name))
 
 
@@ -118,17 +124,24 @@ def _sections(document: Document, node: Node) -> list[str]:
         raise document.fault(node, f"variants: {error}") from None
 
 
-def _layer(document: Document, pattern: str, node: Node, names: Sequence[str]) -> Node:
-    """A `[variant.PATTERN]`, in the shape of a declaration."""
-    what = f'[variant."{excerpt(pattern, 60)}"]'
-    if not any(_matches(name, pattern) for name in names):
-        hint = nearest(pattern.strip("*"), names)
-        document.fault(node, f"{what} matches no variant.{hint} They are {listed(names)}")
+def _layer(
+    document: Document, title: str, node: Node, names: Sequence[str]
+) -> tuple[set[str], Node]:
+    """The variants that a `[variant.PATTERN]` is for, and it in the shape of a declaration."""
+    what = f'[variant."{excerpt(title, 60)}"]'
     own_keys = [key for key in DEVICE_KEYS if key != "variants"]
-    entries = document.table(what, node, (*own_keys, "radio", "use"))
+    entries = dict(document.table(what, node, (*own_keys, "radio", "use", *GROUP)))
+    patterns = document.texts("names", entries.pop("names")) if "names" in entries else (title,)
+    chosen: set[str] = set()
+    for pattern in patterns:
+        if not (matching := [name for name in names if _matches(name, pattern)]):
+            subject = what if pattern == title else f'"{excerpt(pattern, 60)}" in {what}'
+            hint = nearest(pattern.strip("*"), names)
+            document.fault(node, f"{subject} matches no variant.{hint} They are {listed(names)}")
+        chosen.update(matching)
     own = Node({key: entries[key] for key in entries if key in own_keys}, node.line, node.file)
     inner = {key: entries[key] for key in entries if key not in own_keys}
-    return Node({"device": own, **inner}, document.root.line)
+    return chosen, Node({"device": own, **inner}, document.root.line)
 
 
 def _filled(node: Node, name: str) -> Node:

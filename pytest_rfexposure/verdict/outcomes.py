@@ -128,6 +128,9 @@ class ChannelOutcome(Comparison):
     #: The key that selects the power in the firmware.
     firmware_key: str | None
     raw: str | None
+    basis: str
+    chip: str | None
+    protocol: str | None
     measured_dbm: float | None
     eirp_mw: float | None
 

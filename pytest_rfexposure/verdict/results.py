@@ -62,6 +62,9 @@ class Result(NamedTuple):
     max_gain_dbi: float | None = None
     binds: str | None = None
     reflection: str | None = None
+    basis: str | None = None
+    chip: str | None = None
+    protocol: str | None = None
 
     @property
     def passed(self) -> bool:

@@ -46,19 +46,32 @@ OF_FILE = {
 }
 
 
+OF_CHIP = {
+    "chip": said(
+        "For tune_up, in place of file: a chip, whose highest power is taken.",
+        one_or_more(ref("chipName")),
+    ),
+    "sdk": said("With chip: take this SDK's default instead.", ref("sdkName")),
+}
+
+
 def _with_others(default: str) -> dict[str, Schema]:
     entries = list_of(either(text(), ref("source")))
-    return OF_FILE | {
-        "default": said(
-            "What applies where the key is surely not set.", either(text(), ref(default))
-        ),
-        "highest": said(
-            "In place of file: sources and quantities, of which the highest counts.", entries
-        ),
-        "lowest": said(
-            "In place of file: a request and the cap that the firmware enforces.", entries
-        ),
-    }
+    return (
+        OF_FILE
+        | OF_CHIP
+        | {
+            "default": said(
+                "What applies where the key is surely not set.", either(text(), ref(default))
+            ),
+            "highest": said(
+                "In place of file: sources and quantities, of which the highest counts.", entries
+            ),
+            "lowest": said(
+                "In place of file: a request and the cap that the firmware enforces.", entries
+            ),
+        }
+    )
 
 
 KEYS = _with_others("source")

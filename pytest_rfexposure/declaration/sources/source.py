@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
+from ...catalogue.chips import Chip, Sdk, chip_called, sdk_called
 from ...errors import InputError, nearest
 from ...model import Quote
 from ...readers.interface import PLACEHOLDER, Query, RawValue, Reader
@@ -15,7 +16,7 @@ from ...text import powers
 from ...text.tree import Node
 from ..document import Document, all_of, all_parts, text
 from . import scales
-from .keys import CHOICES, KEYS, OF_FILE, OPTIONS, POWER_KEYS
+from .keys import CHOICES, KEYS, OF_CHIP, OF_FILE, OPTIONS, POWER_KEYS
 
 QUANTITIES = {
     **dict.fromkeys(("tune_up", "eirp", "erp"), scales.POWER),
@@ -49,6 +50,12 @@ class Supply:
         own = [self] if isinstance(self, Source) else []
         return [*own, *(source for one in self.inner() for source in one.sources)]
 
+    @cached_property
+    def chip_figures(self) -> list[ChipFigure]:
+        """Itself if it is one, and all within it."""
+        own = [self] if isinstance(self, ChipFigure) else []
+        return [*own, *(figure for one in self.inner() for figure in one.chip_figures)]
+
 
 @dataclass(eq=False, kw_only=True)
 class Figure(Supply):
@@ -56,6 +63,15 @@ class Figure(Supply):
 
     figure: float
     text: str
+
+
+@dataclass(eq=False, kw_only=True)
+class ChipFigure(Supply):
+    """A figure from the catalogue."""
+
+    #: By the name as it is written.
+    chips: dict[str, Chip]
+    sdk: Sdk | None
 
 
 @dataclass(eq=False, kw_only=True)
@@ -155,7 +171,8 @@ def _supply(document: Document, key: str, node: Node, is_outermost: bool = False
     def inner(name: str, of_key: str, outermost: bool) -> Supply | None:
         return _supply(document, of_key, fields[name], outermost) if name in fields else None
 
-    body = _choice if fields.keys() & set(CHOICES) else _source
+    is_chip = fields.keys() & OF_CHIP.keys()
+    body = _choice if fields.keys() & set(CHOICES) else _chip if is_chip else _source
     make, tolerance_db, amplifier, default = all_parts(
         partial(body, document, key, node, fields),
         tolerance,
@@ -190,6 +207,32 @@ def _choice(
         )
     entries = document.each(word, fields[word], partial(_supply, document, key))
     return partial(Choice, word=word, entries=entries)
+
+
+def _chip(
+    document: Document, key: str, node: Node, fields: dict[str, Node]
+) -> Callable[..., Supply]:
+    if key != "tune_up":
+        raise document.fault(
+            node, f"a chip gives conducted power, and not {key}. Use it in tune_up"
+        )
+    document.require("a source with `sdk`", node, ["chip"], '{ chip = "nrf52840", sdk = "zephyr" }')
+    for name in fields.keys() - {*OF_CHIP, "tolerance", "amplifier"}:
+        raise document.fault(
+            fields[name],
+            f"`{name}` cannot stand beside `chip`. Give the chip as the `default` of a file's "
+            "source, or put both in `highest` or `lowest`",
+        )
+
+    def chip(item: Node) -> tuple[str, Chip]:
+        return item.value, document.read("chip", item, lambda name: chip_called(text(name)))
+
+    def sdk() -> Sdk | None:
+        named = fields.get("sdk")
+        return document.read("sdk", named, lambda name: sdk_called(text(name))) if named else None
+
+    chips, its_sdk = all_parts(partial(document.each, "chip", fields["chip"], chip), sdk)
+    return partial(ChipFigure, chips=dict(chips), sdk=its_sdk)
 
 
 def _source(

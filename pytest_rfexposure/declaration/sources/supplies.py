@@ -8,15 +8,16 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ...errors import InputError, KeyMissing
-from ...model import Duty, Gain, Power, Setting
+from ...model import Basis, Duty, Gain, Power, Setting
 from ...text.display import plain
 from ...text.numbers import round_down
 from ...text.powers import Level, checked_dbm
 from ..document import all_of
 from ..values import power_setting
+from .chip import Tuning, figure_of
 from .lookup import Fills, Lookup, raw_text
 from .scales import spelling_of
-from .source import Choice, Figure, Source, Supply
+from .source import ChipFigure, Choice, Figure, Source, Supply
 
 
 class Found(NamedTuple):
@@ -30,20 +31,26 @@ class Found(NamedTuple):
     amplifier: Supply | None = None
 
 
-def resolve(lookup: Lookup, supplies: tuple[Supply, ...], fills: Fills) -> Setting[Any]:
+def resolve(
+    lookup: Lookup, supplies: tuple[Supply, ...], fills: Fills, tuning: Tuning
+) -> Setting[Any]:
     if supplies[0].setting == "gain":
-        return _gain(all_of(lambda one: _find(lookup, one, fills), supplies))
-    found = _find(lookup, supplies[0], fills)
+        return _gain(all_of(lambda one: _find(lookup, one, fills, tuning), supplies))
+    found = _find(lookup, supplies[0], fills, tuning)
     if supplies[0].setting == "duty":
         return found.setting.holding(Duty(found.setting.value))
-    return _power(lookup, supplies[0], found, fills)
+    return _power(lookup, supplies[0], found, fills, tuning)
 
 
-def _find(lookup: Lookup, supply: Supply, fills: Fills) -> Found:
+def _find(lookup: Lookup, supply: Supply, fills: Fills, tuning: Tuning) -> Found:
     if isinstance(supply, Source):
-        found = _of_source(lookup, supply, fills)
+        found = _of_source(lookup, supply, fills, tuning)
+    elif isinstance(supply, ChipFigure):
+        found = _of_chip(lookup, supply, tuning)
     elif isinstance(supply, Choice):
-        found = _of_choice(supply, all_of(lambda one: _find(lookup, one, fills), supply.entries))
+        found = _of_choice(
+            supply, all_of(lambda one: _find(lookup, one, fills, tuning), supply.entries)
+        )
     else:
         assert isinstance(supply, Figure)
         found = _of_figure(supply)
@@ -60,11 +67,23 @@ def _of_figure(typed: Figure) -> Found:
     )
 
 
-def _of_source(lookup: Lookup, source: Source, fills: Fills) -> Found:
+def _of_chip(lookup: Lookup, supply: ChipFigure, tuning: Tuning) -> Found:
+    try:
+        setting = figure_of(supply, tuning)
+    except InputError as error:
+        raise lookup.fault(supply, error) from None
+    return Found(
+        setting,
+        setting.value,
+        lambda dbm: f"have the firmware set at most {plain(round_down(dbm, 2))} dBm",
+    )
+
+
+def _of_source(lookup: Lookup, source: Source, fills: Fills, tuning: Tuning) -> Found:
     picked = lookup.pick(source, fills)
     if isinstance(picked, KeyMissing):
         assert source.default
-        found = _find(lookup, source.default, fills)
+        found = _find(lookup, source.default, fills, tuning)
         note = f"{lookup.unset(source, picked)} Its default applies."
         own = found.setting
         quotes = tuple(dict.fromkeys((*own.quotes, source.quote)))
@@ -84,6 +103,7 @@ def _of_source(lookup: Lookup, source: Source, fills: Fills) -> Found:
             *source.scale.notes(top),
         ),
         key=source.query.template,
+        basis=Basis("firmware"),
     )
 
     def advise(dbm: float) -> str:
@@ -131,11 +151,13 @@ def _gain(chains: tuple[Found, ...]) -> Setting[Gain]:
     )
 
 
-def _power(lookup: Lookup, supply: Supply, found: Found, fills: Fills) -> Setting[Power]:
+def _power(
+    lookup: Lookup, supply: Supply, found: Found, fills: Fills, tuning: Tuning
+) -> Setting[Power]:
     origin = chip = found.setting
     dbm, steps, tolerance_db = chip.value, chip.steps, found.tolerance_db or 0.0
     if found.amplifier:
-        gain = _find(lookup, found.amplifier, fills).setting
+        gain = _find(lookup, found.amplifier, fills, tuning).setting
         dbm, steps = (
             dbm + gain.value,
             f"{steps} + {gain.steps if gain.raw else f'{plain(gain.value)} dB'} amplifier",
@@ -149,4 +171,11 @@ def _power(lookup: Lookup, supply: Supply, found: Found, fills: Fills) -> Settin
         level = Level(checked_dbm(dbm + tolerance_db), tolerance_db, steps)
     except InputError as error:
         raise lookup.fault(supply, InputError(f"{steps}: {error}", chip.location)) from None
+    figures = supply.chip_figures
+    basis = chip.basis._replace(
+        chips=tuple(dict.fromkeys(one.name for figure in figures for one in figure.chips.values())),
+        sdks=tuple(dict.fromkeys(figure.sdk.name for figure in figures if figure.sdk)),
+        amplifier_db=dbm - chip.value if found.amplifier else None,
+    )
+    origin = replace(origin, basis=basis)
     return power_setting(supply.setting, level, lambda db: found.advise(chip.value + db), origin)

@@ -7,7 +7,10 @@ from .rule import Cap, Case, PowerRule, Row, mw
 
 
 def _within(percent: float) -> Case:
-    return Case(f"duty ≤ {percent:g} %", lambda one: round(one.duty * 100, 9) <= percent)
+    return Case(
+        f"duty ≤ {percent:g} %",
+        lambda one: round(one.duty * 100, 9) <= percent or "duty-kept" in one.provisions,
+    )
 
 
 def _above(percent: float) -> Case:

@@ -1,0 +1,28 @@
+"""Read the catalogue's tables."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import tomli
+
+Band = tuple[float, float]
+
+
+def table(name: str) -> dict[str, Any]:
+    return tomli.loads(Path(__file__).with_name(f"{name}.toml").read_text("utf-8"))
+
+
+def bands_in(text: str) -> tuple[Band, ...]:
+    """From `863-870 902-928`."""
+    edges = (band.split("-") for band in text.split())
+    return tuple((float(low), float(high)) for low, high in edges)
+
+
+def overlaps(one: Band, other: Band) -> bool:
+    return one[0] <= other[1] and other[0] <= one[1]
+
+
+def holds(outer: Band, inner: Band) -> bool:
+    return outer[0] <= inner[0] and inner[1] <= outer[1]
