@@ -15,6 +15,7 @@ from pathlib import Path
 from pytest_rfexposure.errors import Location
 from pytest_rfexposure.model import Watch
 from pytest_rfexposure.text.display import excerpt
+from pytest_rfexposure.transmitters.survey import survey
 from pytest_rfexposure.watch import differences, inventory
 
 
@@ -28,7 +29,7 @@ def replay(clone: Path, commits: list[str], exclude: list[str]) -> None:
 
     def at(commit: str) -> inventory.Inventory:
         git(clone, "checkout", "--quiet", "--force", commit)
-        return inventory.take(watch, clone)
+        return survey(watch, clone).inventory
 
     stopped, last, found = 0, "", None
     for commit in commits:

@@ -42,6 +42,8 @@ class WatchRule:
     id: str
     #: The table that it stands in: "setter", "name", "match", "ignore", "follow" or "read".
     step: str
+    #: The name of the file that it stands in.
+    vendor: str = ""
     #: The edition that it came with.
     since: int = NEWEST_EDITION
     why: str = ""
@@ -87,7 +89,11 @@ def _read(folder: Path) -> tuple[list[WatchRule], dict[str, str]]:
     for path in sorted(folder.glob("*.toml")):
         tables = tomli.loads(path.read_text("utf-8"))
         word_lists |= tables.pop("words", {})
-        rules += (_rule(step, fields) for step, entries in tables.items() for fields in entries)
+        rules += (
+            _rule(step, {**fields, "vendor": path.stem})
+            for step, entries in tables.items()
+            for fields in entries
+        )
     return rules, word_lists
 
 

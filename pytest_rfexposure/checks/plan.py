@@ -29,7 +29,7 @@ from .baseline import check_baseline
 from .family import check_family
 
 if TYPE_CHECKING:
-    from ..watch.inventory import Inventory
+    from ..transmitters.firmware import Firmware
 
 
 class Plan(NamedTuple):
@@ -64,7 +64,7 @@ class Planner:
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
         self._progress = progress
-        self._scans: dict[tuple[Watch, int], Inventory] = {}
+        self._scans: dict[Watch, Firmware] = {}
         self.files = FirmwareFiles(root)
         self._root = root
         self._registry_for = registry_for
@@ -125,6 +125,19 @@ class Planner:
         declaration.has_baseline = lock is not None
         return Plan(declaration, devices)
 
+    def _firmware(self, watch: Watch) -> Firmware:
+        """Declarations that watch the same files share one scan. Raises `InputError`."""
+        from ..transmitters.survey import survey
+
+        key = Watch(
+            watch.folder, Location("", 1), watch.paths, watch.exclude, watch.names, own=watch.own
+        )
+        if key not in self._scans:
+            self._scans[key] = survey(watch, self._root, self._progress)
+            found = self._scans[key].inventory
+            self.files.paths.update(found.files[place.file] for place in found.places)
+        return self._scans[key]
+
     def _watch(
         self,
         document: Document,
@@ -138,16 +151,10 @@ class Planner:
         from .watch import WatchCheck
 
         def scan(edition: int) -> inventory.Inventory:
-            key = watch._replace(location=Location("", 1), files=()), edition
-            if key not in self._scans:
-                self._scans[key] = found = inventory.take(
-                    watch, self._root, edition, self._progress
-                )
-                self.files.paths.update(found.files[place.file] for place in found.places)
-            return self._scans[key]
+            return inventory.take(watch, self._root, edition, self._progress)
 
         try:
-            check = WatchCheck(watch, devices, scan, declaration.lock_name)
+            check = WatchCheck(watch, devices, self._firmware(watch), scan, declaration.lock_name)
             outcome = check.outcome(lock.watched if lock else None, approving)
             declaration.warnings += check.warnings
             return check.watched, outcome

@@ -9,12 +9,15 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from ..baseline.lockfile import Watched
+from ..catalogue.chips import sdks
 from ..catalogue.watch_rules import NEWEST_EDITION
 from ..declaration.effects import MAY_RAISE, RECHECKS
 from ..errors import InputError, Location
 from ..model import Device, Watch
 from ..text.display import counted, listed, printable
 from ..text.secrets import MASK
+from ..transmitters.firmware import Firmware
+from ..transmitters.pins import pins_of
 from ..verdict.outcomes import APPROVED, WatchOutcome
 from ..watch import inventory
 from ..watch.differences import ANYWHERE, Difference, compare, lock_entries, name_in
@@ -32,15 +35,19 @@ class WatchCheck:
         self,
         watch: Watch,
         devices: Sequence[Device],
+        firmware: Firmware,
         scan: Callable[[int], Inventory],
         lock_name: str,
     ) -> None:
-        """`scan` takes an edition of the catalogue. Raises `InputError`."""
+        """`scan` takes an earlier edition of the rules. Raises `InputError`."""
         self._watch = watch
         self._device = devices[0]._replace(variant=None)
         self._scan = scan
         self._lock_name = lock_name
-        self._found = scan(NEWEST_EDITION)
+        channels = (channel for device in devices for channel in device.channels())
+        rests_on = sorted({sdk for channel in channels for sdk in channel.transmitter.basis.sdks})
+        pins = [place for name in rests_on for place in pins_of(sdks()[name], firmware)]
+        self._found = firmware.inventory._replace(places=[*firmware.inventory.places, *pins])
         #: What the run should say, without failing.
         self.warnings: list[str] = []
         scope = {"paths": watch.paths, "exclude": watch.exclude, "names": watch.names}
@@ -68,11 +75,11 @@ class WatchCheck:
                 f"{self._lock_name} was approved with edition {approved.edition} of the catalogue, "
                 f"and this release has {NEWEST_EDITION}. Upgrade pytest-rfexposure"
             )
-        as_approved = self._scan(approved.edition) if approved else self._found
+        is_newest = not approved or approved.edition == NEWEST_EDITION
+        as_approved = self._scan(approved.edition) if approved and not is_newest else self._found
         if gaps := (self._found if approving else as_approved).gaps:
             raise InputError("; and ".join(gaps[:10]))
         if approved:
-            is_newest = approved.edition == NEWEST_EDITION
             differences = compare(approved.places, as_approved.places, self._found.files, is_newest)
             changes = [*self._of_whole_files(approved), *map(self._fields, differences)]
             if not is_newest and not approving:

@@ -1,25 +1,44 @@
-"""`rfexposure init`: draft a declaration from a scan of the firmware."""
+"""`rfexposure init`: draft a declaration from the firmware's transmitters."""
 
 from __future__ import annotations
 
 import argparse
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
 
-from ..draft import declaration, powers
-from ..draft.declaration import GAP, QUESTIONS
-from ..draft.layout import Layout
+from ..catalogue.protocols import markets
+from ..declaration.values import choice
+from ..draft.declaration import GAP, QUESTIONS, Answers, Draft
+from ..draft.verified import verified_draft
 from ..errors import InputError
 from ..text import quantities
-from ..text.display import counted, for_terminal, listed
+from ..text.display import counted, for_terminal, listed, wrap
 from ..text.powers import tolerance_db
+from ..transmitters.firmware import Firmware
+from ..watch.files.listing import untracked_build_folders
 from .scan import bare_watch, scan
 
-_PARSERS: dict[str, Callable[[object], float]] = {
+
+def _markets(text: object) -> list[str]:
+    known = {name: name for name in markets()}
+    names = re.split(r"[\s,]+", str(text).strip(", "))
+    return list(dict.fromkeys(choice(known, name) for name in names))
+
+
+_PARSERS: dict[str, Callable[[object], object]] = {
     "distance": quantities.distance_mm,
     "gain": quantities.gain_dbi,
     "tolerance": tolerance_db,
+    "markets": _markets,
+    "amplifier": quantities.positive_db,
+}
+_PROMPTS = {
+    **{key: f"Give {question} (Enter for later): " for key, question in QUESTIONS.items()},
+    "markets": "Where is it sold? Any of us, ca, eu and uk (Enter for us): ",
+    "amplifier": "If an amplifier follows the chip, give its gain, as in 12 dB (Enter for none): ",
 }
 
 
@@ -31,33 +50,56 @@ def run(options: argparse.Namespace) -> int:
     path = folder / f"{name}.rf.toml"
     if path.exists() or path.is_symlink():
         raise InputError(f"{path.name} exists already. Edit it, or move it away")
-    answers = {key: _checked(key, getattr(options, key), f"--{key} ") for key in _PARSERS}
-    found = scan(bare_watch(folder))
-    layout = Layout(folder, found.files)
-    radios = powers.radios(folder, found.places, layout)
-    answers = {key: given or _asked(key) for key, given in answers.items()}
-    amplifiers = [
-        one for one in found.places if one.reason.setter and one.reason.setter.unit == "dB"
-    ]
-    lines = list(declaration.lines(name, layout, radios, amplifiers, answers))
+    flags = {key: getattr(options, key, None) for key in _PARSERS}
+    flags["markets"] = options.markets and ",".join(options.markets)
+    given = {key: _checked(key, text, f"--{key} ") for key, text in flags.items()}
+    leftovers = tuple(f"/{one}/" for one in untracked_build_folders(folder))
+    firmware = scan(bare_watch(folder)._replace(exclude=leftovers), shows_gaps=False)
+    texts = {key: text or _asked(key) for key, text in given.items()}
+    answers = Answers(
+        texts["distance"],
+        texts["gain"],
+        texts["tolerance"],
+        _markets(texts["markets"] or "us"),
+        texts["amplifier"],
+        leftovers,
+    )
+    draft, lines = verified_draft(firmware, answers, name)
+    _write(path, lines)
+    for paragraph in _report(path, firmware, draft, lines):
+        print(for_terminal("\n".join(wrap(paragraph, 79, hanging="  "))))
+    return 0
+
+
+def _write(path: Path, lines: Sequence[str]) -> None:
     try:
         with path.open("x", encoding="utf-8", errors="replace") as stream:
             stream.writelines(f"{line}\n" for line in lines)
     except OSError as error:
         raise InputError(f"cannot write {path.name}: {error.strerror}. Check the folder") from None
-    said = [
-        f"Drafted {path.name}: {counted(len(radios), 'radio')} found, "
-        f"{counted(len(found.places), 'place')} to watch."
-    ]
-    if unread := sum(len(one.unread) for one in radios.values()):
-        said.append(f"No source reads {counted(unread, 'known setter')}. The draft lists them.")
-    if amplifiers:
-        said.append("The firmware names an amplifier, whose gain the draft does not count.")
+
+
+def _report(path: Path, firmware: Firmware, draft: Draft, lines: Sequence[str]) -> Iterator[str]:
+    radios = f"{counted(len(draft.radios), 'radio')}" + (
+        f" ({', '.join(draft.radios)})" if draft.radios else ""
+    )
+    builds = f" in {counted(len(draft.variants), 'build')}" if draft.variants[1:] else ""
+    places = counted(len(firmware.inventory.places), "place")
+    yield f"Drafted {path.name}: {radios}{builds}, and {places} to watch."
+    for evidence, why in firmware.doubts[:3]:
+        yield f"Not declared: {evidence.text} at {evidence.where}: {why}."
+    if rest := firmware.doubts[3:]:
+        yield f"The draft names {counted(len(rest), 'more such line')}."
+    yield from (
+        f"The watch will refuse this: {gap}."
+        for gap in firmware.inventory.gaps
+        if "submodule" not in gap
+    )
+    if empty := firmware.inventory.empty_submodules:
+        yield f"{counted(len(empty), 'submodule')} not checked out, so a radio in one is unseen: {listed(empty, 2)}."
     if gaps := [str(number) for number, line in enumerate(lines, 1) if GAP in line]:
-        said.append(f'It fails until each "{GAP}" is filled in: line {listed(gaps, 12)}.')
-    said.append("Read it, then run `rfexposure approve`, and `rfexposure check` in CI.")
-    print(for_terminal("\n".join(said)))
-    return 0
+        yield f'It fails until each "{GAP}" is filled in: line {listed(gaps, 12)}.'
+    yield "Read it, then run `rfexposure approve`, and `rfexposure check` in CI."
 
 
 def _checked(key: str, text: str | None, prefix: str = "") -> str | None:
@@ -70,13 +112,10 @@ def _checked(key: str, text: str | None, prefix: str = "") -> str | None:
 
 
 def _asked(key: str) -> str | None:
-    while sys.stdin and sys.stdin.isatty():
-        try:
-            return _checked(
-                key, input(f"Give {QUESTIONS[key]} (Enter for later): ").strip() or None
-            )
-        except InputError as error:
-            print(for_terminal(str(error)))
-        except EOFError:
-            break
+    with suppress(EOFError):
+        while sys.stdin and sys.stdin.isatty():
+            try:
+                return _checked(key, input(_PROMPTS[key]).strip() or None)
+            except InputError as error:
+                print(for_terminal(str(error)))
     return None

@@ -37,6 +37,13 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument("--distance", metavar="D", help='from antenna to body, as in "20 cm"')
     init.add_argument("--gain", metavar="G", help='the peak antenna gain, as in "2 dBi"')
     init.add_argument("--tolerance", metavar="T", help='of the transmit power, as in "1 dB"')
+    init.add_argument(
+        "--markets",
+        action="extend",
+        nargs="+",
+        metavar="M",
+        help="any of us, ca, eu, uk. Default: us",
+    )
     for own in (
         command("approve", "gate", "record what is declared now as approved, in lock files"),
         command("check", "gate", "the release gate: meet every rule, and match what was approved"),
@@ -57,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
         own.add_argument(
             "-v", dest="verbose", action="count", default=0, help="show each of many like failures"
         )
-    scan = command("scan", "scan", "list the places that set transmit power")
+    scan = command("scan", "scan", "list the transmitters, and the places that set their power")
     scan.add_argument("path", nargs="?", type=_existing, default=".", metavar="PATH")
     scan.add_argument("--json", action="store_true", help='print {"hits": [...]}')
     scan.add_argument(
@@ -73,6 +80,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         at = words.index("--gain")
         words[at : at + 2] = ["=".join(words[at : at + 2])]
     options = _parser().parse_args(words)
+    if (
+        options.command == "init"
+        and options.markets
+        and os.path.isdir(options.markets[-1])
+        and options.markets[1:]
+    ):
+        options.path = _existing(options.markets.pop())  # as in `--markets us eu firmware/`
     try:
         status: int = import_module(f".{options.module}", __package__).run(options)
     except InputError as error:

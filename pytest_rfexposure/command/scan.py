@@ -14,10 +14,11 @@ from ..errors import InputError, Location
 from ..model import Watch
 from ..text.display import counted, for_terminal, printable, wrap
 from ..text.files import relative_name
-from ..watch import inventory
+from ..transmitters.firmware import Firmware
+from ..transmitters.survey import survey
 from ..watch.explain import explain
-from ..watch.inventory import Inventory
 from ..watch.places import Place
+from .transmitters import transmitter_fields, transmitter_lines
 
 
 class ProgressLine:
@@ -42,11 +43,11 @@ def bare_watch(path: Path) -> Watch:
     return Watch(folder, Location("", 1), paths)
 
 
-def scan(watch: Watch, with_ignored: bool = False) -> Inventory:
-    found = inventory.take(watch, watch.folder, progress=ProgressLine(), with_ignored=with_ignored)
-    for gap in found.gaps:
+def scan(watch: Watch, with_ignored: bool = False, shows_gaps: bool = True) -> Firmware:
+    firmware = survey(watch, watch.folder, ProgressLine(), with_ignored)
+    for gap in firmware.inventory.gaps if shows_gaps else ():
         print(for_terminal(f"rfexposure: {gap}."), file=sys.stderr)
-    return found
+    return firmware
 
 
 def _watch_for(path: Path, as_declared: bool) -> Watch:
@@ -67,9 +68,11 @@ def run(options: argparse.Namespace) -> int:
     watch = _watch_for(options.path, as_declared=bool(options.explain))
     if options.explain:
         return _explain(watch, options.explain)
-    found = scan(watch, options.ignored)
+    firmware = scan(watch, options.ignored)
+    found = firmware.inventory
     if options.json:
         report = {"hits": [_fields(place) for place in found.places]}
+        report["transmitters"] = transmitter_fields(firmware)
         if options.ignored:
             report["ignored"] = [
                 _fields(place) | {"rule": rule.id, "why": rule.why, "matched": place.reason.rule}
@@ -79,6 +82,7 @@ def run(options: argparse.Namespace) -> int:
     elif options.ignored:
         _list([(place, f"   [{rule.id}]") for place, rule in found.ignored], "ignored line")
     else:
+        print(for_terminal("\n".join(transmitter_lines(firmware))))
         _list([(place, "") for place in found.places], "place")
     return 0
 
@@ -109,7 +113,7 @@ def _explain(watch: Watch, where: str) -> int:
     if not path.exists():  # from the current folder, then
         path = Path(os.path.abspath(named[1]))
     file = relative_name(path, watch.folder) if path.exists() else named[1]
-    paragraphs = explain(watch, scan(watch, with_ignored=True), file, int(named[2]))
+    paragraphs = explain(watch, scan(watch, with_ignored=True).inventory, file, int(named[2]))
     print(for_terminal(f"{printable(file)}:{named[2]}"))
     for line in (line for text in paragraphs for line in wrap(printable(text), 79, "  ")):
         print(for_terminal(line))

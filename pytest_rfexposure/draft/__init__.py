@@ -1,1 +1,1 @@
-"""Draft a declaration from what a scan finds."""
+"""Write the model of a firmware's transmitters down as a declaration."""

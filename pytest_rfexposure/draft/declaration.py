@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, NamedTuple
 
-from ..text.display import counted, excerpt, listed, printable, wrap
-from ..watch.places import Place
-from .layout import Layout
-from .powers import RadioDraft
-from .radios import KINDS, UNKNOWN, Kind
-from .toml import inline
+from ..text.display import counted, printable, wrap
+from ..transmitters.bands import Bands
+from ..transmitters.builds import Build
+from ..transmitters.firmware import Firmware
+from ..transmitters.radios import FoundRadio
+from .channels import channels_of
+from .patterns import Patterns
+from .powers import tune_up
+from .toml import assignment
 
+Table = dict[str, Any]
 GAP = "FILL IN"
 #: What no firmware tells.
 QUESTIONS = {
@@ -18,76 +24,197 @@ QUESTIONS = {
     "gain": "the antenna's peak gain, as in 2 dBi",
     "tolerance": "how far the chip may exceed its setting, as in 1.5 dB",
 }
-_MOST_NAMED = 5
+#: What a radio is called, where that is not its link.
+RADIO_NAMES = {
+    "wifi-2.4": "wifi",
+    "wifi-5": "wifi-5g",
+    "802.15.4": "ieee802154",
+    "bluetooth-classic": "bluetooth",
+    "lorawan": "lora",
+    "lte-m": "cellular",
+    "2.4-ghz": "link-2g4",
+    "fsk": "subghz",
+}
+_MOST_DOUBTS = 6
 
 
-def lines(
-    name: str,
-    layout: Layout,
-    radios: Mapping[str, RadioDraft],
-    amplifiers: Sequence[Place],
-    answers: Mapping[str, str | None],
-) -> Iterator[str]:
-    def setting(key: str) -> str:
-        if answers[key] is None:
-            return f'{key} = "{GAP}"  # {QUESTIONS[key]}'
-        return f"{key} = {inline(answers[key])}"
+class Answers(NamedTuple):
+    """None where it was not given."""
 
-    yield "# A draft from `rfexposure init`. Hold it against the product and the lab's report."
-    yield from ("", "[device]", f"name = {inline(name)}", setting("distance"))
-    if layout.variants:
-        yield f"variants = {inline(layout.variants)}"
-    for kind, radio in radios.items() or [("", RadioDraft())]:
-        yield from _radio(KINDS.get(kind, UNKNOWN), radio, setting("gain"), setting("tolerance"))
-    if amplifiers:
-        yield ""
-        yield from _comment("An amplifier may follow the chip. If so, add `amplifier` to tune_up:")
-        yield from _places(amplifiers)
-    yield from ("", "[watch]")
-    if pins := layout.pins():
-        yield "# An SDK's own defaults are unseen. To stop the release when the SDK changes:"
-        yield f"# files = {inline(pins)}"
+    distance: str | None
+    gain: str | None
+    tolerance: str | None
+    markets: Sequence[str]
+    amplifier: str | None = None
+    #: Patterns for the build folders that lie about untracked.
+    leftovers: Sequence[str] = ()
 
 
-def _radio(kind: Kind, radio: RadioDraft, gain: str, tolerance: str) -> Iterator[str]:
-    yield from ("", f"[radio.{kind.name}]", gain)
-    yield from _comment(kind.remark)
-    yield f"channels = {inline(kind.bands or [GAP])}" + (
-        "" if kind.bands else "  # as in 902-928 MHz"
+class RadioDraft(NamedTuple):
+    settings: Table
+    #: By key: where its value came from.
+    remarks: dict[str, str]
+
+
+class Line(NamedTuple):
+    text: str
+    #: The radio whose power it reads from the firmware, if it does.
+    radio: str = ""
+
+
+def radio_draft(
+    radio: FoundRadio,
+    build: Build,
+    firmware: Firmware,
+    bands: Bands,
+    answers: Answers,
+    may_read: bool = True,
+) -> RadioDraft:
+    settings, chips, remark = channels_of(radio, build, answers.markets, bands)
+    power, why = tune_up(radio, chips, build, firmware, may_read)
+    if power and build.name:
+        power = _templated(power, build)
+    if power and answers.amplifier and not radio.amplifiers:
+        power = {"amplifier": answers.amplifier} | power
+    started = f"Started at {radio.starts[0].where}. " if radio.starts else ""
+    power_table = power | {"tolerance": answers.tolerance or GAP} if power else GAP
+    return RadioDraft(
+        settings | {"tune_up": power_table},
+        {next(iter(settings)): f"{started}{remark}".strip(), "tune_up": why},
     )
-    if kind.power_rules:
-        yield from _comment(f"The band's own limits. Keep your markets', and add {kind.needs}:")
-        yield f"# power_rules = {inline(kind.power_rules)}"
-    if radio.unread:
-        yield from _comment(
-            "No source reads these, so only the watch holds them. If one can ask for more than "
-            "tune_up, declare the chip's highest power instead:"
+
+
+def _templated(value: Any, build: Build) -> Any:
+    """With `{variant}` for the build's name in the paths of its own files."""
+    if isinstance(value, list):
+        return [_templated(item, build) for item in value]
+    if not isinstance(value, dict):
+        return value
+    table = {key: _templated(item, build) for key, item in value.items()}
+    if build.name and build.owns(str(table.get("file"))):
+        before, found, after = table["file"].rpartition(build.name)
+        table["file"] = f"{before}{{variant}}{after}" if found else after
+    return table
+
+
+class Draft:
+    def __init__(
+        self, firmware: Firmware, answers: Answers, unreadable: Collection[str] = ()
+    ) -> None:
+        """`unreadable` are radios whose sources do not work, so that their chips stand in."""
+        self._firmware, self._answers = firmware, answers
+        bands = Bands(firmware)
+        #: By radio and variant.
+        self.radios: dict[str, dict[str, RadioDraft]] = defaultdict(dict)
+        for build, radios in firmware.radios.items():
+            for radio in radios:
+                name = RADIO_NAMES.get(radio.link, radio.link)
+                draft = radio_draft(radio, build, firmware, bands, answers, name not in unreadable)
+                self.radios[name][build.name or ""] = draft
+        self.variants = sorted({variant for drafts in self.radios.values() for variant in drafts})
+        self._patterns = Patterns(self.variants)
+
+    def lines(self, name: str) -> Iterator[Line]:
+        yield Line(
+            "# A draft from `rfexposure init`. Hold it against the product and the lab's report."
         )
-        yield from _places(radio.unread)
-    if radio.lacking:
-        variants = counted(len(radio.lacking), "variant")
-        yield from _comment(
-            f"{GAP}: no power is read for {variants}: {listed(radio.lacking)}. Give each its own "
-            'tune_up under [variant."NAME".radio.' + kind.name + "], or exclude it."
+        yield from map(Line, self._device(name))
+        if not self.radios:
+            yield from map(Line, _no_radio())
+        groups = {radio: self._groups(drafts) for radio, drafts in self.radios.items()}
+        shared = {radio: own[0][0] for radio, own in groups.items() if self._is_in_all(radio)}
+        for radio, draft in shared.items():
+            yield from (Line(""), Line(f"[radio.{radio}]"), *_settings(radio, draft, ""))
+        for radio, own in groups.items():
+            for number, (draft, variants) in enumerate(own[radio in shared :], 1):
+                yield from self._group(radio, number, draft, variants, shared.get(radio))
+        yield from map(Line, self._watch())
+
+    def _device(self, name: str) -> Iterator[str]:
+        yield from ("", "[device]", *assignment("name", name))
+        for key in ("distance", "gain"):
+            (line,) = assignment(key, getattr(self._answers, key) or GAP)
+            yield line if getattr(self._answers, key) else f"{line}  # {QUESTIONS[key]}"
+        yield from assignment("markets", list(self._answers.markets))
+        if not self._answers.tolerance:
+            yield f"# Each tolerance below is {QUESTIONS['tolerance']}."
+        family = self._firmware.family
+        if family.variants and self.radios:
+            left_out = set(family.names) - set(self.variants)
+            exclude = {"exclude": Patterns(family.names).covering(left_out)} if left_out else {}
+            yield f"# {counted(len(self.variants), 'build')} with a radio."
+            for key, value in {**family.variants, **exclude}.items():
+                yield from assignment(f"variants.{key}", value)
+
+    def _is_in_all(self, radio: str) -> bool:
+        drafts = self.radios[radio]
+        has_one_shape = len({tuple(draft.settings) for draft in drafts.values()}) == 1
+        return has_one_shape and len(drafts) == len(self.variants)
+
+    def _groups(self, drafts: dict[str, RadioDraft]) -> list[tuple[RadioDraft, list[str]]]:
+        """The variants that have the same settings, the most first."""
+        groups: dict[str, tuple[RadioDraft, list[str]]] = {}
+        for variant, draft in drafts.items():
+            groups.setdefault(repr(draft.settings), (draft, []))[1].append(variant)
+        return sorted(groups.values(), key=lambda group: -len(group[1]))
+
+    def _group(
+        self,
+        radio: str,
+        number: int,
+        draft: RadioDraft,
+        variants: list[str],
+        shared: RadioDraft | None,
+    ) -> Iterator[Line]:
+        own = {
+            key: value
+            for key, value in draft.settings.items()
+            if not shared or shared.settings[key] != value
+        }
+        header = [
+            "",
+            f"[variant.{radio}-{number}]",
+            *assignment("names", self._patterns.covering(variants)),
+        ]
+        yield from map(Line, header)
+        remarks = (
+            draft.remarks if number == 1 and not shared else {"tune_up": draft.remarks["tune_up"]}
         )
-    if not radio.sources:
-        yield f'tune_up = "{GAP}"  # conducted power with its tolerance, as in 14 ± 1 dBm'
-        return
-    yield from ("", f"[radio.{kind.name}.tune_up]", tolerance)
-    if radio.amplifier:
-        yield f"amplifier = {inline(radio.amplifier)}"
-    if radio.sources[1:]:
-        yield from ("highest = [", *(f"  {inline(one)}," for one in radio.sources), "]")
-    else:
-        yield from (f"{key} = {inline(value)}" for key, value in radio.sources[0].items())
+        yield from _settings(radio, RadioDraft(own, remarks), f"radio.{radio}.")
+
+    def _watch(self) -> Iterator[str]:
+        if doubts := self._firmware.doubts:
+            yield from (
+                "",
+                "# These may transmit, and are not declared. If the product has one, add it.",
+            )
+        for evidence, why in doubts[:_MOST_DOUBTS]:
+            yield from _comment(f"{evidence.where}: {evidence.text}: {why}.", "  ")
+        if rest := doubts[_MOST_DOUBTS:]:
+            yield f"#   and {len(rest):,} more, which `rfexposure scan` lists"
+        yield from ("", "[watch]")
+        empty = self._firmware.inventory.empty_submodules
+        if excluded := [*self._answers.leftovers, *(f"/{name}/" for name in empty)]:
+            yield "# Build output that git does not track, and submodules that are not checked out."
+            yield from assignment("exclude", excluded)
+        if empty:
+            yield from assignment("files", empty)
 
 
-def _comment(text: str) -> Iterator[str]:
-    return (f"# {line}" for line in wrap(printable(text), 96) if line)
+def _no_radio() -> Iterator[str]:
+    yield from ("", "# No radio was found. `rfexposure scan` shows what was.", "[radio.main]")
+    yield f'protocol = "{GAP}"  # such as ble or wifi-2.4; or give channels instead'
+    yield f'tune_up = "{GAP}"  # as in 14 ± 1 dBm, or {{ chip = "nrf52840", tolerance = "1 dB" }}'
 
 
-def _places(places: Sequence[Place]) -> Iterator[str]:
-    for one in places[:_MOST_NAMED]:
-        yield printable(f"#   {one.file}:{one.line}: {excerpt(one.text, 70)}")
-    if rest := places[_MOST_NAMED:]:
-        yield f"#   and {len(rest):,} more, which `rfexposure scan` lists"
+def _settings(radio: str, draft: RadioDraft, prefix: str) -> Iterator[Line]:
+    for key, value in draft.settings.items():
+        yield from map(Line, _comment(draft.remarks.get(key, "")))
+        yield from (
+            Line(text, radio if "file" in repr(value) else "")
+            for text in assignment(prefix + key, value)
+        )
+
+
+def _comment(text: str, indent: str = "") -> Iterator[str]:
+    return (f"# {line}" for line in wrap(printable(text), 96, indent, indent) if line.strip())

@@ -1,109 +1,141 @@
-"""Choose each radio's sources, by trying to read them."""
+"""A radio's `tune_up`: its sources, the SDK's default or the chip's highest, and why that one."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
-from pathlib import Path
+import posixpath
+import re
+from collections.abc import Sequence
+from typing import Any
 
-from .. import own_hooks
-from ..declaration.device import read_device
-from ..declaration.document import Document
-from ..declaration.variants import members
-from ..errors import DeclarationError
-from ..readers.interface import FirmwareFiles
-from ..registry import Hook, Registry
-from ..watch.places import Place
-from .candidates import Candidates
-from .layout import Layout, Table
-from .toml import inline
+from ..catalogue.chips import Chip
+from ..text.display import listed, plain
+from ..text.languages import language_of
+from ..transmitters.builds import Build
+from ..transmitters.firmware import Firmware
+from ..transmitters.radios import Asked, FoundRadio
+from ..transmitters.requests import Level
 
-
-@dataclass
-class RadioDraft:
-    sources: list[Table] = field(default_factory=list)
-    amplifier: Table | None = None
-    #: Places that set its power, and that no source reads.
-    unread: list[Place] = field(default_factory=list)
-    #: Variants for which no source gives a power.
-    lacking: list[str] = field(default_factory=list)
+Table = dict[str, Any]
+_KCONFIG_FILE = re.compile(r"(?i).*\.conf|sdkconfig.*|.*defconfig|kconfig.*")
 
 
-class Trial:
-    """Reads a source as a declaration in the folder would."""
-
-    def __init__(self, folder: Path, layout: Layout) -> None:
-        self._folder, self._files = folder, FirmwareFiles(folder)
-        hooks = [
-            Hook("rules", "", own_hooks.pytest_rfexposure_rules),
-            Hook("readers", "", own_hooks.pytest_rfexposure_readers),
-        ]
-        self._registry = Registry(hooks, folder)
-        self._device = inline({"variants": layout.variants} if layout.variants else {})
-        self._tried: dict[str, frozenset[str]] = {}
-        self.variants = self._read({"highest": ["0 dBm"]})
-
-    def reads(self, source: Table) -> frozenset[str]:
-        """The variants for which it gives a power. A lone device is called ""."""
-        if (key := inline(source)) not in self._tried:
-            self._tried[key] = self._read(source)
-        return self._tried[key]
-
-    def _read(self, source: Table) -> frozenset[str]:
-        radio = {"channels": "1 GHz", "distance": "1 m", "tune_up": source | {"tolerance": "0 dB"}}
-        text = f"device = {self._device}\nradio.r = {inline(radio)}"
-        found = set()
-        with suppress(DeclarationError):
-            path = self._folder / "rf.toml"
-            document = Document(path, self._folder, self._registry, self._files, text)
-            for member in members(document, []):
-                with suppress(DeclarationError):
-                    read_device(member)
-                    member.faults.raise_any()
-                    found.add(member.variant or "")
-        return frozenset(found)
+def tune_up(
+    radio: FoundRadio, chips: Sequence[Chip], build: Build, firmware: Firmware, may_read: bool
+) -> tuple[Table | None, str]:
+    """With a sentence on where it came from. None if nothing tells the power."""
+    names = [chip.name for chip in chips]
+    highest: Table | None = {"chip": names if names[1:] else names[0]} if names else None
+    default = highest | {"sdk": radio.sdk.name} if highest and radio.sdk else None
+    if radio.basis == "firmware" and may_read:
+        return _read(radio, build, firmware, default or highest, highest)
+    if not highest:
+        return _without_a_chip(radio, firmware)
+    chip = _where(radio, chips)
+    if radio.basis == "sdk-default" and radio.sdk:
+        return default, f"Nothing sets the power, so it is the SDK's default. {chip}"
+    if radio.amplifiers:
+        return highest, f"The most that the amplifier gives. {chip}"
+    if unread := radio.at_run_time or radio.requests:
+        where = unread[0].request.evidence.where
+        return highest, f"The chip's highest, as the level that {where} sets cannot be read. {chip}"
+    return highest, f"The chip's highest, as no default is known. {chip}"
 
 
-def radios(folder: Path, places: Sequence[Place], layout: Layout) -> dict[str, RadioDraft]:
-    """By the catalogue's name for the kind of radio."""
-    trial, candidates = Trial(folder, layout), Candidates(places, layout)
-    known = [(one, entry) for one in places if (entry := one.reason.setter) and entry.radio]
-    asking = {entry.radio for _, entry in known if not entry.sdk}
-    found: dict[str, RadioDraft] = {}
-    ceilings: dict[str, list[Table]] = {}
-    for place, entry in known:
-        ways = candidates.ways(place, entry)
-        own = next((way for way in ways if all(map(trial.reads, way))), [])
-        kind = "lora" if entry.radio == "subghz" and "lora" in asking else entry.radio
-        radio = found.setdefault(kind, RadioDraft())
-        if entry.sdk and entry.radio in asking:
-            ceilings.setdefault(kind, []).extend(own)
-        elif own:
-            radio.sources += own
-        else:
-            radio.unread.append(place)
-        if entry.less and own:
-            less = own[0] | {"key": entry.less, "unit": f"-{entry.unit.removesuffix('m')}"}
-            radio.amplifier = less if trial.reads(own[0] | {"amplifier": less}) else None
-    for entry, source in layout.defaults():
-        if entry.radio not in found and trial.reads(source):
-            found[entry.radio] = RadioDraft([source])
-    for name, radio in found.items():
-        # Where a request is made at run time, the SDK's ceiling is all that bounds it.
-        radio.sources += ceilings.get(name, []) if radio.unread else []
-        radio.sources = _for_every_variant(radio.sources, trial)
-        read = frozenset[str]().union(*map(trial.reads, radio.sources))
-        radio.lacking = sorted(trial.variants - read) if radio.sources else []
-    return found
+def _where(radio: FoundRadio, chips: Sequence[Chip]) -> str:
+    lines = [radio.chips[chip] for chip in (*radio.amplifiers, *chips) if chip in chips]
+    evidence = next(filter(None, lines), None)
+    return f"Named at {evidence.where}." if evidence else "The chip is assumed: nothing names one."
 
 
-def _for_every_variant(sources: Iterable[Table], trial: Trial) -> list[Table]:
-    """A source that only some builds set falls back on the one that most do."""
-    unique = list({inline(one): one for one in sources}.values())
-    if not unique:
-        return []
-    base = max(unique, key=lambda one: len(trial.reads(one)))
-    return [
-        one if trial.reads(base) <= trial.reads(one) else one | {"default": base} for one in unique
+def _without_a_chip(radio: FoundRadio, firmware: Firmware) -> tuple[Table | None, str]:
+    """Zephyr's default for Bluetooth is the same on every Nordic chip."""
+    setter = firmware.inventory.judge.rules.by_id["bt-ctlr-tx-pwr-choice"]
+    switches = [
+        one.file for one in radio.starts if one.text == "CONFIG_BT" and one.file.endswith(".conf")
     ]
+    if not switches or radio.requests:
+        return None, "Nothing names its chip, or gives a power that can be read."
+    source = {
+        "file": switches[0],
+        "key": setter.pattern,
+        "unit": setter.unit,
+        "default": setter.default,
+    }
+    return (
+        source,
+        "Nothing sets the power or names the chip, so it is Zephyr's default on Nordic's.",
+    )
+
+
+def _read(
+    radio: FoundRadio,
+    build: Build,
+    firmware: Firmware,
+    otherwise: Table | None,
+    highest: Table | None,
+) -> tuple[Table, str]:
+    levels = [(one, level) for one in radio.readable for level in one.levels or ()]
+    sources = [_source(asked, level, build) for asked, level in levels]
+    why = f"As set in {listed([*dict.fromkeys(level.origin.where for _, level in levels)], 3)}."
+    if radio.may_keep_the_default and otherwise:
+        sources.append(otherwise)
+        why += " That may not always apply, so the default counts too."
+    sources = _merged(sources)
+    table = {"highest": sources} if sources[1:] else sources[0]
+    if highest and max(level.dbm for _, level in levels) > (radio.highest_dbm or 0):
+        table, why = {"lowest": [table, highest]}, f"{why} The chip gives no more than its highest."
+    return table | _path_loss(radio.readable[0], firmware), why
+
+
+def _merged(sources: list[Table]) -> list[Table]:
+    """Each once. Those that differ only in their `map` become one."""
+    merged: dict[str, Table] = {}
+    for source in sources:
+        same = merged.setdefault(repr({**source, "map": None}), source)
+        if "map" in source:
+            same["map"] = same["map"] | source["map"]
+    return list(merged.values())
+
+
+def _source(asked: Asked, level: Level, build: Build) -> Table:
+    scale = (
+        {"map": {level.constant: f"{plain(level.dbm)} dBm"}}
+        if level.constant
+        else {"unit": level.unit}
+    )
+    if not level.place:
+        return {**build.source, "key": level.key, **scale}
+    file, site = level.place.file, level.place.site
+    kind = language_of(file).kind
+    if site.kind == "call":
+        position = (level.place.reason.positions or (0,))[0]
+        return {"file": file, "format": "regex", "key": _argument(site.name, position), **scale}
+    if kind == "ini" and build.source:
+        return {**build.source, "key": level.key, **scale}
+    if _KCONFIG_FILE.fullmatch(posixpath.basename(file)) and kind != "c":
+        return {"file": file, "key": level.key, **scale}
+    if kind == "devicetree":
+        return {"file": file, "key": f"{site.path[-1].lstrip('&')}/{level.key}", **scale}
+    is_plain_c = file.endswith((".h", ".c", ".hpp", ".cpp")) and not site.function
+    if is_plain_c and not any(one.startswith(("#", "else")) for one in site.conditions):
+        return {"file": file, "key": level.key, **scale}
+    value = r"([\w.-]+)" if level.constant else r"(-?\d[\w.]*)\b(?!\s*\*)"
+    return {"file": file, "format": "regex", "key": rf"\b{level.key}\b[\s=:(\"']+{value}", **scale}
+
+
+def _argument(function: str, position: int) -> str:
+    """A pattern for one argument of each call."""
+    earlier = rf"(?:(?:[^,();]|\([^()]*\))*,){{{position}}}" if position else ""
+    return rf"\b{function}\s*\({earlier}([^,)]*)"
+
+
+def _path_loss(asked: Asked, firmware: Firmware) -> Table:
+    """Silicon Labs' level is a radiated one, from which the stack takes the path's gain."""
+    place = asked.request.place
+    setter = place.reason.setter
+    if not setter or not any(
+        (one.name, one.file) == (setter.less, place.file) for one in firmware.inventory.places
+    ):
+        return {}
+    unit = f"-{setter.unit.removesuffix('m')}"
+    return {"amplifier": {"file": place.file, "key": setter.less, "unit": unit}}

@@ -1,9 +1,12 @@
-"""TOML values on one line, which the library writes as tables of their own."""
+"""TOML as a person would write it. The library writes every table under a heading of its own."""
 
 from __future__ import annotations
 
 import json
 import re
+from collections.abc import Iterator
+
+_WIDTH = 100
 
 
 def inline(value: object) -> str:
@@ -19,3 +22,19 @@ def inline(value: object) -> str:
 
 def _key(key: str) -> str:
     return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else inline(key)
+
+
+def assignment(key: str, value: object) -> Iterator[str]:
+    """`key = value`, on several lines where one would be long."""
+    if len(line := f"{key} = {inline(value)}") <= _WIDTH or not isinstance(value, (list, dict)):
+        yield line
+    elif isinstance(value, dict):
+        for inner, item in value.items():
+            yield from assignment(f"{key}.{_key(inner)}", item)
+    else:
+        rows = [" "]
+        for item in map(inline, value):
+            if rows[-1].strip() and len(rows[-1]) + len(item) + 2 > _WIDTH:
+                rows.append(" ")
+            rows[-1] += f" {item},"
+        yield from (f"{key} = [", *rows, "]")

@@ -14,6 +14,9 @@ from .places import Place
 
 #: Stands for the file of the places that are facts of the whole firmware.
 ANYWHERE = "(anywhere)"
+#: How the places start that say which chips a firmware has, and which protocols it starts.
+HAS, STARTS = "has", "starts"
+_FACT = re.compile(rf"({HAS} the \w+ \S+|{STARTS} \S+)(?: @ (.*))?")
 _IN_FUNCTION = re.compile(r"(.*): (\w+)\(\)")
 _BOARDS = re.compile(r"(?i)(?:^|/)(?:boards?|variants?|targets?|shields?|products?|devices?|socs)/")
 _CHOSEN_BY_NAME = re.compile(
@@ -81,7 +84,7 @@ def compare(
     for file in [file for file in now if file not in before]:
         if renamed := gone[identity(file, (place.locked for place in now[file]))]:
             before[file] = before.pop(renamed.pop())
-    return [
+    differences = [
         difference
         for file in sorted({*before, *now})
         for difference in (
@@ -89,6 +92,31 @@ def compare(
             *_swapped(file, before[file], now[file]),
         )
     ]
+
+    return list(_less_harmless_facts(differences, before))
+
+
+def _less_harmless_facts(
+    differences: Iterable[Difference], approved: Mapping[str, Sequence[Approved]]
+) -> Iterator[Difference]:
+    """A transmitter that is gone raises nothing. Nor does a new board with an approved chip."""
+    facts = [
+        (file, fact)
+        for file, own in approved.items()
+        for one in own
+        if (fact := _FACT.fullmatch(one.text))
+    ]
+    known = {fact[1] for _, fact in facts}
+    boards = {(file, fact[2]) for file, fact in facts if file != ANYWHERE}
+    for difference in differences:
+        file, old, new = difference
+        if new is None:
+            is_harmless = bool(_FACT.fullmatch(old or ""))
+        else:
+            fact = _FACT.fullmatch(new.locked)
+            is_harmless = fact is not None and fact[1] in known and (file, fact[2]) not in boards
+        if not is_harmless:
+            yield difference
 
 
 def _name_for_build(file: str) -> str:

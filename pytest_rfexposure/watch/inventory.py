@@ -14,7 +14,7 @@ from ..text.display import listed
 from ..text.files import relative_name
 from .decide.judge import Judge
 from .files.digests import digest_of
-from .files.index import Index, Progress
+from .files.index import Index, Noted, Progress
 from .files.listing import FileList, commit_of
 from .places import Place
 from .scan import Ignored, Scan
@@ -30,6 +30,7 @@ class Inventory(NamedTuple):
     ignored: list[Ignored]
     contents: Index
     judge: Judge
+    empty_submodules: list[str]
 
 
 def take(
@@ -38,6 +39,7 @@ def take(
     edition: int = NEWEST_EDITION,
     progress: Progress | None = None,
     with_ignored: bool = False,
+    noted: Noted | None = None,
 ) -> Inventory:
     """Raises `InputError` for a firmware that is too large."""
     files, gaps = FileList(watch.folder, root, watch.exclude), []
@@ -52,12 +54,18 @@ def take(
         )
     judge = _judge_of(edition)(watch.names, with_ignored)
     firmware = {name: path for name, path in files.files.items() if name not in watch.own}
-    index = Index(firmware, judge, progress)
+    index = Index(firmware, judge, progress, noted)
     gaps += [f"{cause}. Mend that, or list it in `exclude`" for cause in index.unreadable]
     scan = Scan(index, judge)
     places = scan.places(progress)
     return Inventory(
-        places, files.files, gaps, scan.ignored() if with_ignored else [], index, judge
+        places,
+        files.files,
+        gaps,
+        scan.ignored() if with_ignored else [],
+        index,
+        judge,
+        files.empty_submodules,
     )
 
 

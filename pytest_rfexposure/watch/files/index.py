@@ -24,6 +24,8 @@ from .contents import CODE, NOT_SETTINGS, PROGRAMS
 from .listing import too_large
 
 Progress = Callable[[int, int], None]
+#: Picks from a vocabulary the names that some other reader of the files cares for.
+Noted = Callable[[bytes], set[str]]
 
 _TESTS = re.compile(r"(?i)(?:^|/)(?:tests?|unittests?|mocks?)/|(?:^|/)test_[^/]*$")
 _IN_COMMENT = re.compile(r"^\s*(?://|\* |# )|\s//\s[^\"]*$|/\*(?!.*\*/)[^\"]*$")
@@ -61,6 +63,7 @@ class File:
         self.words = words
         #: Those of them that a rule may match.
         self.telling: list[str] = []
+        self.noted: list[str] = []
         #: The rules for commands that match somewhere in it.
         self.commands: list[WatchRule] = []
         self.is_test = bool(_TESTS.search(name))
@@ -115,7 +118,13 @@ class File:
 
 
 class Index:
-    def __init__(self, paths: Mapping[str, Path], sieve: Sieve, progress: Progress | None) -> None:
+    def __init__(
+        self,
+        paths: Mapping[str, Path],
+        sieve: Sieve,
+        progress: Progress | None,
+        noted: Noted | None = None,
+    ) -> None:
         self.rules = sieve.rules
         self.paths = paths
         self.files: list[File] = []
@@ -125,6 +134,7 @@ class Index:
         self.unreadable: list[str] = []
         self.text_of = lru_cache(maxsize=8)(self._text_of)
         self._sieve = sieve
+        self._noted = noted
         self._commands = contents.CommandSearch(self.rules.commands)
         self._waiting: list[tuple[File, set[bytes]]] = []
         self._read_all(progress)
@@ -185,10 +195,12 @@ class Index:
 
     def _sift(self) -> None:
         """Tell each waiting file which of its words a rule may match."""
-        vocabulary = set[bytes]().union(*(words for _, words in self._waiting))
-        telling = set(map(str.encode, self._sieve.telling_among(b" %s " % b" ".join(vocabulary))))
+        vocabulary = b" %s " % b" ".join(set[bytes]().union(*(words for _, words in self._waiting)))
+        telling = set(map(str.encode, self._sieve.telling_among(vocabulary)))
+        noted = set(map(str.encode, self._noted(vocabulary) if self._noted else ()))
         for file, words in self._waiting:
             file.telling = sorted(map(bytes.decode, telling & words))
+            file.noted = sorted(map(bytes.decode, noted & words))
         self._waiting = []
 
     def mentioning(self, names: Collection[str]) -> Iterator[tuple[File, list[str]]]:

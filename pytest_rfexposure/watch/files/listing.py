@@ -179,6 +179,26 @@ class FileList:
         return is_new and not Path(os.path.realpath(link.parent)).is_relative_to(target)
 
 
+def untracked_build_folders(folder: Path) -> list[str]:
+    """Those that a build has left behind, and that git neither tracks nor ignores."""
+    marks = ("CMakeCache.txt", "build.ninja", "CACHEDIR.TAG", "project.checksum")
+    found = {
+        path.parent
+        for depth in ("*", "*/*")
+        for mark in marks
+        for path in folder.glob(f"{depth}/{mark}")
+    }
+    names = sorted(relative_name(path, folder) for path in found)
+    if not any((one / ".git").exists() for one in (folder, *folder.parents)):
+        return names
+    return [
+        name
+        for name in names
+        if not git(folder, "ls-files", "--", name)
+        and git(folder, "ls-files", "-o", "--exclude-standard", "--", name)
+    ]
+
+
 def commit_of(folder: Path) -> str | None:
     """Of a submodule or another repository: what is checked out, or else what is recorded."""
     if (folder / ".git").exists():

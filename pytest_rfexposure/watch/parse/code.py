@@ -36,6 +36,7 @@ _NODE_TOKEN = re.compile(
     rf'"[ ]*"|/[a-z-]+/|[A-Za-z_#][\w,@#+-]*(?=\s*(?:=|$))|\w+|{c_tokens.OPERATOR}'
 )
 _NO_TOKENS = (IF, ELSE, ENDIF, "\\")
+_DECLARED = re.compile(r"[ \t]+\w+\s*;")
 _INCLUDE = re.compile(r"[ \t]*(?:#[ \t]*include|/include/)\b")
 
 
@@ -106,6 +107,13 @@ class Code:
                 line = self._text[line_start : start + len(file_name) + 1]
                 for path in references_in(line, file_name):
                     yield Reference(self._line(start), path, self._directives.conditions(start))
+
+    def objects_of(self, type_name: str) -> Iterator[Site]:
+        """Each `Type name;`, which gives no value and so is no site of its own."""
+        for start, end in occurrences(type_name, self._text):
+            is_live = self._skeleton[start] != " " and not self._directives.is_dead(start)
+            if is_live and _DECLARED.match(self._skeleton, end) and (holder := self._holder(start)):
+                yield self._placed(Site("assign", type_name, [[]], 0), start, holder)
 
     def steps_of(self, function: Function) -> Iterator[Step]:
         head = next(one for one, its in self._functions.items() if its is function and one.is_head)

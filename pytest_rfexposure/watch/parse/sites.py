@@ -94,6 +94,11 @@ def is_boolean(value: Tokens) -> bool:
     return len(value) == 1 and value[0].lower() in _BOOLEANS
 
 
+def is_off(value: Tokens) -> bool:
+    """Whether a flag with this value is switched off."""
+    return "".join(value).strip("()\"'").lower() in ("0", "n", "no", "false", "off")
+
+
 def has_number(value: Tokens) -> bool:
     return any(token.strip("\"'-+")[:1].isdigit() for token in value)
 

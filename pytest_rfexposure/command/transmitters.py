@@ -1,0 +1,65 @@
+"""The firmware's transmitters as `rfexposure scan` shows them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..text.display import counted, listed, plain, printable
+from ..transmitters.firmware import Firmware, evidence_of
+from ..transmitters.radios import FoundRadio
+
+_BASES = {
+    "firmware": "as the firmware sets it",
+    "sdk-default": "the SDK's default",
+    "chip-maximum": "the most that it can send",
+}
+
+
+def transmitter_fields(firmware: Firmware) -> list[dict[str, Any]]:
+    """One entry for each radio, with the builds that have it alike; then what is not identified."""
+    alike: dict[tuple[object, ...], tuple[FoundRadio, list[str]]] = {}
+    for build, radios in firmware.radios.items():
+        for radio in radios:
+            key = radio.link, frozenset(radio.chips), radio.basis, radio.dbm
+            alike.setdefault(key, (radio, []))[1].extend(filter(None, [build.name]))
+    found = [
+        {
+            "protocol": radio.link,
+            "chips": [chip.name for chip in radio.chips if chip not in radio.amplifiers],
+            "amplifiers": [chip.name for chip in radio.amplifiers],
+            "sdk": radio.sdk and radio.sdk.name,
+            "power_dbm": radio.dbm,
+            "basis": radio.basis,
+            "builds": list(map(printable, builds)),
+            "lines": [*dict.fromkeys(evidence.where for evidence in evidence_of(radio))],
+            "doubt": None,
+        }
+        for radio, builds in alike.values()
+    ]
+    unknown = dict.fromkeys(("protocol", "sdk", "power_dbm", "basis"))
+    return sorted(found, key=lambda fields: str(fields["protocol"])) + [
+        unknown
+        | {"chips": [], "amplifiers": [], "builds": [], "lines": [evidence.where]}
+        | {"doubt": printable(f"{evidence.text}: {why}")}
+        for evidence, why in firmware.doubts
+    ]
+
+
+def transmitter_lines(firmware: Firmware) -> Iterator[str]:
+    found = transmitter_fields(firmware)
+    yield "Transmitters:" if found else "No transmitter was found."
+    for fields in found:
+        if fields["doubt"]:
+            yield f"  not identified: {fields['doubt']}"
+        else:
+            chips = " + ".join(
+                filter(None, map(" or ".join, (fields["chips"], fields["amplifiers"])))
+            )
+            level = "an unknown power"
+            if fields["basis"]:
+                level = f"{plain(fields['power_dbm'])} dBm, {_BASES[fields['basis']]}"
+            builds = f", in {counted(len(fields['builds']), 'build')}" if fields["builds"] else ""
+            yield f"  {fields['protocol']} on {chips or 'an unknown chip'}: {level}{builds}"
+        yield f"    shown by {listed(fields['lines'], 3)}"
+    yield ""

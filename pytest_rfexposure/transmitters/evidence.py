@@ -1,0 +1,33 @@
+"""A line that shows something of the firmware's transmitters."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..text.display import excerpt, printable
+from ..watch.parse.sites import Site
+
+
+class Evidence(NamedTuple):
+    #: From the firmware's folder.
+    file: str
+    line: int
+    #: The name that shows it.
+    text: str
+    #: What the line stands under, as a site has it.
+    conditions: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, file: str, site: Site, text: str = "") -> Evidence:
+        return cls(file, site.line, excerpt(text or site.name, 60), site.conditions)
+
+    @property
+    def where(self) -> str:
+        return printable(f"{self.file}:{self.line}")
+
+
+class Doubt(NamedTuple):
+    """A sign of a transmitter that is not in the model, and why it is not."""
+
+    evidence: Evidence
+    why: str

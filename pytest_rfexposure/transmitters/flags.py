@@ -1,0 +1,78 @@
+"""What a firmware's own flags are set to, in each build."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..watch.files.index import Index
+from ..watch.parse.sites import Tokens, is_off
+from .builds import Build
+from .evidence import Evidence
+from .marks import chips_in
+
+#: An SDK or a compiler may define these where the repository does not show it.
+_GIVEN_BY_THE_SDK = re.compile(
+    r"_|(?:CONFIG_)?(?:ARDUINO|ARCH|ESP|IDF|SOC|BOARD|TARGET|PICO|PLATFORM|NRF|STM|SL|DT|MYNEWT)"
+    r"|CONFIG_(?:BT|WIFI|NET|NIMBLE|BLUEDROID|LWIP|OPENTHREAD|IEEE|MPSL)|SOFTDEVICE|[^A-Z]"
+)
+
+
+class Definition(NamedTuple):
+    evidence: Evidence
+    value: Tokens
+    #: It is set outright, and not by a default, a condition or a `select`.
+    is_sure: bool
+
+
+class Flags:
+    def __init__(self, index: Index, names: Iterable[str]) -> None:
+        self.definitions: dict[str, list[Definition]] = defaultdict(list)
+        #: The Kconfig symbols that the project declares itself.
+        self._declared: set[str] = set()
+        for file, found in index.mentioning(set(names)):
+            for name in found if not file.is_test and file.kind != "other" else ():
+                if file.kind == "kconfig" and re.search(rf"config\s+{name[7:]}\b", file.text):
+                    self._declared.add(name)
+                if file.is_program and not any(file.settings_of(name)):
+                    continue
+                for site in file.parsed.mentioning(name):
+                    if (site.kind, site.name) == (
+                        "define",
+                        name,
+                    ) and site.operator != "is undefined":
+                        is_sure = site.operator == "=" and not site.conditions
+                        definition = Definition(Evidence.of(file.name, site), site.value, is_sure)
+                        self.definitions[name].append(definition)
+
+    def state(self, build: Build, name: str, only_if_defined: bool) -> bool | None:
+        """Whether the flag is on in a build; None if that is not known."""
+
+        def is_on(value: Tokens) -> bool:
+            return not is_off(value) or (only_if_defined and not name.startswith("CONFIG_"))
+
+        if name in build.defines:
+            return is_on(build.defines[name].value)
+        definitions = [
+            one for one in self.definitions.get(name, ()) if build.has(one.evidence.file)
+        ]
+        if any(is_on(definition.value) for definition in definitions):
+            is_sure = (
+                len(definitions) == 1
+                and definitions[0].is_sure
+                and build.owns(definitions[0].evidence.file)
+            )
+            return True if is_sure else None
+        is_the_projects = bool(self.definitions.get(name)) or name in self._declared
+        is_the_sdks = bool(_GIVEN_BY_THE_SDK.match(name) or chips_in(name)[0])
+        if is_the_sdks and not (is_the_projects and (build.defines or name in self._declared)):
+            return None
+        return False
+
+    def turning_on(self, names: Iterable[str]) -> list[Evidence]:
+        on = (
+            one for name in names for one in self.definitions.get(name, ()) if not is_off(one.value)
+        )
+        return [definition.evidence for definition in on]

@@ -1,0 +1,117 @@
+"""The switches and calls that start a protocol. A prototype, or a chip's ability, starts none."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+from functools import cache
+from typing import NamedTuple
+
+from ..catalogue.chips import Chip, chips
+from ..catalogue.tables import table
+from ..text.languages import without_comments
+from ..watch.files.index import File, Index
+from ..watch.parse.lines import numbered
+from ..watch.parse.sites import is_off
+from .evidence import Evidence
+from .libraries import Libraries
+
+_MANIFESTS = ("Cargo.toml", "idf_component.yml", ".slcp")
+
+
+class StartRule(NamedTuple):
+    #: "calls", "switches" or "uses".
+    kind: str
+    receiver: str
+    pattern: str
+    link: str
+    sdk: str | None
+    #: What to take if the firmware names no chip that can send it.
+    chip: Chip | None
+
+
+class Start(NamedTuple):
+    rule: StartRule
+    evidence: Evidence
+
+
+@cache
+def start_rules() -> list[StartRule]:
+    return [
+        StartRule(
+            kind,
+            name.rpartition(".")[0],
+            name.rpartition(".")[2],
+            row["sends"],
+            row.get("sdk"),
+            chips()[row["chip"]] if "chip" in row else None,
+        )
+        for row in table("starts")["start"]
+        for kind in ("calls", "switches", "uses")
+        for name in row.get(kind, ())
+    ]
+
+
+def stems() -> set[str]:
+    """A part of each rule that stands in any file that has it."""
+    return {_plain_part(rule.pattern) for rule in start_rules() if not rule.receiver}
+
+
+def receivers() -> set[str]:
+    """Of the calls whose own names are as common as `begin`."""
+    return {rule.receiver for rule in start_rules() if rule.receiver}
+
+
+def _plain_part(pattern: str) -> str:
+    return max(re.split(r"\W", pattern), key=len)
+
+
+def starts_in(index: Index, libraries: Libraries) -> Iterator[Start]:
+    for file in index.files:
+        if file.noted and file.kind not in ("other", "patch") and libraries.is_built(file):
+            is_own = not libraries.is_in_one(file)
+            if file.is_program:
+                yield from _calls(file)
+            if is_own:
+                yield from _switches(file)
+            if is_own and file.name.endswith(_MANIFESTS):
+                yield from _uses(file)
+
+
+def _calls(file: File) -> Iterator[Start]:
+    noted = set(file.noted)
+    for rule in (one for one in start_rules() if one.kind == "calls"):
+        names = (
+            [name for name in file.noted if fnmatchcase(name, rule.pattern)]
+            if "*" in rule.pattern
+            else []
+        )
+        if (
+            rule.receiver or rule.pattern
+        ) in noted and b" %s " % rule.pattern.encode() in file.words:
+            names = [rule.pattern]
+        for name in (one for one in names if any(file.uses(one, r"\s*\("))):
+            for site in file.parsed.mentioning(name):
+                is_its = not rule.receiver or site.path[-1:] == (rule.receiver,)
+                is_run = site.function or file.kind == "python"
+                if site.kind == "call" and site.name == name and is_its and is_run:
+                    text = ".".join(filter(None, (rule.receiver, name)))
+                    yield Start(rule, Evidence.of(file.name, site, f"{text}()"))
+
+
+def _switches(file: File) -> Iterator[Start]:
+    for rule in start_rules():
+        if rule.kind == "switches" and rule.pattern in file.noted:
+            for site in file.parsed.mentioning(rule.pattern):
+                is_given = site.operator in ("=", "defaults to") and not is_off(site.value)
+                if (site.kind, site.name) == ("define", rule.pattern) and is_given:
+                    yield Start(rule, Evidence.of(file.name, site))
+
+
+def _uses(file: File) -> Iterator[Start]:
+    rules = {rule.pattern: rule for rule in start_rules() if rule.kind == "uses"}
+    for number, line in numbered(without_comments(file.text, file.language)):
+        named = re.match(r"\W*(?:id:\s*|[\w-]+/)?([\w-]+)", line)
+        if named and named[1] in rules and "optional" not in line:
+            yield Start(rules[named[1]], Evidence(file.name, number, named[1]))
