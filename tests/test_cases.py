@@ -65,7 +65,8 @@ def assert_matches(actual, expected):
 def test_results(folder, name):
     case = CASES[name]
     results = folder.check(case["declaration"], files_of(case, folder))
-    assert case.get("count", {}).items() <= Counter(result.check for result in results).items()
+    counts = Counter(result.check for result in results)
+    assert {check: counts[check] for check in case.get("count", {})} == case.get("count", {})
     if "ids" in case:
         assert sorted(result.name for result in results) == sorted(case["ids"])
     for expected in map(dict, case["expect"]):

@@ -96,7 +96,8 @@ def _report(path: Path, firmware: Firmware, draft: Draft, lines: Sequence[str]) 
         if "submodule" not in gap
     )
     if empty := firmware.inventory.empty_submodules:
-        yield f"{counted(len(empty), 'submodule')} not checked out, so a radio in one is unseen: {listed(empty, 2)}."
+        submodules = counted(len(empty), "submodule")
+        yield f"{submodules} not checked out, so a radio there is unseen: {listed(empty, 2)}."
     if gaps := [str(number) for number, line in enumerate(lines, 1) if GAP in line]:
         yield f'It fails until each "{GAP}" is filled in: line {listed(gaps, 12)}.'
     yield "Read it, then run `rfexposure approve`, and `rfexposure check` in CI."

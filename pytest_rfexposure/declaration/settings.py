@@ -320,7 +320,10 @@ MARKETS = _names(
 PROTOCOL = _scalar(
     "protocol",
     values.protocol,
-    said("What the radio speaks. That supplies its channels in each market.", ref("protocolName")),
+    said(
+        "What the radio speaks. That supplies its channels in each market.",
+        either(ref("protocolName")),
+    ),
     str,
     effects.rechecks,
 )

@@ -36,6 +36,8 @@ RADIO_NAMES = {
     "fsk": "subghz",
 }
 _MOST_DOUBTS = 6
+#: Beyond so many groups of variants, those whose powers are nearly the same are made one.
+_FEW_GROUPS, _NEARLY_DB = 3, 1.0
 
 
 class Answers(NamedTuple):
@@ -54,6 +56,12 @@ class RadioDraft(NamedTuple):
     settings: Table
     #: By key: where its value came from.
     remarks: dict[str, str]
+    #: Its power, if a chip gives that.
+    chip_dbm: float | None = None
+
+
+#: The variants that have one radio alike.
+Group = tuple[RadioDraft, list[str]]
 
 
 class Line(NamedTuple):
@@ -81,6 +89,7 @@ def radio_draft(
     return RadioDraft(
         settings | {"tune_up": power_table},
         {next(iter(settings)): f"{started}{remark}".strip(), "tune_up": why},
+        radio.dbm if power and "chip" in power else None,
     )
 
 
@@ -142,7 +151,8 @@ class Draft:
         if family.variants and self.radios:
             left_out = set(family.names) - set(self.variants)
             exclude = {"exclude": Patterns(family.names).covering(left_out)} if left_out else {}
-            yield f"# {counted(len(self.variants), 'build')} with a radio."
+            others = " The others are simulators or tests, or show no radio." if left_out else ""
+            yield f"# {counted(len(self.variants), 'build')} with a radio.{others}"
             for key, value in {**family.variants, **exclude}.items():
                 yield from assignment(f"variants.{key}", value)
 
@@ -151,12 +161,15 @@ class Draft:
         has_one_shape = len({tuple(draft.settings) for draft in drafts.values()}) == 1
         return has_one_shape and len(drafts) == len(self.variants)
 
-    def _groups(self, drafts: dict[str, RadioDraft]) -> list[tuple[RadioDraft, list[str]]]:
+    def _groups(self, drafts: dict[str, RadioDraft]) -> list[Group]:
         """The variants that have the same settings, the most first."""
-        groups: dict[str, tuple[RadioDraft, list[str]]] = {}
+        groups: dict[str, Group] = {}
         for variant, draft in drafts.items():
             groups.setdefault(repr(draft.settings), (draft, []))[1].append(variant)
-        return sorted(groups.values(), key=lambda group: -len(group[1]))
+        found = list(groups.values())
+        return sorted(
+            _merged(found) if len(found) > _FEW_GROUPS else found, key=lambda one: -len(one[1])
+        )
 
     def _group(
         self,
@@ -199,6 +212,43 @@ class Draft:
             yield from assignment("exclude", excluded)
         if empty:
             yield from assignment("files", empty)
+
+
+def _merged(groups: list[Group]) -> list[Group]:
+    """Groups whose chips give nearly the same power become one, with a list of those chips."""
+    merged: list[Group] = []
+    for draft, variants in sorted(groups, key=lambda group: -(group[0].chip_dbm or 0)):
+        index = next((n for n, (other, _) in enumerate(merged) if _may_join(draft, other)), None)
+        if index is None:
+            merged.append((draft, variants))
+            continue
+        stronger, others = merged[index]
+        powers = [one.settings["tune_up"] for one in (stronger, draft)]
+        names = [
+            power["chip"] if isinstance(power["chip"], list) else [power["chip"]]
+            for power in powers
+        ]
+        power = powers[0] | {"chip": list(dict.fromkeys(names[0] + names[1]))}
+        if powers[0].get("sdk") != powers[1].get("sdk"):
+            power.pop("sdk", None)
+        remarks = stronger.remarks | {
+            "tune_up": "The highest of these builds' chips, which differ little."
+        }
+        merged[index] = (
+            RadioDraft(stronger.settings | {"tune_up": power}, remarks, stronger.chip_dbm),
+            others + variants,
+        )
+    return merged
+
+
+def _may_join(draft: RadioDraft, stronger: RadioDraft) -> bool:
+    if draft.chip_dbm is None or stronger.chip_dbm is None:
+        return False
+    is_alike = draft.settings | {"tune_up": None} == stronger.settings | {"tune_up": None}
+    # Wi-Fi's default is the chip's highest, so the SDK may be dropped.
+    sdks = {one.settings["tune_up"].get("sdk") for one in (draft, stronger)}
+    has_one_basis = len(sdks) == 1 or str(draft.settings.get("protocol")).startswith("wifi")
+    return is_alike and has_one_basis and stronger.chip_dbm - draft.chip_dbm <= _NEARLY_DB
 
 
 def _no_radio() -> Iterator[str]:

@@ -75,7 +75,7 @@ def _read(
     highest: Table | None,
 ) -> tuple[Table, str]:
     levels = [(one, level) for one in radio.readable for level in one.levels or ()]
-    sources = [_source(asked, level, build) for asked, level in levels]
+    sources = [_source(level, build) for _, level in levels if not _is_overlaid(level, levels)]
     why = f"As set in {listed([*dict.fromkeys(level.origin.where for _, level in levels)], 3)}."
     if radio.may_keep_the_default and otherwise:
         sources.append(otherwise)
@@ -85,6 +85,14 @@ def _read(
     if highest and max(level.dbm for _, level in levels) > (radio.highest_dbm or 0):
         table, why = {"lowest": [table, highest]}, f"{why} The chip gives no more than its highest."
     return table | _path_loss(radio.readable[0], firmware), why
+
+
+def _is_overlaid(level: Level, levels: Sequence[tuple[Asked, Level]]) -> bool:
+    """Whether it is in `sdkconfig.defaults`, and a chip's own file beside that has a higher one."""
+    own_file = f"{level.origin.file}."
+    return any(
+        other.origin.file.startswith(own_file) and other.dbm > level.dbm for _, other in levels
+    )
 
 
 def _merged(sources: list[Table]) -> list[Table]:
@@ -97,7 +105,7 @@ def _merged(sources: list[Table]) -> list[Table]:
     return list(merged.values())
 
 
-def _source(asked: Asked, level: Level, build: Build) -> Table:
+def _source(level: Level, build: Build) -> Table:
     scale = (
         {"map": {level.constant: f"{plain(level.dbm)} dBm"}}
         if level.constant

@@ -71,10 +71,9 @@ class Firmware:
     def flags(self) -> Flags:
         shown = [sign.evidence for sign in self.signs] + [start.evidence for start in self.starts]
         tested = [evidence.conditions for evidence in shown]
-        tested += (place.conditions for place in self.inventory.places if place.site.kind == "call")
-        return Flags(
-            self.inventory.contents, (name for one in tested for name in conditions.flags_in(one))
-        )
+        tested += (request.place.conditions for request in self.requests.found)
+        names = {name for one in tested for name in conditions.flags_in(one)}
+        return Flags(self.inventory.contents, names, self._libraries)
 
     def own_files(self) -> Iterator[File]:
         """The product's own, and those of the libraries that it uses."""
@@ -197,19 +196,36 @@ class Firmware:
 
     @cached_property
     def _shared_signs(self) -> list[Sign]:
-        """Less the drivers of a kind of chip that each build chooses for itself."""
-        own = [sign.chip for signs in self._own_signs.values() for sign in signs if sign.chip]
-        named = {
-            link for chip in own if chip.kind in ("transceiver", "modem") for link in chip.sends
-        }
-        named_amplifiers = any(chip.kind == "amplifier" for chip in own)
-        return [
-            sign
-            for sign in self.signs
-            if sign.chip and not self.family.builds[0].is_claimed(sign.evidence.file)
-            if sign.is_setting
-            or not (named_amplifiers if sign.chip.kind == "amplifier" else sign.chip.sends <= named)
+        is_claimed = self.family.builds[0].is_claimed
+        unclaimed = (sign for sign in self.signs if not is_claimed(sign.evidence.file))
+        return [sign for sign in unclaimed if not self._is_one_driver_of_many(sign)]
+
+    def _is_one_driver_of_many(self, sign: Sign) -> bool:
+        """Whether it is shared code for a kind of chip that each build chooses for itself."""
+        if not sign.chip or sign.is_setting:
+            return False
+        is_a_switch = sign.chip.kind == "transceiver" and sign.is_a_macro
+        if is_a_switch and not self._most_name_theirs:
+            return False
+        is_amplifier = sign.chip.kind == "amplifier"
+        rivals = (
+            chip for chip in self._named_by_builds if (chip.kind == "amplifier") == is_amplifier
+        )
+        return any(chip.sends & sign.chip.sends for chip in rivals)
+
+    @cached_property
+    def _named_by_builds(self) -> set[Chip]:
+        named = (sign.chip for signs in self._own_signs.values() for sign in signs)
+        return {chip for chip in named if chip and chip.kind != "mcu"}
+
+    @cached_property
+    def _most_name_theirs(self) -> bool:
+        """Whether most builds name a chip beside their processor."""
+        naming = [
+            any(one.chip and one.chip.kind != "mcu" for one in signs)
+            for signs in self._own_signs.values()
         ]
+        return 2 * sum(naming) > len(naming)
 
     def _chips_of(self, build: Build) -> dict[Chip, Evidence | None]:
         """A build's own files come first: where they name a processor, no other counts."""

@@ -11,6 +11,7 @@ from ..watch.files.index import Index
 from ..watch.parse.sites import Tokens, is_off
 from .builds import Build
 from .evidence import Evidence
+from .libraries import Libraries
 from .marks import chips_in
 
 #: An SDK or a compiler may define these where the repository does not show it.
@@ -28,12 +29,12 @@ class Definition(NamedTuple):
 
 
 class Flags:
-    def __init__(self, index: Index, names: Iterable[str]) -> None:
+    def __init__(self, index: Index, names: Iterable[str], libraries: Libraries) -> None:
         self.definitions: dict[str, list[Definition]] = defaultdict(list)
         #: The Kconfig symbols that the project declares itself.
         self._declared: set[str] = set()
         for file, found in index.mentioning(set(names)):
-            for name in found if not file.is_test and file.kind != "other" else ():
+            for name in found if libraries.is_built(file) and file.kind != "other" else ():
                 if file.kind == "kconfig" and re.search(rf"config\s+{name[7:]}\b", file.text):
                     self._declared.add(name)
                 if file.is_program and not any(file.settings_of(name)):
@@ -65,11 +66,18 @@ class Flags:
                 and build.owns(definitions[0].evidence.file)
             )
             return True if is_sure else None
-        is_the_projects = bool(self.definitions.get(name)) or name in self._declared
-        is_the_sdks = bool(_GIVEN_BY_THE_SDK.match(name) or chips_in(name)[0])
-        if is_the_sdks and not (is_the_projects and (build.defines or name in self._declared)):
-            return None
-        return False
+        return None if self._may_be_the_sdks(name, build) else False
+
+    def _may_be_the_sdks(self, name: str, build: Build) -> bool:
+        found, other_words = chips_in(name)
+        is_a_processors = any(chip.kind == "mcu" for chip in found)
+        if name in self._declared or not (is_a_processors or _GIVEN_BY_THE_SDK.match(name)):
+            return False
+        in_environments = (
+            one.evidence.file.endswith(".ini") for one in self.definitions.get(name, ())
+        )
+        is_other_builds = bool(build.defines) and any(in_environments)
+        return not is_other_builds or not other_words or name.startswith("ARDUINO")
 
     def turning_on(self, names: Iterable[str]) -> list[Evidence]:
         on = (

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Collection, Iterator
 from fnmatch import translate
 from functools import cache, lru_cache
+from itertools import chain
 from pathlib import Path
 
 from ..errors import InputError
@@ -21,6 +22,7 @@ from .signs import Sign, chip_of_platform, chips_of_define
 
 _HEADERS = (".h", ".hpp", ".hh")
 _BOARDS_FOLDER = re.compile(r"(?i)(?:^|/)(?:variants?|boards?|targets?|devices?)/.")
+_SAMPLE = re.compile(r"(?:^|/)examples?/")
 _NOT_SHIPPED = frozenset(["native", "test", "tests", "sim", "simulator", "coverage"])
 
 
@@ -65,16 +67,19 @@ class _Environment:
         for name, _ in self._defines("build_unflags"):
             defines.pop(name, None)
         flags = " ".join(text for text, _ in self._lines("build_flags"))
-        folders = (self._path(one) + "/" for one in re.findall(r"""-I\s*["']?([\w./-]+)""", flags))
+        included = (self._path(one) + "/" for one in re.findall(r"""-I\s*["']?([\w./-]+)""", flags))
+        homes = (evidence.file for _, evidence in self._lines("board"))
+        named = (self._path(f"{one}/{self._name}/") + "/" for one in ("variants", "boards"))
+        folders = chain(included, named, (f"{posixpath.dirname(file)}/" for file in homes))
         board = self._path(f"boards/{self._text('board')}.json")
         section = "env:{variant}" if is_one_of_several else f"env:{self._name}"
         return Build(
             self._name if is_one_of_several else None,
-            (*filter(_BOARDS_FOLDER.search, folders), board),
+            (*dict.fromkeys(filter(_BOARDS_FOLDER.search, folders)), board),
             defines,
             list(self._signs(defines)),
             {"file": self._ini, "section": section},
-            _source_filter(self._top, self._source_folder(), self._filter_text()),
+            _source_filter(self._source_folder(), self._filter_text()),
         )
 
     def _path(self, relative: str) -> str:
@@ -112,26 +117,24 @@ def _defines_on(line: str, evidence: Evidence) -> list[tuple[str, Define]]:
 
 
 @lru_cache(maxsize=1_000)
-def _source_filter(top: str, source_folder: str, text: str) -> Callable[[str], bool]:
+def _source_filter(source_folder: str, text: str) -> Callable[[str], bool]:
     """Whether a file is compiled, by `build_src_filter`. An ini file is resolved already."""
-    steps = []
+    steps: list[tuple[bool, re.Pattern[str]]] = []
     for sign, pattern in re.findall(r"([+-])<([^>]*)>", text) or [("+", "*")]:
         path = posixpath.normpath(posixpath.join(source_folder, pattern))
         shape = translate(path.replace("**", "\0")).replace(".*", "[^/]*").replace("\0", ".*")
         steps.append((sign == "+", re.compile(shape.replace(r"\Z", r"(?:/|\Z)"))))
-    elsewhere = tuple(posixpath.join(top, one, "") for one in ("lib", "include", "components"))
 
     @cache
     def compiles(file: str) -> bool:
+        is_inside = source_folder == "." or file.startswith(f"{source_folder}/")
+        is_a_sample = bool(_SAMPLE.search(file)) and not file.startswith(f"{source_folder}/")
         if not file.endswith((".c", ".cpp", ".cc", ".ino")):
-            is_beside = file.endswith(_HEADERS) and not file.startswith(
-                (f"{source_folder}/", *elsewhere)
-            )
-            is_a_sample = is_beside and re.search(r"(?:^|/)examples?/", file)
-            if is_a_sample:
+            if is_a_sample and file.endswith(_HEADERS):
                 return compiles(file.rpartition(".")[0] + ".cpp")
             return not file.endswith(".ini")
-        chosen = [is_added for is_added, shape in steps if shape.match(file)]
-        return chosen[-1] if chosen else file.startswith(elsewhere) or source_folder == "."
+        if chosen := [is_added for is_added, shape in steps if shape.match(file)]:
+            return chosen[-1]
+        return not is_inside and not is_a_sample  # it may be a library of the build
 
     return compiles

@@ -21,19 +21,7 @@ from .marks import chips_in, unknown_mark_in
 
 #: A key or a variable whose last word is one of these says what is built for.
 SELECTING = frozenset(
-    [
-        "board",
-        "boards",
-        "target",
-        "targets",
-        "chip",
-        "mcu",
-        "soc",
-        "device",
-        "fqbn",
-        "shield",
-        "cpn",
-    ]
+    "board boards bsp target targets chip mcu soc device fqbn shield cpn".split()  # noqa: SIM905
 )
 #: A define that is a processor's name, or has it after one of these.
 _PROCESSOR = re.compile(
@@ -43,7 +31,7 @@ _PROCESSOR = re.compile(
 #: Beside a chip's name, these leave a define the switch that says the chip is fitted.
 _FITTED = frozenset(
     """use using has have with cfg config radio class custom wrapper module lora type modem tiny
-    gsm chip is driver ebyte enable enabled installed wifi rf board""".split()  # noqa: SIM905
+    gsm chip is elechouse driver ebyte enable enabled installed wifi rf board""".split()  # noqa: SIM905
 )
 _NOT_FITTED = frozenset(["exclude", "disable", "disabled", "no", "without", "excluded"])
 _STARTING = frozenset(["init", "begin", "start", "setup", "initialize", "initialise", "new"])
@@ -67,6 +55,11 @@ class Sign(NamedTuple):
     evidence: Evidence
     #: It stands in a build's settings, and not in code that several builds may share.
     is_setting: bool = True
+
+    @property
+    def is_a_macro(self) -> bool:
+        """Whether it is a switch such as `HAS_SX1262`, and not a driver's class."""
+        return self.evidence.text.isupper() and "_" in self.evidence.text
 
 
 def chips_of_define(name: str, value: Tokens) -> list[Chip]:
@@ -173,7 +166,7 @@ def _uses(file: File, name: str) -> Iterator[Site]:
     for site in file.parsed.mentioning(name):
         is_object = site.kind == "assign" and site.type_words[-1:] == (name,)
         is_made = site.kind == "call" and (
-            site.name == name or (site.name == "new" and name in site.path)
+            site.name == name or (name in site.path and site.name.lower() in _STARTING)
         )
         if (
             is_object

@@ -12,6 +12,7 @@ from ..catalogue.chips import Chip, chips
 from ..catalogue.tables import table
 from ..text.languages import without_comments
 from ..watch.files.index import File, Index
+from ..watch.parse.code import Code
 from ..watch.parse.lines import numbered
 from ..watch.parse.sites import is_off
 from .evidence import Evidence
@@ -91,6 +92,12 @@ def _calls(file: File) -> Iterator[Start]:
             rule.receiver or rule.pattern
         ) in noted and b" %s " % rule.pattern.encode() in file.words:
             names = [rule.pattern]
+        if names == ["new"] and isinstance(file.parsed, Code):
+            made = file.parsed.objects_of(rule.receiver)
+            yield from (
+                Start(rule, Evidence.of(file.name, site, f"{rule.receiver}::new()"))
+                for site in made
+            )
         for name in (one for one in names if any(file.uses(one, r"\s*\("))):
             for site in file.parsed.mentioning(name):
                 is_its = not rule.receiver or site.path[-1:] == (rule.receiver,)

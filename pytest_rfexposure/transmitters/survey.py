@@ -54,13 +54,14 @@ def _chips(firmware: Firmware) -> Iterator[Place]:
     """Once for each file and section that chooses a chip; and once in all for a driver's code."""
     found: dict[tuple[object, ...], Place] = {}
     anywhere = Build()
-    for chip, evidence, is_setting in firmware.signs:
+    for sign in firmware.signs:
+        chip, evidence, is_setting = sign
         if not is_setting and not firmware.is_live(evidence, anywhere):
             continue
         kind = chip.kind.replace("mcu", "chip").replace("transceiver", "chip") if chip else "board"
         name = f"the {kind} {chip.name if chip else evidence.text}"
         sections = tuple(one for one in evidence.conditions if one.startswith("["))
-        is_chosen = is_setting or evidence.text.isupper()
+        is_chosen = is_setting or sign.is_a_macro
         reason = Reason("chip", f"it gives the firmware {name}, on which its power depends")
         place = place_at(
             evidence._replace(conditions=sections), f"{HAS} {name}", reason, not is_chosen

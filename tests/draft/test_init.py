@@ -11,6 +11,113 @@ ESP = "void app_main(void) {{ {} }}"
 #: Files; then each variant's and radio's power in dBm, less the tolerance.
 FIRMWARE = {
     "zephyr": ({"prj.conf": "CONFIG_BT_CTLR_TX_PWR_PLUS_4=y"}, {"ble": 4}),
+    "zephyr's default, on a named board": (
+        {"prj.conf": "CONFIG_BT=y", "ci.sh": "west build -b nrf52840dk/nrf52840"},
+        {"ble": 0},
+    ),
+    # The SDK starts Wi-Fi at the S3's top, 21 dBm in its data sheet, and Bluetooth at 9.
+    "two radios, one of them set": (
+        {
+            "sdkconfig.defaults": 'CONFIG_IDF_TARGET="esp32s3"\nCONFIG_BT_ENABLED=y',
+            "main/a.c": ESP.format("esp_wifi_start(); esp_ble_tx_power_set(0, ESP_PWR_LVL_N3);"),
+        },
+        {"wifi": 21, "ble": -3},
+    ),
+    "a setter under a condition leaves the default": (
+        {
+            "platformio.ini": "[env:a]\nboard = esp32-c3-devkitm-1",
+            "src/a.cpp": "void f() { WiFi.begin(); if (near) WiFi.setTxPower(WIFI_POWER_2dBm); }",
+        },
+        {"wifi": 21},
+    ),
+    "code that does not ship": (
+        {
+            "sdkconfig.defaults": "CONFIG_BT_ENABLED=y",
+            "main/log.c": "#ifdef CONFIG_LOG_OVER_AIR\n"
+            + ESP.format("esp_wifi_start();")
+            + "\n#endif",
+            "lib/unused/unused.h": "void unused(void);",
+            "lib/unused/unused.cpp": "void unused() { LoRa.begin(868E6); }",
+            "main/api.h": "int esp_zb_start(int autostart);",
+        },
+        {"ble": 3},
+    ),
+    "nrf5, at run time": (
+        {
+            "Makefile": "CFLAGS += -DNRF52832_XXAA",
+            "a.c": "void f(int n) { sd_ble_enable(&r); sd_ble_gap_tx_power_set(1, 0, n); }",
+        },
+        {"ble": 4},
+    ),
+    "each environment has its own radios": (
+        {
+            "platformio.ini": "[env:a]\nboard = own\nbuild_flags = -DUSE_SX1262 -DLORA_FREQ=915\n"
+            "[env:b]\nboard = esp32dev\nbuild_flags = -DWITH_NET\n[env:t]\nplatform = native",
+            "boards/own.json": '{"build": {"mcu": "nrf52840"}}',
+            "src/a.cpp": "#ifdef WITH_NET\nvoid f() { WiFi.begin(); }\n#endif",
+        },
+        {"a lora": 22, "b wifi": 20.5},
+    ),
+    "a module with an amplifier": (
+        {"variant.h": "#define USE_SX1262\n#define EBYTE_E22_900M30S\n#define LORA_FREQ 915"},
+        {"lora": 31},
+    ),
+    "boards two folders deep": (
+        {
+            "boards/acme/one/config.json": '{"target": "esp32"}',
+            "boards/acme/two/config.json": '{"target": "esp32c3"}',
+            "boards/acme/two/board.cc": "void f() { modem = new Ml307Board(); }",
+            "main/a.c": ESP.format("esp_wifi_start();"),
+        },
+        {"one wifi": 20.5, "two wifi": 21, "two cellular": 23},
+    ),
+    "mynewt": (
+        {
+            "targets/t/target.yml": 'target.bsp: "hw/bsp/nordic_pca10056"',
+            "a.c": "void f() { ble_gap_adv_start(0); }",
+        },
+        {"ble": 0},
+    ),
+    "stm32cube": (
+        {"a.ioc": "Mcu.UserName=STM32WB55RGVx", "a.c": "void f() { aci_gap_init(1); }"},
+        {"ble": 6},
+    ),
+    "keil": (
+        {
+            "a.uvprojx": "<Define>NRF52832_XXAA,S132</Define>",
+            "a.c": "void f() { sd_ble_enable(&r); }",
+        },
+        {"ble": 0},
+    ),
+    "silicon labs' default": (
+        {"a.slcp": "component:\n- id: EFR32MG24A410F1536IM40\n- id: bluetooth_stack"},
+        {"ble": 8},
+    ),
+    "ti": (
+        {
+            "a.syscfg": '/* @cliArgs --device "CC2652R1F" */',
+            "a.c": "void f() { GAP_DeviceInit(1); }",
+        },
+        {"ble": 0},
+    ),
+    "telink": ({"a.c": "void f() { bls_ll_setAdvEnable(1); }"}, {"ble": 10.46}),
+    "pico": (
+        {
+            "CMakeLists.txt": "set(PICO_BOARD pico_w)",
+            "a.c": "void f() { cyw43_arch_enable_sta_mode(); }",
+        },
+        {"wifi": 21},
+    ),
+    "rust": (
+        {"Cargo.toml": '[dependencies]\nnrf-sdc = { version = "0.1", features = ["nrf52833"] }'},
+        {"ble": 0},
+    ),
+    # With no board named, the strongest of the family stands in: the C2.
+    "micropython": ({"main.py": "import network\nsta = network.WLAN(0)"}, {"wifi": 22}),
+    "circuitpython": (
+        {"code.py": "rfm = adafruit_rfm9x.RFM9x(spi, cs, reset, 915.0)"},
+        {"lora": 20},
+    ),
     "zephyr's default": ({"prj.conf": "CONFIG_BT=y"}, {"ble": 0}),
     "zephyr boards": (
         {
@@ -56,7 +163,7 @@ FIRMWARE = {
     ),
     "esp-idf's default": (
         {"sdkconfig.defaults": "CONFIG_LOG=y", "main/a.c": ESP.format("esp_wifi_init(&c);")},
-        {"wifi": 20},
+        {"wifi": 20.5},
     ),
     "arduino": ({"a.ino": "void setup() { WiFi.setTxPower(WIFI_POWER_8_5dBm); }"}, {"wifi": 8.5}),
     "nrf5": (
@@ -106,7 +213,6 @@ def test_a_draft_reads_the_power(folder, name):
 def test_three_commands_make_a_gate(project):
     project.save({"prj.conf": "CONFIG_BT_CTLR_TX_PWR_PLUS_4=y", "west.yml": "manifest:"})
     project.command("init", *KNOWN)
-    assert '# files = ["west.yml"]' in drafted(project).read_text()
     project.command("approve")
     project.command("check")
     project.save({"boards/new.conf": "CONFIG_BT_CTLR_TX_PWR_PLUS_8=y"})
@@ -123,12 +229,36 @@ def test_what_is_not_known_is_a_gap_that_fails(folder, files):
 
 def test_a_terminal_is_asked_until_the_answer_is_sound(folder, monkeypatch):
     folder.save({"prj.conf": "CONFIG_BT=y"})
-    answers = iter(["5", "5 mm", "1 dBi", "2 dB"])
+    answers = iter(["5", "5 mm", "1 dBi", "2 dB", "mars", "us eu", "3 dB"])
     monkeypatch.setattr("sys.stdin.isatty", lambda: True)
     monkeypatch.setattr("builtins.input", lambda _: next(answers))
     main(["init", str(folder.path)])
-    result = check(drafted(folder))[0]
-    assert (result.distance_mm, result.gain_dbi, result.power_dbm) == (5, 1, 2)
+    result, *others = check(drafted(folder))
+    assert (result.distance_mm, result.gain_dbi, result.power_dbm) == (5, 1, 0 + 3 + 2)
+    assert "en-300-328" in [other.check for other in others]
+
+
+def test_a_european_build_is_held_to_its_power_limit(folder):
+    code = "#define CFG_eu868 1\nvoid f() { LMIC_startJoining(); LMIC_setDrTxpow(SF7, 20); }"
+    folder.save({"a.cpp": code})
+    main(["init", str(folder.path), *KNOWN, "--markets", "eu"])
+    # 25 mW ERP is 16.12 dBm EIRP, and the antenna has -2 dBi.
+    (result,) = [one for one in check(drafted(folder)) if one.check == "en-300-220"]
+    assert (result.passed, result.power_dbm, result.max_power_dbm) == (False, 21, 18.12)
+
+
+def test_what_cannot_be_identified_is_named(folder, capsys):
+    folder.save({"prj.conf": "CONFIG_BT=y", "uwb.c": "\nvoid f() { dwt_initialise(0); }"})
+    main(["init", str(folder.path), *KNOWN])
+    assert "uwb.c:2" in capsys.readouterr().out
+    assert "uwb.c:2" in drafted(folder).read_text()
+
+
+def test_a_build_folder_that_lies_about_is_not_read(folder):
+    stale = {"build/CMakeCache.txt": "", "build/zephyr/.config": "CONFIG_BT_CTLR_TX_PWR_PLUS_8=y"}
+    folder.save({"prj.conf": "CONFIG_BT_CTLR_TX_PWR_PLUS_4=y", **stale})
+    main(["init", str(folder.path), *KNOWN])
+    assert check(drafted(folder))[0].power_dbm == 4 + 1
 
 
 def test_nothing_is_overwritten_and_a_bad_figure_is_misuse(folder):

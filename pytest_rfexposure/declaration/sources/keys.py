@@ -51,7 +51,7 @@ OF_CHIP = {
         "For tune_up, in place of file: a chip, whose highest power is taken.",
         one_or_more(ref("chipName")),
     ),
-    "sdk": said("With chip: take this SDK's default instead.", ref("sdkName")),
+    "sdk": said("With chip: take this SDK's default instead.", either(ref("sdkName"))),
 }
 
 

@@ -181,6 +181,11 @@ def not_a_level(name: Name) -> bool:
     return name.ends_in("not_a_level") or is_a_count
 
 
+def advertised_level(name: Name) -> bool:
+    """As NimBLE's `tx_pwr_lvl`, and ESP-IDF's `include_txpower`."""
+    return name.text.startswith("tx_pwr_lvl") or name.words[:2] == ["include", "tx"]
+
+
 def power_supply(name: Name) -> bool:
     """`RF_POWER_OFF` is a supply, and `RF_POWER_ON_BATTERY` a level."""
     if not name.has("power") or "dbm" in name.words or name.is_amplifier:
@@ -229,6 +234,7 @@ def _names_its_radio_last(name: Name) -> bool:
 
 IGNORES: dict[str, Callable[[Name], bool]] = {
     "not-a-level": not_a_level,
+    "advertised-level": advertised_level,
     "power-supply": power_supply,
     "receiver": receiver,
     "package-name": package_name,

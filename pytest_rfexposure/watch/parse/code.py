@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from array import array
 from bisect import bisect_right
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, islice, takewhile
 from typing import NamedTuple
@@ -36,7 +37,7 @@ _NODE_TOKEN = re.compile(
     rf'"[ ]*"|/[a-z-]+/|[A-Za-z_#][\w,@#+-]*(?=\s*(?:=|$))|\w+|{c_tokens.OPERATOR}'
 )
 _NO_TOKENS = (IF, ELSE, ENDIF, "\\")
-_DECLARED = re.compile(r"[ \t]+\w+\s*;")
+_DECLARED = re.compile(r"[ \t]+\w+\s*;|::new\b")
 _INCLUDE = re.compile(r"[ \t]*(?:#[ \t]*include|/include/)\b")
 
 
@@ -74,8 +75,8 @@ class Code:
         return list(statements.by_braces(self._code, nodes=self._kind == "devicetree"))
 
     @cached_property
-    def _breaks(self) -> list[int]:
-        return [found.start() for found in re.finditer("\n", self._text)]
+    def _breaks(self) -> Sequence[int]:
+        return array("L", (found.start() for found in re.finditer("\n", self._text)))
 
     def mentioning(self, name: str) -> list[Site]:
         if name not in self._mentions:
@@ -109,7 +110,7 @@ class Code:
                     yield Reference(self._line(start), path, self._directives.conditions(start))
 
     def objects_of(self, type_name: str) -> Iterator[Site]:
-        """Each `Type name;`, which gives no value and so is no site of its own."""
+        """Each `Type name;` and `Type::new`, which are no sites of their own."""
         for start, end in occurrences(type_name, self._text):
             is_live = self._skeleton[start] != " " and not self._directives.is_dead(start)
             if is_live and _DECLARED.match(self._skeleton, end) and (holder := self._holder(start)):
@@ -155,11 +156,8 @@ class Code:
                 yield self._placed(site, found.start(), holder)
 
     def _holder(self, position: int) -> Statement | Definition | None:
-        if self._code[position] == " ":
-            definitions = self._directives.definitions
-            place = bisect_right(definitions, position, key=lambda one: one.start) - 1
-            if place >= 0 and position < definitions[place].stop:
-                return definitions[place]
+        if self._code[position] == " " and (definition := self._directives.definition_at(position)):
+            return definition
         place = bisect_right(self._statements, position, key=lambda one: one.start) - 1
         return (
             self._statements[place]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from array import array
 from bisect import bisect_right
 from typing import NamedTuple
 
@@ -40,14 +41,19 @@ class Directives:
         self._starts: list[int] = [0]
         self._branches: list[Branch[Test] | None] = [None]
         self._guards: set[Branch[Test]] = set()
-        self.definitions: list[Definition] = []
+        # An SDK's header has tens of thousands of macros, so each is only two numbers.
+        self._macro_starts, self._macro_stops = array("L"), array("L")
+        self._undefining: set[int] = set()
         #: The skeleton, with each directive blanked or replaced by its mark.
         self.code = _DIRECTIVE.sub(self._note, skeleton)
 
     def _note(self, found: re.Match[str]) -> str:
         kind, rest, mark = found[1], found[2], " "
         if kind in ("define", "undef"):
-            self.definitions.append(Definition(kind, *found.span(2)))
+            self._macro_starts.append(found.start(2))
+            self._macro_stops.append(found.end(2))
+            if kind == "undef":
+                self._undefining.add(found.start(2))
             if (branch := self._outline.current) and _is_include_guard(branch, rest.split()):
                 self._guards.add(branch)
         elif kind in OPENERS or ends_a_branch(kind):
@@ -57,6 +63,13 @@ class Directives:
                 self._starts.append(found.start())
                 self._branches.append(self._outline.current)
         return mark.ljust(len(found[0]))
+
+    def definition_at(self, position: int) -> Definition | None:
+        index = bisect_right(self._macro_starts, position) - 1
+        if index < 0 or position >= self._macro_stops[index]:
+            return None
+        start, stop = self._macro_starts[index], self._macro_stops[index]
+        return Definition("undef" if start in self._undefining else "define", start, stop)
 
     def _around(self, position: int) -> list[Branch[Test]]:
         """The outermost first."""

@@ -1,0 +1,88 @@
+"""The manual's page on the catalogue. Run this module to print docs/catalogue.md."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from ..model import Assumed
+from ..text.display import plain
+from .chips import Chip, Output, Sdk, chips, sdks
+from .protocols import markets, protocols
+from .tables import Band
+
+_INTRODUCTION = """# The catalogue
+
+The markets, protocols, chips and SDKs that a declaration can name. [Markets and
+protocols](declaration.md#markets-and-protocols) and [a chip as a source](sources.md#a-chip) say how
+to use them. This page is generated from the tables in `pytest_rfexposure/catalogue/`.
+
+Frequencies are in MHz, and powers are conducted dBm. A figure with † is recalled: no source was
+opened for it, and a result that rests on it says "unverified".
+"""
+_CHIPS = """\
+Each figure is the higher of the top setting and the data sheet's typical output. It is not a
+guaranteed maximum, so it still needs a tolerance. Beside the protocols, a chip may send `lora`,
+`fsk` (below 1 GHz), `2.4-ghz` (a link of the product's own) or `gsm`. Declare those with
+`channels`.
+"""
+
+
+def _table(header: str, rows: Iterable[Iterable[str]]) -> Iterator[str]:
+    yield from (f"| {header} |", "|---" * (header.count("|") + 1) + "|")
+    yield from (f"| {' | '.join(row)} |" for row in rows)
+    yield ""
+
+
+def _band(band: Band) -> str:
+    return f"{plain(band[0])}–{plain(band[1])}"
+
+
+def _output(output: Output) -> str:
+    where = ", ".join(map(_band, output.bands))
+    figure = f"**{plain(output.dbm)}**{' †' if output.is_recalled else ''}"
+    return f"{figure} for {', '.join(sorted(output.sends))} at {where}"
+
+
+def _chip(chip: Chip) -> list[str]:
+    strongest = f"the strongest of {', '.join(chip.parts)}"
+    power = strongest if chip.parts else "; ".join(map(_output, chip.outputs))
+    return [f"`{chip.name}`", ", ".join(f"`{name}`" for name in chip.also), power, chip.source]
+
+
+def _default(row: Mapping[str, Any]) -> str:
+    figure = plain(row["dbm"]) if "dbm" in row else "the highest"
+    mark = " †" if "recalled" in row else ""
+    return f"{figure}{mark} for {row['sends'].replace(' ', ', ')} on `{row['chips']}`"
+
+
+def _sdk(sdk: Sdk) -> list[str]:
+    return [f"`{sdk.name}`", sdk.title, "; ".join(map(_default, sdk.defaults)), sdk.source]
+
+
+def _bands_of_protocols() -> Iterator[list[str]]:
+    for name, protocol in protocols().items():
+        rows: dict[tuple[str, str, str], list[Band]] = {}
+        for market, mhz, rule, assumed in protocol.bands:
+            told = Assumed(False, {"": assumed}).told("")
+            rows.setdefault((market, f"`{rule}`" if rule else "none", told), []).append(mhz)
+        for (market, rule, told), bands in rows.items():
+            yield [f"`{name}`", market, ", ".join(map(_band, bands)), rule, told]
+
+
+def page() -> Iterator[str]:
+    yield from (_INTRODUCTION, "## Markets\n")
+    rows = ([f"`{one.name}`", one.title, f"`{one.exposure}`"] for one in markets().values())
+    yield from _table("Market | Is | Exposure rule", rows)
+    yield "## Protocols\n"
+    rows = ([f"`{one.name}`", one.title, one.source] for one in protocols().values())
+    yield from _table("Protocol | Is | Source", rows)
+    yield from _table("Protocol | Market | Bands | Power rule | Assumed", _bands_of_protocols())
+    yield from ("## Chips\n", _CHIPS)
+    yield from _table("Chip | Also called | Highest power | Source", map(_chip, chips().values()))
+    yield "## SDKs\n"
+    yield from _table("SDK | Is | Default power | Source", map(_sdk, sdks().values()))
+
+
+if __name__ == "__main__":
+    print("\n".join(page()), end="")

@@ -1,0 +1,120 @@
+"""What the model of a firmware's transmitters finds, and what the watch makes of a change in it."""
+
+import json
+
+import pytest
+from conftest import radio_table
+
+from pytest_rfexposure import check
+from pytest_rfexposure.command.scan import bare_watch
+from pytest_rfexposure.transmitters.marks import chips_in
+from pytest_rfexposure.transmitters.requests import level_of_constant
+from pytest_rfexposure.transmitters.starts import start_rules
+from pytest_rfexposure.transmitters.survey import survey
+
+DEVICE = radio_table(tune_up="0 dBm") + "[watch]\n"
+ENVIRONMENT = "[env:{}]\nboard = {}\n"
+
+
+def example_of(rule):
+    name = rule.pattern.replace("*", "")
+    if rule.kind == "switches":
+        return {"prj.conf": f"{name}=y"}
+    if rule.kind == "uses":
+        return {"Cargo.toml": f'[dependencies]\n{name} = "1"'}
+    if name == "new":
+        return {"a.rs": f"fn f() {{ let radio = {rule.receiver}::new(); }}"}
+    return {"a.cpp": f"void f() {{ {'.'.join(filter(None, (rule.receiver, name)))}(); }}"}
+
+
+@pytest.mark.parametrize("rule", start_rules(), ids=lambda rule: f"{rule.receiver}{rule.pattern}")
+def test_each_start_is_found(folder, rule):
+    folder.save(example_of(rule))
+    firmware = survey(bare_watch(folder.path), folder.path)
+    assert rule in [start.rule for start in firmware.starts]
+
+
+@pytest.mark.parametrize(
+    ("name", "chips"),
+    [
+        ("esp32-s3-16mb", ["ESP32-S3"]),
+        ("esp32s31", ["ESP32-S31"]),
+        ("esp32doit-devkit-v1", ["ESP32"]),
+        ("CustomSX1262", ["SX1262"]),
+        ("EFR32MG24A410F1536IM40", ["EFR32MG24A010"]),
+        ("EFR32MG24B220F1536IM48", ["EFR32MG24"]),
+        ("RH_RF24", ["Si4463"]),
+        ("heltec_wifi_lora_32_V3", ["ESP32-S3"]),
+        ("font26", []),
+    ],
+)
+def test_a_name_shows_its_chip(name, chips):
+    assert [chip.name for chip in chips_in(name, True)[0]] == chips
+
+
+@pytest.mark.parametrize(
+    ("name", "dbm"),
+    [
+        ("WIFI_POWER_8_5dBm", 8.5),
+        ("WIFI_POWER_MINUS_1dBm", -1),
+        ("ESP_PWR_LVL_N12", -12),
+        ("ESP_PWR_LVL_P7", 9),
+        ("RADIO_TXPOWER_TXPOWER_Neg40dBm", -40),
+        ("RF_POWER_P10p46dBm", 10.46),
+        ("CONFIG_BT_CTLR_TX_PWR_MINUS_8", -8),
+        ("RF24_PA_MAX", None),
+    ],
+)
+def test_a_constant_says_its_level(name, dbm):
+    assert level_of_constant(name) == dbm
+
+
+@pytest.mark.parametrize(
+    ("boards", "stopped"),
+    [
+        ({"a": "esp32dev", "b": "esp32-c3-devkitm-1", "c": "lolin32"}, False),
+        ({"a": "esp32doit-devkit-v1", "b": "esp32-c3-devkitm-1"}, False),
+        ({"a": "esp32dev"}, False),
+        ({"a": "esp32-c3-devkitm-1", "b": "esp32-c3-devkitm-1"}, True),
+        ({"a": "esp32dev", "b": "esp32-c3-devkitm-1", "c": "esp32-c6-devkitc-1"}, True),
+        ({"a": "unheard-of", "b": "esp32-c3-devkitm-1"}, True),
+    ],
+)
+def test_only_a_new_or_a_changed_chip_stops(folder, boards, stopped):
+    def project(boards):
+        return {"platformio.ini": "".join(ENVIRONMENT.format(*one) for one in boards.items())}
+
+    folder.approve(DEVICE, project({"a": "esp32dev", "b": "esp32-c3-devkitm-1"}))
+    folder.save(project(boards))
+    assert check(folder.declaration)[-1].passed is not stopped
+
+
+@pytest.mark.parametrize(
+    ("file", "text"),
+    [
+        (
+            "main/idf_component.yml",
+            'dependencies:\n  lvgl: "{other}"\n  idf:\n    version: "{sdk}"',
+        ),
+        ("platformio.ini", "[env:a]\nplatform = espressif32@{sdk}\nlib_deps = a/b@{other}"),
+        (".github/workflows/b.yml", "container: espressif/idf:v{sdk}\nnode: {other}"),
+        ("Dockerfile", "FROM debian:{other}\nARG ESP_IDF_BRANCH=v{sdk}"),
+    ],
+)
+def test_the_sdks_version_is_held_where_a_power_rests_on_it(folder, file, text):
+    default = '{ chip = "esp32", sdk = "esp-idf", tolerance = "0 dB" }'
+    declaration = radio_table(tune_up=default, protocol="ble") + "[watch]\n"
+    folder.approve(declaration, {file: text.format(sdk="5.1", other="1.0")})
+    folder.save({file: text.format(sdk="5.1", other="2.0")})
+    assert check(folder.declaration)[-1].passed
+    folder.save({file: text.format(sdk="5.2", other="2.0")})
+    assert "esp-idf is at" in check(folder.declaration)[-1].message
+
+
+def test_scan_shows_the_transmitters_first(project):
+    project.save({"sdkconfig.defaults": 'CONFIG_IDF_TARGET="esp32c3"\nCONFIG_BT_ENABLED=y'})
+    shown = "Transmitters: ble on ESP32-C3: 9 dBm, the SDK's default shown by sdkconfig.defaults:2"
+    assert project.command("scan").startswith(shown)
+    (found,) = json.loads(project.command("scan", "--json"))["transmitters"]
+    wanted = {"protocol": "ble", "chips": ["ESP32-C3"], "power_dbm": 9, "basis": "sdk-default"}
+    assert wanted.items() <= found.items()
