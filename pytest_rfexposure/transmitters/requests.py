@@ -36,6 +36,7 @@ _BY_WORD = {
     **dict.fromkeys(("zigbee", "thread", "openthread", "ieee"), _BY_RULE["ieee802154"]),
     **dict.fromkeys(("esb", "nrf24"), _BY_RULE["nrf"]),
 }
+_BY_CONSTANT = {"ESP_PWR_LVL_": _BY_RULE["ble"], "WIFI_POWER_": _BY_RULE["wifi"]}
 #: A setter of these vendors is for their own chips alone.
 CHIP_VENDORS = ("nordic", "espressif", "silabs", "telink")
 _CAST = re.compile(r"\( (?:\w+ )*(?:\w+_t|int|char|short|long|float|byte) \) ")
@@ -91,6 +92,15 @@ class Level(NamedTuple):
     place: Place | None = None
 
 
+def _link_of_constant(parts: Sequence[Tokens]) -> tuple[str, ...]:
+    """Whatever is given an SDK's constant for a level sets that radio, by some way or other."""
+    tokens = (token for part in parts for token in part)
+    starts = (
+        _BY_CONSTANT[one] for token in tokens for one in _BY_CONSTANT if token.startswith(one)
+    )
+    return next(starts, ())
+
+
 def level_of_constant(name: str) -> float | None:
     """What a constant such as `WIFI_POWER_8_5dBm`, or a choice of Kconfig, stands for."""
     if found := _ESP_LEVEL.fullmatch(name):
@@ -118,6 +128,8 @@ class Requests:
         if setter and setter.radio:
             is_switched_off = not setter.unit and site.kind == "define" and is_off(site.value)
             return None if is_switched_off else Request(place, _BY_RULE[setter.radio])
+        if site.kind != "define" and (link := _link_of_constant(site.parts)):
+            return Request(place, link)
         rule = self._names.rules.by_id.get(reason.rule)
         is_a_level = reason.is_level and self._names.subject(site.name) == POWER
         if not rule or rule.step == "follow" or not is_a_level or reason.rank < Rank.SURE:

@@ -126,19 +126,16 @@ class Signs:
             )
             if not (mark or found) or (not may_be_used and not name.isupper()):
                 continue
-            if (
-                found
-                and not may_be_used
-                and (is_library or found[0].kind in ("transceiver", "mcu"))
-            ):
+            kinds = ("modem",) if is_library else ("modem", "amplifier")
+            if found and not may_be_used and found[0].kind not in kinds:
                 continue
             for site in _uses(file, name):
                 evidence = Evidence.of(file.name, site, name)
                 if site.kind == "define":
-                    fitted = [] if is_library else chips_of_define(name, site.value)
-                    yield from (
-                        Sign(chip, evidence, False) for chip in fitted if chip.kind != "mcu"
-                    )
+                    value = [] if site.is_enumerator else site.value
+                    counting = kinds if is_library else (*kinds, "transceiver")
+                    fitted = (one for one in chips_of_define(name, value) if one.kind in counting)
+                    yield from (Sign(chip, evidence, False) for chip in fitted)
                 elif mark and not is_library:
                     self.doubts.append(Doubt(evidence, "the catalogue has no figure for it"))
                 elif may_be_used:

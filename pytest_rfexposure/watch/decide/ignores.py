@@ -15,6 +15,7 @@ from .matches import is_pin_number
 from .names import POWER
 from .surroundings import has_radio_nearby, is_about_sound, is_field_of_a_radio
 
+_MANY_REGISTERS = 40
 _SHARE_OF_ONE = re.compile(r"\{?(0\.\d+|1\.0+)f?\}?")
 
 
@@ -68,8 +69,15 @@ def opcode(candidate: Candidate, reason: Reason) -> bool:
         return True
     is_coded = any(token[:2].lower() in ("0x", "0b") or token == "<<" for token in site.value)
     is_a_code = name.has("code") and not name.has("contents")
-    is_among_registers = names.has(file.name.rpartition("/")[2], "register_map")
-    return (is_coded or _is_beyond_any_level(site)) and (is_a_code or is_among_registers)
+    return (is_coded or _is_beyond_any_level(site)) and (is_a_code or _is_a_register_map(candidate))
+
+
+def _is_a_register_map(candidate: Candidate) -> bool:
+    """By its name; or as a header that names a great many registers."""
+    _, file, names = candidate
+    if names.has(file.name.rpartition("/")[2], "register_map"):
+        return True
+    return file.name.endswith(".h") and file.words.count(b"REG_") >= _MANY_REGISTERS
 
 
 def _is_beyond_any_level(site: Site) -> bool:

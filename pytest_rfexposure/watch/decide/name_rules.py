@@ -183,7 +183,8 @@ def not_a_level(name: Name) -> bool:
 
 def advertised_level(name: Name) -> bool:
     """As NimBLE's `tx_pwr_lvl`, and ESP-IDF's `include_txpower`."""
-    return name.text.startswith("tx_pwr_lvl") or name.words[:2] == ["include", "tx"]
+    asks_for_it = name.words[:2] in (["include", "tx"], ["have", "tx"], ["has", "tx"])
+    return name.text.startswith("tx_pwr_lvl") or (asks_for_it and not name.text.isupper())
 
 
 def power_supply(name: Name) -> bool:
