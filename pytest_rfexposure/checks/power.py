@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
+from itertools import islice
 
 from ..declaration import settings
 from ..model import Channel, Device, from_db
@@ -146,12 +146,7 @@ class PowerCheck:
         transmitter, binding, name = self._transmitter, self._binding, self.rule.name
         details = wording.power_lines(transmitter)
         if not binding or self.room_db is None:
-            details.append(f"{self.channel.location}   the channel {self.channel.mhz_text} MHz")
-            for key in (*settings.OF_EMISSION, "duty"):
-                details += wording.quoted(getattr(transmitter.settings.get(key), "quotes", ()))
-            advice = "No power meets this rule here. Check the channel, its settings and the rule."
-            headline = wording.paragraph(f"Not covered by {name}: {self._gap}")
-            return wording.message(headline, "", details, " ".join([advice, *self._hints()]), notes)
+            return self._not_covered(details, notes)
         if self.channel.is_band:
             details.append(f"the band is worst at {plain(binding.frequency_mhz, 3)} MHz")
         least = {limit.cap: limit for limit in sorted(self.limits, key=self._room_db, reverse=True)}
@@ -167,6 +162,48 @@ class PowerCheck:
         headline = f"The {binding.cap.kind} limit of {name} is not met: {compared}"
         return wording.message(headline, clause, details, advice, notes)
 
+    def _not_covered(self, details: list[str], notes: tuple[str, ...]) -> str:
+        details.append(f"{self.channel.location}   the channel {self.channel.mhz_text} MHz")
+        for key in (*settings.OF_EMISSION, "duty"):
+            details += wording.quoted(getattr(self._transmitter.settings.get(key), "quotes", ()))
+        headline = f"Not covered by {self.rule.name}: {self._gap}"
+        advice = " ".join(
+            [
+                "No power meets this rule here. Check the channel, its settings and the rule.",
+                *self._hints(),
+            ]
+        )
+        if lower := next(self._with_less_duty(), None):
+            percent, most_dbm = lower
+            declared = f"{plain(self._emission.duty * 100, 4)} %"
+            headline = f"The duty limit of {self.rule.name} is not met: {declared} > {percent:g} %"
+            advice = (
+                f"To pass: have the firmware send for at most {percent:g} % of any hour, and "
+                f"declare that as `duty`. This sub-band then allows {most_dbm:.2f} dBm. Less power "
+                "does not help."
+            )
+        return wording.message(wording.paragraph(headline), "", details, advice, notes)
+
+    def _allowed_for(self, emission: Emission) -> tuple[Limit, float] | None:
+        """The limit that would bind, and its power; if that is more than is allowed now."""
+        try:
+            binding = min(self._limits(emission), key=self._room_db)
+        except (NotCovered, SettingNeeded):
+            return None
+        room_db = self._room_db(binding)
+        if self.room_db is not None and room_db <= self.room_db + NOISE_DB:
+            return None
+        return binding, round_down(self._transmitter.power_dbm + room_db, 2)
+
+    def _with_less_duty(self) -> Iterator[tuple[float, float]]:
+        """Each lower duty in per cent that would allow more, with the power that it allows."""
+        for percent in getattr(self.rule, "duty_steps", ()):
+            is_lower = percent / 100 < self._emission.duty
+            if is_lower and (
+                allowed := self._allowed_for(self._emission._replace(duty=percent / 100))
+            ):
+                yield percent, allowed[1]
+
     def _arithmetic(self, limit: Limit) -> str:
         cap, steps = limit.cap, f"{limit.dbm:.2f}"
         over = f" over {plain(self._emission.bandwidth_mhz, 4)} MHz" if cap.level.is_density else ""
@@ -176,18 +213,21 @@ class PowerCheck:
         return f"{cap.text}{over}: {steps} dBm conducted"
 
     def _hints(self) -> Iterator[str]:
-        """Each provision that is not claimed, and would allow more."""
-        claimed = self._emission.provisions
-        for name in self.rule.provisions if isinstance(self.rule, PowerRule) else ():
-            with suppress(NotCovered, SettingNeeded):
-                limits = self._limits(self._emission._replace(provisions=(*claimed, name)))
-                best = min(limits, key=self._room_db)
-                if self.room_db is None or self._room_db(best) > self.room_db + NOISE_DB:
-                    dbm = round_down(self._transmitter.power_dbm + self._room_db(best), 2)
-                    yield (
-                        f"If the filing claims {_clause(self.rule, best.cap)}, add "
-                        f'provisions = ["{name}"], which allows {dbm:.2f} dBm.'
-                    )
+        """A lower duty, and each provision that is not claimed, where it would allow more."""
+        for percent, dbm in islice(self._with_less_duty(), 1):
+            declared = plain(self._emission.duty * 100, 4)
+            yield f"A duty of {percent:g} %, in place of {declared} %, allows {dbm:.2f} dBm."
+        if not isinstance(self.rule, PowerRule):
+            return
+        for name in self.rule.provisions:
+            claiming = self._emission._replace(provisions=(*self._emission.provisions, name))
+            if allowed := self._allowed_for(claiming):
+                limit, dbm = allowed
+                yield (
+                    f"If the filing claims {_clause(self.rule, limit.cap)}, add "
+                    f'provisions = ["{name}"], which allows {dbm:.2f} dBm. '
+                    + self.rule.provision_needs.get(name, "")
+                ).strip()
 
 
 def _emission(channel: Channel, rule: str) -> Emission:

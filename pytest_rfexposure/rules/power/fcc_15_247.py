@@ -6,12 +6,13 @@ import math
 
 from ..rule import UNVERIFIED, Citation
 from .cases import NOT_POINT_TO_POINT, POINT_TO_POINT, bandwidth
-from .rule import Cap, Case, Level, PowerRule, Row, in_bandwidth, mw
+from .rule import Cap, Case, Emission, Level, PowerRule, Row, in_bandwidth, mw
 
 HYBRID = Case("the provision hybrid", lambda one: "hybrid" in one.provisions)
 DIGITAL = Case(
     "digital modulation", lambda one: one.hopping_channels is None and not HYBRID.holds(one)
 )
+MUST_HOP = {"hybrid": "A hybrid system must hop, so one fixed channel cannot claim this."}
 _HYBRID_POWER = (UNVERIFIED + "the 1 W that is taken for a hybrid system under 15.247(f).",)
 
 
@@ -21,6 +22,26 @@ def hopping(least: int, most: float = math.inf) -> Case:
         f"{count} hopping_channels",
         lambda one: least <= (one.hopping_channels or 0) <= most and not HYBRID.holds(one),
     )
+
+
+def fit_in(band_mhz: float, spacing: float = 1) -> Case:
+    """(a)(1) keeps hopping channels a bandwidth apart; at 125 mW and 2.4 GHz, two thirds of one."""
+
+    def holds(one: Emission) -> bool:
+        needed_mhz = (one.hopping_channels or 0) * spacing * (one.declared_bandwidth_mhz or 0)
+        return round(needed_mhz, 9) <= band_mhz
+
+    return Case(f"no more hopping_channels than fit in {band_mhz:g} MHz at this bandwidth", holds)
+
+
+#: At 2.4 GHz: the hoppers that may have 1 W, and all the others.
+APART_75 = Case(
+    "75 or more hopping_channels that do not overlap",
+    lambda one: hopping(75).holds(one) and fit_in(83.5).holds(one),
+)
+OTHER_15 = Case(
+    "15 or more hopping_channels", lambda one: hopping(15).holds(one) and not APART_75.holds(one)
+)
 
 
 def _caps(
@@ -47,19 +68,22 @@ class Fcc15247(PowerRule):
     name = "fcc-15.247"
     citation = Citation("47 CFR", "(2020)", "15.247")
     provisions = ("hybrid",)
+    provision_needs = MUST_HOP
     rows = (
         Row(902, 928, DIGITAL, _caps(mw(1000), "(b)(3)", 1), [bandwidth(0.5, clause="(a)(2)")]),
-        Row(902, 928, hopping(50), _caps(mw(1000), "(b)(2)", 1), [bandwidth(0, 0.5, "(a)(1)(i)")]),
+        Row(902, 928, hopping(50), _caps(mw(1000), "(b)(2)", 1),
+            [bandwidth(0, 0.5, "(a)(1)(i)"), fit_in(26)]),
         Row(902, 928, hopping(25, 49), _caps(mw(250), "(b)(2)", 1),
             [bandwidth(0.25, 0.5, "(a)(1)(i)")]),
         Row(902, 928, HYBRID, _hybrid(1)),
         Row(2400, 2483.5, DIGITAL, _caps(mw(1000), "(b)(3)", 1 / 3),
             [bandwidth(0.5, clause="(a)(2)")]),
-        Row(2400, 2483.5, hopping(75), _caps(mw(1000), "(b)(1)", 1 / 3)),
-        Row(2400, 2483.5, hopping(15, 74), _caps(mw(125), "(b)(1)", 1 / 3)),
+        Row(2400, 2483.5, APART_75, _caps(mw(1000), "(b)(1)", 1 / 3)),
+        Row(2400, 2483.5, OTHER_15, _caps(mw(125), "(b)(1)", 1 / 3), [fit_in(83.5, 2 / 3)]),
         Row(2400, 2483.5, HYBRID, _hybrid(1 / 3)),
         # Digital modulation here belongs to 15.407, by 15.37(h).
-        Row(5725, 5850, hopping(75), _caps(mw(1000), "(b)(1)", 0), [bandwidth(0, 1, "(a)(1)(ii)")]),
+        Row(5725, 5850, hopping(75), _caps(mw(1000), "(b)(1)", 0),
+            [bandwidth(0, 1, "(a)(1)(ii)"), fit_in(125)]),
         Row(5725, 5850, HYBRID, _hybrid(0)),
     )
 # fmt: on

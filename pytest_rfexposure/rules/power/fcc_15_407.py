@@ -13,6 +13,7 @@ from .rule import (
     Level,
     PowerRule,
     Row,
+    below,
     dbm,
     in_bandwidth,
     mw,
@@ -39,7 +40,7 @@ def _skyward(clause: str) -> Cap:
 
 _WITH_RADAR = [
     *_conducted("(a)(2)", mw(250), in_bandwidth(11)),
-    Cap("EIRP", mw(500), "(h)(1)", when=NO_TPC),
+    Cap("EIRP", below(mw(500)), "(h)(1)", when=NO_TPC),
 ]
 _STANDARD_POWER = [*_eirp("(a)(4)", dbm(36), per_mhz(23)), _skyward("(a)(4)")]
 

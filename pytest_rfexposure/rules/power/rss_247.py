@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..rule import UNVERIFIED, Citation
 from .cases import NOT_POINT_TO_POINT, OUTDOOR, POINT_TO_POINT, PTP, bandwidth
-from .fcc_15_247 import DIGITAL, HYBRID, hopping
+from .fcc_15_247 import APART_75, DIGITAL, HYBRID, MUST_HOP, OTHER_15, fit_in, hopping
 from .fcc_15_407 import IN_500_KHZ
 from .rule import ANY, NO_TPC, Cap, Case, Emission, PowerRule, Row, dbm, in_bandwidth, mw, per_mhz
 
@@ -36,14 +36,16 @@ class Rss247(PowerRule):
     name = "rss-247"
     citation = Citation("RSS-247", "Issue 4", "")
     provisions = ("hybrid",)
+    provision_needs = MUST_HOP
     rows = (
         Row(902, 928, DIGITAL, _caps(1000, 4000, "6.3.2"), _WIDE),
-        Row(902, 928, hopping(50), _caps(1000, 4000, _HOPPERS), [bandwidth(0, 0.5)]),
+        Row(902, 928, hopping(50), _caps(1000, 4000, _HOPPERS), [bandwidth(0, 0.5), fit_in(26)]),
         Row(902, 928, hopping(25, 49), _caps(250, 1000, _HOPPERS), [bandwidth(0.25, 0.5)]),
         Row(902, 928, HYBRID, _hybrid()),
         Row(2400, 2483.5, DIGITAL, _caps(1000, 4000, "6.3.2", NOT_POINT_TO_POINT), _WIDE),
-        Row(2400, 2483.5, hopping(75), _caps(1000, 4000, _HOPPERS, NOT_POINT_TO_POINT)),
-        Row(2400, 2483.5, hopping(15, 74), _caps(125, 4000, _HOPPERS, NOT_POINT_TO_POINT)),
+        Row(2400, 2483.5, APART_75, _caps(1000, 4000, _HOPPERS, NOT_POINT_TO_POINT)),
+        Row(2400, 2483.5, OTHER_15, _caps(125, 4000, _HOPPERS, NOT_POINT_TO_POINT),
+            [fit_in(83.5, 2 / 3)]),
         Row(2400, 2483.5, HYBRID, _hybrid(NOT_POINT_TO_POINT)),
         Row(5150, 5250, ANY,
             [Cap("EIRP", mw(200), "7.3.1.2"), Cap("EIRP", in_bandwidth(10), "7.3.1.2")],
@@ -55,7 +57,7 @@ class Rss247(PowerRule):
              Cap("conducted", mw(1000), "7.3.4.3", when=POINT_TO_POINT),
              Cap("conducted", IN_500_KHZ, "7.3.4.3", 6, 1, POINT_TO_POINT)], _WIDE),
         Row(5725, 5850, hopping(75), _caps(1000, 4000, _HOPPERS, NOT_POINT_TO_POINT),
-            [bandwidth(0, 1)]),
+            [bandwidth(0, 1), fit_in(125)]),
         Row(5725, 5850, HYBRID, _hybrid(NOT_POINT_TO_POINT)),
         Row(5850, 5895, ANY, [Cap("EIRP", dbm(30), "7.3.5"), Cap("EIRP", per_mhz(14), "7.3.5")],
             _WIDE),

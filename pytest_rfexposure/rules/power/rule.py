@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
+from types import MappingProxyType
 from typing import NamedTuple
 
 from ...model import DIPOLE_GAIN
@@ -53,6 +54,11 @@ def dbm(figure: float) -> Level:
 def mw(figure: float) -> Level:
     text = f"{plain(figure / 1000)} W" if figure >= 1000 else f"{plain(figure)} mW"
     return Level(text, lambda _: 10 * math.log10(figure))
+
+
+def below(level: Level) -> Level:
+    """For a rule that says "less than": the figure itself is too much."""
+    return Level(f"below {level.text}", lambda one: level.dbm(one) - 1e-5, level.is_density)
 
 
 def per_mhz(figure: float) -> Level:
@@ -158,6 +164,10 @@ class PowerRule(Rule):
     rows: Sequence[Row]
     #: The provisions that its rows know.
     provisions: Sequence[str] = ()
+    #: By provision: what a device must do to claim it.
+    provision_needs: Mapping[str, str] = MappingProxyType({})
+    #: The duty cycles, in per cent, at which its rows change; the highest first.
+    duty_steps: Sequence[float] = ()
 
     def limits(self, emission: Emission, high_mhz: float) -> list[Limit]:
         """All that hold from the emission's frequency up to `high_mhz`. Raises `NotCovered`."""
