@@ -169,6 +169,14 @@ def watch() -> None:
         row(name, f"{scan.seconds:.2f}", f"{ratio:.1f}", f"{scan.kib / 1024:.0f}")
 
 
+def drafting() -> None:
+    heading("`init` on", "Seconds", "÷ `scan`", "Peak MiB")
+    init = ["init", "--distance", "20 cm", "--gain", "0 dBi", "--tolerance", "1 dB"]
+    _, scan, draft = scan_costs(partial(projects.firmware, 5_000), ["scan"], init)
+    ratio = draft.seconds / scan.seconds
+    row("5,000 files", f"{draft.seconds:.2f}", f"{ratio:.1f}", f"{draft.kib / 1024:.0f}")
+
+
 def failures() -> None:
     heading("2,000 failures", "Seconds", "Lines printed")
     each = {"the plugin": projects.failing(2000), "by hand": projects.by_hand(2000, 20)}
@@ -193,6 +201,7 @@ if __name__ == "__main__":
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     chosen = [int(size) for size in sys.argv[1:]] or list(SIZES)
     watch()
+    drafting()
     families()
     throughput(chosen)
     growth(chosen)
