@@ -36,6 +36,14 @@ class Quote(NamedTuple):
     text: str
 
 
+class FileRead(NamedTuple):
+    """A file that a source reads, with the source's key and format."""
+
+    path: Path
+    key: str
+    format: str
+
+
 class Basis(NamedTuple):
     """What a power rests on."""
 
@@ -48,6 +56,8 @@ class Basis(NamedTuple):
     sdks: tuple[str, ...] = ()
     #: Gain that is declared after the chip.
     amplifier_db: float | None = None
+    #: Each file that its sources read.
+    files: tuple[FileRead, ...] = ()
 
 
 TYPED = Basis("typed")
@@ -98,6 +108,30 @@ class LabSar(NamedTuple):
     distance_mm: float
     #: The duty cycle during the measurement, if the lab gives it.
     duty: float | None = None
+
+
+class GrantRow(NamedTuple):
+    """A frequency range of a grant, with its conducted power."""
+
+    low_mhz: float
+    high_mhz: float
+    printed_power: str
+    #: The most that rounds to the printed power.
+    highest_dbm: float
+    #: The top of the tolerance, if the filing's figure is given.
+    tune_up_dbm: float | None
+    quote: Quote
+
+
+class Grant(NamedTuple):
+    """What a module is certified for. A condition is None where it is not declared."""
+
+    id: str
+    rows: tuple[GrantRow, ...]
+    #: In mm, and in dBi.
+    distance: Setting[float] | None
+    gain: Setting[float] | None
+    colocation: Setting[bool] | None
 
 
 class Gain(NamedTuple):
@@ -209,6 +243,10 @@ class Transmitter:
         return self.settings["protocol"].value if "protocol" in self.settings else None
 
     @property
+    def grant(self) -> Grant | None:
+        return self.settings["grant"].value if "grant" in self.settings else None
+
+    @property
     def basis(self) -> Basis:
         return self.settings["power"].basis
 
@@ -303,6 +341,12 @@ class Watch(NamedTuple):
     files: tuple[str, ...] = ()
     #: The files that the declaration extends, which are no firmware.
     own: frozenset[str] = frozenset()
+    #: Which of "duty" and "bandwidth" are typed, so that the firmware's names for them count.
+    typed: frozenset[str] = frozenset()
+    cross_check: bool = False
+    #: Protocols and chips, by their names in the catalogue; and patterns for files and builds.
+    unused: tuple[str, ...] = ()
+    unshipped: tuple[str, ...] = ()
 
 
 class Device(NamedTuple):

@@ -44,7 +44,7 @@ def whole(text):
     """A block that shows only part of a radio gets the rest."""
     if "[radio." not in text:
         text = f"[radio.r]\n{text}"
-    if "distance" in text and ("channels" in text or "extends" in text):
+    if "distance" in text and any(key in text for key in ("channels", "protocol", "extends")):
         return text
     assert "device" not in tomli.loads(text)
     return "[device]\n" + "".join(f"{key} = {value}\n" for key, value in RADIO.items()) + text

@@ -9,7 +9,7 @@ PACKAGE = Path(pytest_rfexposure.__file__).parent
 ORDER = [
     "limits", "errors", "text", "model", "readers", "rules", "catalogue", "hookspecs", "own_hooks",
     "registry", "discovery", "declaration", "watch", "transmitters", "baseline", "verdict",
-    "checks", "draft", "reports", "api", "pytest_layer", "plugin", "command", "__main__",
+    "draft", "checks", "reports", "api", "pytest_layer", "plugin", "command", "__main__",
 ]  # fmt: skip
 
 

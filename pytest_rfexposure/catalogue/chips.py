@@ -146,6 +146,11 @@ def _by_part_number(wanted: str) -> Chip | None:
     return max(patterns, key=lambda pair: pair[0].end(), default=(None, None))[1]
 
 
+def names_a_module(text: str) -> bool:
+    """Whether it holds a name such as ESP32-WROOM-32 or RAK4631."""
+    return any(re.search(mark, text.lower()) for mark in table("chips")["module_marks"].split())
+
+
 def sdk_called(name: str) -> Sdk:
     """Raises `InputError`."""
     for sdk in sdks().values():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from fnmatch import translate
@@ -56,6 +56,8 @@ class WatchRule:
     #: Of a rule for names: the lists of which a name must hold a word, and what it chooses.
     looks_for: Sequence[str] = ()
     about: str = "transmit power"
+    #: It counts only where the declaration types this setting.
+    only_for: str = ""
 
     #: The rest is of a setter. One of `SETTER_KINDS`, and its pattern.
     kind: str = ""
@@ -119,9 +121,10 @@ def _words_of(text: str, edition: int) -> Iterator[str]:
 
 
 class WatchRules:
-    def __init__(self, edition: int = NEWEST_EDITION) -> None:
+    def __init__(self, edition: int = NEWEST_EDITION, typed: Collection[str] = ()) -> None:
         rules, word_lists = _read(FOLDER)
-        self.by_id = {rule.id: rule for rule in rules if rule.since <= edition}
+        wanted = (rule for rule in rules if rule.only_for in ("", *typed))
+        self.by_id = {rule.id: rule for rule in wanted if rule.since <= edition}
         self.words = {
             title: frozenset(_words_of(text, edition)) for title, text in word_lists.items()
         }

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+import posixpath
 from typing import Any
 
+from ..errors import Location
 from ..model import Channel, Device, Transmitter, id_name
+from ..text.display import printable
 from ..text.numbers import round_down
 
 
@@ -14,6 +17,12 @@ def named(device: Device, *levels: str) -> dict[str, Any]:
     variant = device.variant
     test = "::".join((device.file, *([] if variant is None else [id_name(variant)]), *levels))
     return {"id": test, "file": device.file, "device": device.name, "variant": variant}
+
+
+def location_in(device: Device, file: str, line: int) -> Location:
+    """From the root directory, for a file that is named from the declaration's folder."""
+    folder = posixpath.dirname(device.file)
+    return Location(printable(posixpath.normpath(posixpath.join(folder, file))), line)
 
 
 def of_channel(device: Device, channel: Channel, what: str) -> dict[str, Any]:

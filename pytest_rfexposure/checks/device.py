@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
@@ -14,16 +15,16 @@ from ..verdict.declared import DeviceSheet
 from ..verdict.outcomes import Outcome
 from .conducted import check_power_limit, check_reading
 from .exposure import ExposureCheck
+from .grant import GrantCheck, is_under_the_fcc
 from .sum_terms import Member
 from .sums import SumCheck
 
 if TYPE_CHECKING:
     from .power import PowerCheck
 
-_NEEDED = {
-    "bandwidth": 'the width of the emission from the lab\'s report, as in bandwidth = "16.5 MHz"',
-    "role": "it: client, access-point, outdoor-access-point, point-to-point or very-low-power",
-}
+_ROLES = "client, access-point, outdoor-access-point, point-to-point or very-low-power"
+#: A usual bandwidth, by the highest frequency in MHz at which it is one.
+_USUAL_BANDWIDTHS = {1000: "125 kHz", 2500: "1 MHz", math.inf: "16.5 MHz"}
 
 
 class DeviceChecks:
@@ -73,6 +74,9 @@ class DeviceChecks:
             yield check_reading(self._device, channel, channel.measured)
         if limit := channel.transmitter.power_limit:
             yield check_power_limit(self._device, channel, limit)
+        grant, registry = channel.transmitter.grant, self._document.registry
+        if grant and is_under_the_fcc(channel, registry):
+            yield GrantCheck(self._device, channel, grant, registry).outcome()
 
     def _exposure(self, channel: Channel, use: Use, rule: str, keep: bool) -> Outcome:
         check = ExposureCheck(self._device, channel, use, self._document.registry.rule(rule))
@@ -100,7 +104,9 @@ class DeviceChecks:
             )
         except SettingNeeded as needed:
             (key,) = needed.args
-            cause = f'the rule {rule} needs the {key} of "{channel.radio}". Add {_NEEDED[key]}'
+            cause = (
+                f'the rule {rule} needs the {key} of "{channel.radio}". Add {_needed(key, channel)}'
+            )
         except Exception as error:  # an added rule can raise anything
             cause = _rule_fault(f'the rule {rule} could not judge "{channel.radio}"', error)
         self._document.fault(channel.transmitter.settings["power"].quotes[-1].location, cause)
@@ -113,6 +119,14 @@ class DeviceChecks:
         for one in sums:
             own = [members[radio, one.rule, one.use] for radio in one.radios]
             yield SumCheck(self._device, one, self._document.registry.rule(one.rule), own).outcome()
+
+
+def _needed(key: str, channel: Channel) -> str:
+    """What to add for a setting that a power rule needs."""
+    if key == "role":
+        return f"it: {_ROLES}"
+    usual = next(text for mhz, text in _USUAL_BANDWIDTHS.items() if channel.high_mhz <= mhz)
+    return f'the width of the emission from the lab\'s report, as in bandwidth = "{usual}"'
 
 
 def _rule_fault(what: str, error: Exception) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -98,13 +98,12 @@ class Planner:
             lock = lockfile.read(declaration.path, declaration.lock_name)
         except InputError as error:
             document.fault(error.location or Location(declaration.lock_name, 1), error.message)
-        watch = read_watch(document, document.root.value.get("watch"))
+        watch = read_watch(document, overrides)
         devices, sheets, outcomes = check_family(document, overrides, self._for_exhibit)
-        approving = self._approving and not obstacles(outcomes)
-        watched, by_watch = None, []
+        watched, by_watch = None, list[Outcome]()
         if watch:
-            watched, outcome = self._watch(document, watch, devices, declaration, lock, approving)
-            by_watch.append(outcome)
+            watched, by_watch = self._watch(document, watch, devices, declaration, lock, outcomes)
+        approving = self._may_approve(declaration, [*outcomes, *by_watch])
         if lock or self._approving:
             products = {device.variant: take(device) for device in devices}
             if lock:
@@ -129,9 +128,8 @@ class Planner:
         """Declarations that watch the same files share one scan. Raises `InputError`."""
         from ..transmitters.survey import survey
 
-        key = Watch(
-            watch.folder, Location("", 1), watch.paths, watch.exclude, watch.names, own=watch.own
-        )
+        key = Watch(watch.folder, Location("", 1), watch.paths, watch.exclude, watch.names)
+        key = key._replace(own=watch.own, typed=watch.typed)
         if key not in self._scans:
             self._scans[key] = survey(watch, self._root, self._progress)
             found = self._scans[key].inventory
@@ -145,21 +143,46 @@ class Planner:
         devices: list[Device],
         declaration: Declaration,
         lock: lockfile.Lock | None,
-        approving: bool,
-    ) -> tuple[lockfile.Watched, Outcome]:
+        of_rules: list[Outcome],
+    ) -> tuple[lockfile.Watched, list[Outcome]]:
+        """What to record, and the outcomes of the watch and the cross-check."""
         from ..watch import inventory
+        from .stale_output import stale_output
         from .watch import WatchCheck
 
+        @cache
         def scan(edition: int) -> inventory.Inventory:
             return inventory.take(watch, self._root, edition, self._progress)
 
         try:
-            check = WatchCheck(watch, devices, self._firmware(watch), scan, declaration.lock_name)
-            outcome = check.outcome(lock.watched if lock else None, approving)
+            firmware, approved = self._firmware(watch), lock.watched if lock else None
+            check = WatchCheck(watch, devices, firmware, scan, declaration.lock_name)
+            crossed = self._cross_check(document, watch, devices, declaration)
+            if self._approving:
+                changed, files = check.changed_files(approved), firmware.inventory.files.values()
+                declaration.refusal = stale_output(devices, changed, files, self._root)
+            outcome = check.outcome(approved, self._may_approve(declaration, of_rules + crossed))
             declaration.warnings += check.warnings
-            return check.watched, outcome
+            return check.watched, [outcome, *crossed]
         except InputError as error:
             raise DeclarationError([Fault(*watch.location, printable(f"watch: {error}"))]) from None
+
+    def _cross_check(
+        self, document: Document, watch: Watch, devices: list[Device], declaration: Declaration
+    ) -> list[Outcome]:
+        """Where it is not asked for, an approval has its findings as warnings."""
+        if not watch.cross_check and not self._approving:
+            return []
+        from .cross.check import CrossCheck
+
+        check = CrossCheck(document, watch, devices, self._firmware(watch))
+        if watch.cross_check:
+            return [check.outcome()]
+        declaration.warnings += check.warnings()
+        return []
+
+    def _may_approve(self, declaration: Declaration, outcomes: list[Outcome]) -> bool:
+        return self._approving and not declaration.refusal and not obstacles(outcomes)
 
 
 def _refuse_unsound_ids(document: Document, outcomes: list[Outcome]) -> None:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import posixpath
 import re
 from collections.abc import Callable, Iterator, Sequence
 from fnmatch import fnmatchcase
+from pathlib import Path
 from typing import Any
 
 from ..baseline.lockfile import Watched
@@ -24,7 +24,7 @@ from ..watch.differences import ANYWHERE, Difference, compare, lock_entries, nam
 from ..watch.inventory import Inventory
 from ..watch.places import Place
 from . import wording
-from .common_fields import named
+from .common_fields import location_in, named
 
 _MOST_SHOWN = 12
 _SCOPE = "what is watched"
@@ -60,8 +60,19 @@ class WatchCheck:
         self._read = {location for device in devices for location in device.firmware_lines()}
 
     def _at(self, file: str, line: int) -> Location:
-        folder = posixpath.dirname(self._device.file)
-        return Location(printable(posixpath.normpath(posixpath.join(folder, file))), line)
+        return location_in(self._device, file, line)
+
+    def changed_files(self, approved: Watched | None) -> list[Path]:
+        """Those with a place that differs from what was approved."""
+        if not approved:
+            return []
+        is_newest, files = approved.edition >= NEWEST_EDITION, self._found.files
+        places = (self._found if is_newest else self._scan(approved.edition)).places
+        differences = compare(approved.places, places, files, is_newest)
+        names = {
+            difference.new.file if difference.new else difference.file for difference in differences
+        }
+        return [files[name] for name in names if name in files]
 
     def _is_read(self, place: Place) -> bool:
         lines = place.site.row_lines if place.line == place.site.line else ()

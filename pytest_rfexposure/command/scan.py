@@ -61,7 +61,8 @@ def _watch_for(path: Path, as_declared: bool) -> Watch:
     declared = watch_of(declarations[0], must_be_sound=is_named)
     if declared and (is_named or as_declared):
         return declared
-    return bare_watch(declarations[0].parent)._replace(names=declared.names if declared else ())
+    bare = bare_watch(declarations[0].parent)
+    return bare._replace(names=declared.names, typed=declared.typed) if declared else bare
 
 
 def run(options: argparse.Namespace) -> int:

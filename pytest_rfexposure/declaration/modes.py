@@ -30,7 +30,7 @@ from .sources.supplies import resolve
 from .uses import DeclaredUse, resolve_use
 from .values import Readings
 
-_SOURCED_KEYS = ("power", "gain", "duty")
+_SOURCED_KEYS = ("power", "gain", "duty", "bandwidth")
 
 
 def _supplies(setting: Setting[Any]) -> tuple[Supply, ...]:
@@ -261,7 +261,7 @@ class ModeBuilder:
                     settings[key], lambda: resolved(key, sources, self._fills)
                 )
 
-        all_of(follow, [key for key in _SOURCED_KEYS if _supplies(settings[key])])
+        all_of(follow, [key for key in _SOURCED_KEYS if _supplies(settings.get(key, FAULTY))])
         if FAULTY in settings.values():
             raise Reported
         return transmitter_of(settings)

@@ -11,7 +11,7 @@ from ..model import Assumed, Duty, Gain, LabSar, Power, Setting, Transmitter, Us
 from ..text import powers, quantities
 from ..text.display import plain
 from ..text.tree import Node
-from . import channels, effects, values
+from . import channels, effects, grant, values
 from .document import Document, Reported
 from .effects import Difference, Effect
 from .schema_parts import (
@@ -220,9 +220,17 @@ MARGIN = _scalar(
 POWER_LIMIT = _scalar(
     "power_limit",
     powers.exact_dbm,
-    said("A ceiling on conducted power summed over chains, as in a grant.", text("30 dBm")),
+    said("A ceiling on conducted power summed over chains, with tolerance.", text("30 dBm")),
     _in("dBm"),
     effects.power_limit,
+)
+GRANT = Definition(
+    "grant",
+    grant.read,
+    {"grant": grant.SCHEMA},
+    grant.locked,
+    effects.rechecks,
+    also_locks=("grant_rows", "grant_conditions"),
 )
 MEASURED = Definition(
     "measured",
@@ -279,7 +287,10 @@ PROVISIONS = _names(
 BANDWIDTH = _scalar(
     "bandwidth",
     values.bandwidth_mhz,
-    said("The emission's, as the power rule defines it.", text("16.5 MHz", "125 kHz")),
+    said(
+        "The emission's, as the power rule defines it.",
+        either(text("16.5 MHz", "125 kHz"), ref("source")),
+    ),
     lambda mhz: f"{mhz:.9g} MHz",
     effects.rechecks,
 )
@@ -347,7 +358,7 @@ OF_EMISSION = tuple(one.slot for one in _OF_EMISSION)
 _OF_USE: tuple[Definition[Any], ...] = (RULES, DISTANCE, POPULATION, BODY_PART, REFLECTION)
 _OF_TRANSMITTER: tuple[Definition[Any], ...] = (
     POWER, GAIN, CORRELATED, LOSS, DUTY, MARGIN, POWER_LIMIT, LAB_SAR, *_OF_EMISSION, MARKETS,
-    PROTOCOL, ASSUMED,
+    PROTOCOL, ASSUMED, GRANT,
 )  # fmt: skip
 _ALL = (*_OF_USE, CHANNELS, *_OF_TRANSMITTER, MEASURED)
 

@@ -85,7 +85,11 @@ def duty(value: object) -> Duty:
 
 
 def bandwidth_mhz(value: object) -> float:
-    if (mhz := quantities.FREQUENCY.read(value)) <= 0:
+    return checked_bandwidth_mhz(quantities.FREQUENCY.read(value))
+
+
+def checked_bandwidth_mhz(mhz: float) -> float:
+    if mhz <= 0:
         raise InputError('a bandwidth is above 0, as in "125 kHz"')
     return mhz
 

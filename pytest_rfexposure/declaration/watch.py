@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from ..errors import DeclarationError, InputError
+from ..catalogue.chips import chip_called, chips
+from ..errors import DeclarationError, InputError, nearest
 from ..model import Watch
 from ..readers.interface import FirmwareFiles
 from ..registry import Registry
 from ..text.files import relative_name
 from ..text.tree import Node
 from . import schema_parts as schema
-from .document import Document, Reported
+from . import values
+from .document import Document, Reported, text
 from .merging import extend
-from .schema_parts import one_or_more, said
+from .schema_parts import any_number, one_or_more, said
 
 SCHEMA = {
     "paths": said(
@@ -24,6 +28,17 @@ SCHEMA = {
     "exclude": said("What to leave out, as in .gitignore.", one_or_more(schema.text("tests/**"))),
     "names": said("Names to watch beside the catalogue's.", one_or_more(schema.text("PA_*"))),
     "files": said("Files or submodules to hold whole.", one_or_more(schema.text("west.yml"))),
+    "cross_check": said(
+        "Hold the declaration to the firmware's radios. Default: false.", schema.FLAG
+    ),
+    "unused": said(
+        "Protocols or chips that the code has, and the product does not ship.",
+        any_number(schema.text("wifi-2.4")),
+    ),
+    "unshipped": said(
+        "Files, as in .gitignore, or builds that are watched and not cross-checked.",
+        any_number(schema.text("factory/")),
+    ),
 }
 
 
@@ -32,8 +47,7 @@ def watch_of(path: Path, must_be_sound: bool) -> Watch | None:
     try:
         folder = path.parent
         document = Document(path, folder, Registry.built_in(folder), FirmwareFiles(folder))
-        extend(document)
-        watch = read_watch(document, document.root.value.get("watch"))
+        watch = read_watch(document, extend(document))
         document.faults.raise_any()
     except DeclarationError as error:
         if must_be_sound:
@@ -42,16 +56,64 @@ def watch_of(path: Path, must_be_sound: bool) -> Watch | None:
     return watch
 
 
-def read_watch(document: Document, node: Node | None) -> Watch | None:
-    if node is None:
+def read_watch(document: Document, overrides: Sequence[tuple[str, Node]]) -> Watch | None:
+    """`overrides` are its `[variant.PATTERN]` tables."""
+    if (node := document.root.value.get("watch")) is None:
         return None
-    lists: dict[str, tuple[str, ...]] = {}
+    fields: dict[str, Any] = {}
     with suppress(Reported):
         for key, entry in document.table("[watch]", node, SCHEMA).items():
-            if entry.value != [] or key == "paths":
-                lists[key] = document.texts(key, entry)
-            if entry.file and key in lists.keys() & {"paths", "files"}:
-                way = Path(os.path.relpath(document.folder_of(entry), document.path.parent))
-                lists[key] = tuple((way / one).as_posix() for one in lists[key])
+            with suppress(Reported):
+                fields[key] = _field(document, key, entry)
     own = frozenset(relative_name(path, document.path.parent) for path in document.extended)
-    return Watch(document.path.parent, document.where(node), own=own, **lists)
+    typed = _typed_settings([document.root, *(table for _, table in overrides)])
+    return Watch(document.path.parent, document.where(node), own=own, typed=typed, **fields)
+
+
+def _field(document: Document, key: str, node: Node) -> bool | tuple[str, ...]:
+    if key == "cross_check":
+        return document.read(key, node, values.flag)
+    if node.value == [] and key != "paths":
+        return ()
+    if key == "unused":
+        return document.each(key, node, lambda item: document.read(key, item, _protocol_or_chip))
+    patterns = document.texts(key, node)
+    if node.file and key in ("paths", "files"):
+        way = Path(os.path.relpath(document.folder_of(node), document.path.parent))
+        return tuple((way / pattern).as_posix() for pattern in patterns)
+    return patterns
+
+
+def _protocol_or_chip(value: object) -> str:
+    """Its name in the catalogue."""
+    name, links = (
+        text(value).strip(),
+        sorted({link for chip in chips().values() for link in chip.sends}),
+    )
+    if name.lower() in links:
+        return name.lower()
+    try:
+        return chip_called(name).name
+    except InputError:
+        hint = nearest(name, [*links, *chips()], 0.5)
+        raise InputError(
+            f"no such protocol or chip.{hint} The protocols are {', '.join(links)}"
+        ) from None
+
+
+def _typed_settings(tables: Sequence[Node]) -> frozenset[str]:
+    """Which of `duty` and `bandwidth` are typed somewhere, so that a verdict rests on them."""
+    entries = [
+        entry
+        for table in tables
+        for node in table.walk()
+        if isinstance(node.value, dict) and "mass" not in node.value  # a lab_sar has a duty too
+        for entry in node.value.items()
+    ]
+    typed = [(key, node.value) for key, node in entries if isinstance(node.value, str)]
+    has_power_rules = any(key in ("power_rules", "markets") for key, _ in entries)
+    rests_on = {
+        "duty": any(key == "duty" and text.replace(" ", "") != "100%" for key, text in typed),
+        "bandwidth": has_power_rules and any(key == "bandwidth" for key, _ in typed),
+    }
+    return frozenset(key for key, holds in rests_on.items() if holds)

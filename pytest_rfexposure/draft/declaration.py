@@ -137,7 +137,7 @@ class Draft:
         for radio, own in groups.items():
             for number, (draft, variants) in enumerate(own[radio in shared :], 1):
                 yield from self._group(radio, number, draft, variants, shared.get(radio))
-        yield from map(Line, self._watch())
+        yield from map(Line, (*self._grant(shared), *self._watch()))
 
     def _device(self, name: str) -> Iterator[str]:
         yield from ("", "[device]", *assignment("name", name))
@@ -195,6 +195,24 @@ class Draft:
         )
         yield from _settings(radio, RadioDraft(own, remarks), f"radio.{radio}.")
 
+    def _grant(self, shared: Collection[str]) -> Iterator[str]:
+        """A commented one for the first radio that is seen to be in a module."""
+        radios = {radio.link: radio for own in self._firmware.radios.values() for radio in own}
+        for link, radio in radios.items() if "us" in self._answers.markets else ():
+            if evidence := self._firmware.module_of(radio):
+                name = RADIO_NAMES.get(link, link)
+                table = "" if name in shared else f"variant.{name}-1."
+                yield ""
+                yield from _comment(
+                    f"{evidence.where} names a module. Its FCC grant may allow less than the rules "
+                    "do. To check that, fill this in for each radio of the module (docs/grant.md)."
+                )
+                yield f"# [{table}radio.{name}.grant]"
+                yield '# id = "..."'
+                yield '# rows = [{ frequency = "... MHz", power = "... W" }]'
+                yield '# distance = "20 cm"'
+                return
+
     def _watch(self) -> Iterator[str]:
         if doubts := self._firmware.doubts:
             yield from (
@@ -205,7 +223,7 @@ class Draft:
             yield from _comment(f"{evidence.where}: {evidence.text}: {why}.", "  ")
         if rest := doubts[_MOST_DOUBTS:]:
             yield f"#   and {len(rest):,} more, which `rfexposure scan` lists"
-        yield from ("", "[watch]")
+        yield from ("", "[watch]", "cross_check = true")
         empty = self._firmware.inventory.empty_submodules
         if excluded := [*self._answers.leftovers, *(f"/{name}/" for name in empty)]:
             yield "# Build output that git does not track, and submodules that are not checked out."

@@ -7,7 +7,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..text.numbers import round_down
-from ..verdict.outcomes import CeilingOutcome, ExposureOutcome, Outcome, PowerOutcome, SumOutcome
+from ..verdict.outcomes import (
+    CeilingOutcome,
+    ExposureOutcome,
+    GrantOutcome,
+    Outcome,
+    PowerOutcome,
+    SumOutcome,
+)
 from .grouping import grouped, of_kind, radio_and_mode, rule_and_use
 
 HEADING = "Highest power that meets every rule, with tolerance:"
@@ -32,14 +39,15 @@ def ceilings(outcomes: Sequence[Outcome]) -> list[str]:
     modes = grouped(of_kind(outcomes, CeilingOutcome), lambda one: (one.radio, one.mode))
     return [
         f"{radio_and_mode(*key)}: {_text(min(own, key=_allowed_dbm), in_sums.get(key, []))}"
-        + (" (for exposure alone)" if all(isinstance(one, ExposureOutcome) for one in own) else "")
+        + _for_exposure_alone(own)
         for key, own in modes.items()
     ]
 
 
 def gains(outcomes: Sequence[Outcome]) -> list[str]:
     """A line for each radio whose antenna some rule limits."""
-    ruled = [*of_kind(outcomes, ExposureOutcome), *of_kind(outcomes, PowerOutcome)]
+    grants = [one for one in of_kind(outcomes, GrantOutcome) if one.max_gain_dbi is not None]
+    ruled = [*of_kind(outcomes, ExposureOutcome), *of_kind(outcomes, PowerOutcome), *grants]
     lines = []
     for radio, own in grouped(ruled, lambda one: one.radio).items():
         tightest = min(own, key=_allowed_dbi)
@@ -52,9 +60,14 @@ def gains(outcomes: Sequence[Outcome]) -> list[str]:
                 f"{radio}: {dbi:.2f} dBi{' directional' if tightest.chains > 1 else ''}, "
                 f"set by {by}"
                 + (" (of the modes that have tune_up)" if radiated else "")
-                + ("" if of_kind(own, PowerOutcome) else " (for exposure alone)")
+                + _for_exposure_alone(own)
             )
     return lines
+
+
+def _for_exposure_alone(outcomes: Sequence[Outcome]) -> str:
+    is_alone = all(isinstance(one, ExposureOutcome) for one in outcomes)
+    return " (for exposure alone)" if is_alone else ""
 
 
 def _allowed_dbi(one: CeilingOutcome) -> float:
@@ -82,6 +95,8 @@ def _allowed_dbm(one: CeilingOutcome) -> float:
 def _text(tightest: CeilingOutcome, sums: list[_InSum]) -> str:
     by = rule_and_use(tightest.check, tightest.use)
     if (dbm := tightest.advised_power_dbm) is None:
+        if isinstance(tightest, GrantOutcome):
+            return f"none, as the grant's {tightest.binds} is not met"
         return f"no limit under {by}" if tightest.passed else f"no power meets {by}"
     text = f"{_power(dbm, tightest)}, set by {by}{' with its margin' if tightest.margin_db else ''}"
     least = min(sums, key=lambda one: one.dbm, default=None)

@@ -14,7 +14,9 @@ from ..verdict.declared import DeviceSheet, MethodSheet
 from ..verdict.outcomes import (
     ChannelOutcome,
     Comparison,
+    CrossCheckOutcome,
     ExposureOutcome,
+    GrantOutcome,
     PowerOutcome,
     SumOutcome,
     UnreadableOutcome,
@@ -64,7 +66,8 @@ def _device(part: grouping.Part) -> dict[str, Any]:
     exposures = grouping.of_kind(outcomes, ExposureOutcome)
     sums = grouping.of_kind(outcomes, SumOutcome)
     powers = grouping.of_kind(outcomes, PowerOutcome)
-    judged: list[Comparison] = [*exposures, *powers, *sums]
+    grants = grouping.of_kind(outcomes, GrantOutcome)
+    judged: list[Comparison] = [*exposures, *powers, *grants, *sums]
     failures = [one for one in outcomes if not one.passed]
     checked = {(one.radio, one.check) for one in (*exposures, *powers)}
     boundaries = [curve for curve in device.boundaries if (curve.radio, curve.check) in checked]
@@ -88,6 +91,7 @@ def _device(part: grouping.Part) -> dict[str, Any]:
         "failures": failures,
         "messages": [
             *grouping.of_kind(failures, UnreadableOutcome),
+            *grouping.of_kind(failures, CrossCheckOutcome),
             *(row.outcome for row in grouping.rows(failures)[:_MOST_MESSAGES]),
         ],
         "origins": {
@@ -100,6 +104,7 @@ def _device(part: grouping.Part) -> dict[str, Any]:
             for radio, own in grouping.grouped(exposures, lambda one: one.radio).items()
         },
         "conducted": [one for one in channels if grouping.section(one) == grouping.DECLARED],
+        "grants": grouping.grouped(grants, lambda one: tuple(one.grant.values())),
         "distances": [
             max(
                 own,

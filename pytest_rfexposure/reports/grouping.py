@@ -13,6 +13,7 @@ from ..verdict.outcomes import (
     BaselineOutcome,
     ChannelOutcome,
     Comparison,
+    CrossCheckOutcome,
     Outcome,
     WatchOutcome,
     per_variant,
@@ -195,6 +196,17 @@ def baseline_state(declaration: Declaration, outcomes: Iterable[Outcome]) -> str
         differences = counted(len(found.changes), "difference")
         return f"{differences} from the baseline{', now approved' if found.passed else ''}."
     return "The baseline was not compared." if declaration.has_baseline else "There is no baseline."
+
+
+def cross_check_state(outcomes: Iterable[Outcome]) -> str:
+    """Empty if none ran."""
+    for found in of_kind(outcomes, CrossCheckOutcome):
+        if found.passed:
+            return (
+                "Cross-check: pass; nothing in the firmware was seen to contradict the declaration"
+            )
+        return f"Cross-check: FAIL, {counted(len(found.findings), 'finding')}"
+    return ""
 
 
 def watch_state(declaration: Declaration, outcomes: Iterable[Outcome]) -> str:

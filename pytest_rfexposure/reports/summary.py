@@ -11,6 +11,7 @@ from ..verdict.outcomes import (
     ApprovalOutcome,
     BaselineOutcome,
     Comparison,
+    CrossCheckOutcome,
     Outcome,
     UnreadableOutcome,
     WatchOutcome,
@@ -160,6 +161,10 @@ def _approvals(part: Part, width: int) -> Iterator[Line]:
         for one in grouping.changes(one for one in watches if one.passed)
     ]
     yield from _some(texts, width, "yellow", "  ")
+    for crossed in grouping.of_kind(part.outcomes, CrossCheckOutcome):
+        yield from wrapped(
+            grouping.cross_check_state([crossed]), width, "green" if crossed.passed else "red"
+        )
 
 
 def _approvals_in_short(declarations: Iterable[Sequence[Part]], width: int) -> Iterator[Line]:
@@ -167,7 +172,8 @@ def _approvals_in_short(declarations: Iterable[Sequence[Part]], width: int) -> I
     quiet, unwatched = list[Outcome](), 0
     for first, *_ in declarations:
         own = grouping.of_kind(first.outcomes, ApprovalOutcome)
-        if any(one.changes or not one.passed for one in own):
+        crossed = grouping.of_kind(first.outcomes, CrossCheckOutcome)
+        if any(one.changes for one in own) or not all(one.passed for one in (*own, *crossed)):
             yield from wrapped(f"{first.declaration.file}:", width, "bold")
             yield from _approvals(first, width)
         else:

@@ -61,6 +61,11 @@ class Family(NamedTuple):
     names: Collection[str] = ()
 
 
+def is_a_spare_copy(file: str) -> bool:
+    """As `sdkconfig.old`, which no build reads."""
+    return bool(re.search(r"[._-](?:old|bak|backup|orig)$", file))
+
+
 def claiming(family: Family) -> Family:
     """Tells each build which files are the others' own."""
     owned = {one for build in family.builds for one in build.own}
@@ -150,7 +155,12 @@ def _by_idf_configurations(files: Collection[str], selecting: Collection[str]) -
     """`sdkconfig.defaults.esp32c3`, or `configs/sdkconfig_tag.defaults`."""
     for file in sorted(files):
         found = _IDF_CONFIGURATION.fullmatch(file)
-        if not found or found[2] in ("defaults", "old", "h") or "test" in posixpath.dirname(file):
+        if (
+            not found
+            or found[2] in ("defaults", "h")
+            or is_a_spare_copy(file)
+            or "test" in posixpath.dirname(file)
+        ):
             continue
         if found[3] or file in selecting:
             yield f"{found[1]}*{found[3] or ''}", found[2], [file]

@@ -92,6 +92,11 @@ class Level(NamedTuple):
     place: Place | None = None
 
 
+def links_named_in(*names: str) -> tuple[str, ...]:
+    """The links that the first telling word stands for, as `ble` does in `ble_tx_power`."""
+    return next((_BY_WORD[word] for name in names for word in words(name) if word in _BY_WORD), ())
+
+
 def _link_of_constant(parts: Sequence[Tokens]) -> tuple[str, ...]:
     """Whatever is given an SDK's constant for a level sets that radio, by some way or other."""
     tokens = (token for part in parts for token in part)
@@ -137,12 +142,11 @@ class Requests:
         if setter and setter.kind == "name" and site.kind == "define":
             return None  # a vendor's setting that is no level of a radio
         around = (site.name, *site.path, *place.conditions[-1:], place.function, place.file)
-        links = (_BY_WORD[word] for name in around for word in words(name) if word in _BY_WORD)
         is_loose = site.kind in ("define", "key") or (site.kind == "assign" and not site.function)
         is_a_level = has_number(site.value) and _NO_LEVELS.isdisjoint(words(site.name))
         if is_loose and (reason.rank < Rank.STRONG or not is_a_level):
             return None
-        return Request(place, next(links, ()), is_loose)
+        return Request(place, links_named_in(*around), is_loose)
 
     def _feeding(self, place: Place, depth: int = _DEEPEST) -> Iterator[str]:
         """The constants in its value, and those in theirs."""

@@ -72,5 +72,7 @@ class Declaration:
     is_unwatched: bool = False
     #: What an approval would write, if one is wanted.
     lock_text: str = ""
+    #: Why it may not be approved yet, though no check fails.
+    refusal: str = ""
     #: False for one that only a bench test has named.
     is_collected: bool = True

@@ -89,6 +89,14 @@ class WatchOutcome(ApprovalOutcome):
 
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class CrossCheckOutcome(Outcome):
+    """The declaration held to the firmware's transmitters. No approval settles it."""
+
+    #: A sentence for each thing in the firmware that contradicts the declaration.
+    findings: list[str]
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class Comparison(Outcome):
     """A figure held to a limit: a row of the summary."""
 
@@ -158,6 +166,16 @@ class PowerOutcome(CeilingOutcome):
     cap: str | None
     conducted_dbm: float
     eirp_dbm: float
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class GrantOutcome(CeilingOutcome):
+    """A channel held to the grant of its module."""
+
+    #: The first condition that is not met; otherwise "power".
+    binds: str
+    #: Its id, and what else the lock file holds of it.
+    grant: dict[str, str]
 
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)

@@ -209,6 +209,8 @@ def _approve(verdict: Verdict) -> Iterator[str]:
                 f"refused {one.file}, which fails {counted(failing, 'check')}. {one.lock_name} is "
                 "left as it was. Mend the failures first."
             )
+        elif one.refusal:
+            yield f"refused {one.file}, as {one.refusal}. {one.lock_name} is left as it was."
         elif sharing[one.lock_path] > 1:
             yield f"{one.file} would share {one.lock_name} with another declaration. Rename one."
         else:

@@ -7,7 +7,7 @@ under exactly these, so that what was green stays green and what was stopped is 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 from pathlib import PurePosixPath
 
@@ -224,7 +224,9 @@ class Edition1Names(Names):
 class Edition1Judge(Judge):
     edition = 1
 
-    def __init__(self, listed: Sequence[str] = (), is_thorough: bool = False) -> None:
+    def __init__(
+        self, listed: Sequence[str] = (), is_thorough: bool = False, typed: Collection[str] = ()
+    ) -> None:
         super().__init__(listed, is_thorough)
         self.names = Edition1Names(self.rules, listed)
 

@@ -52,7 +52,7 @@ def take(
             "Run git submodule update --init; or list it in `exclude`, and in `files` to hold "
             "its commit"
         )
-    judge = _judge_of(edition)(watch.names, with_ignored)
+    judge = _judge_of(edition)(watch.names, with_ignored, watch.typed)
     firmware = {name: path for name, path in files.files.items() if name not in watch.own}
     index = Index(firmware, judge, progress, noted)
     gaps += [f"{cause}. Mend that, or list it in `exclude`" for cause in index.unreadable]

@@ -16,9 +16,9 @@ def sides(edit):
     ]
 
 
-def scanned(folder, files, names=(), **options):
+def scanned(folder, files, names=(), typed=frozenset(), **options):
     folder.save(files)
-    watch = Watch(folder.path, Location("", 1), names=names)
+    watch = Watch(folder.path, Location("", 1), names=names, typed=typed)
     return inventory.take(watch, folder.path, **options)
 
 

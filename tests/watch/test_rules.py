@@ -10,7 +10,7 @@ from pytest_rfexposure.catalogue import watch_rules
 from pytest_rfexposure.catalogue.watch_rules import Rank, WatchRules
 from pytest_rfexposure.watch.decide import file_rules, ignores, name_rules
 
-RULES = list(WatchRules().by_id.values())
+RULES = list(WatchRules(typed=("duty", "bandwidth")).by_id.values())
 LISTED = ("MY_*",)
 #: These keep something from being followed, so nothing matches that they could list.
 WHILE_FOLLOWING = {"row-with-named-fields", "neighbour-in-a-list"}
@@ -26,7 +26,7 @@ def examples(field):
 
 @pytest.mark.parametrize(("rule", "edit"), examples("stops"))
 def test_it_stops(folder, rule, edit):
-    before, _, differences = compared(folder, edit, LISTED)
+    before, _, differences = compared(folder, edit, LISTED, typed={rule.only_for})
     assert differences
     if rule.step not in ("ignore", "read"):
         gone = {one.old for one in differences}
@@ -37,7 +37,7 @@ def test_it_stops(folder, rule, edit):
 
 @pytest.mark.parametrize(("rule", "edit"), examples("quiet"))
 def test_it_stays_quiet(folder, rule, edit):
-    _, after, differences = compared(folder, edit, LISTED, with_ignored=True)
+    _, after, differences = compared(folder, edit, LISTED, typed={rule.only_for}, with_ignored=True)
     assert differences == []
     if rule.step == "ignore" and rule.id not in WHILE_FOLLOWING:
         assert rule.id in {one.rule.id for one in after.ignored}

@@ -13,6 +13,7 @@ from ...readers.raw_values import FOLLOW_IT, number_of
 from ...text import powers, quantities
 from ...text.display import excerpt, listed, plain
 from ...text.numbers import NUMBER, round_down
+from .. import values
 
 
 class Quantity(NamedTuple):
@@ -47,6 +48,13 @@ FREQUENCY = Quantity(
     quantities.FREQUENCY,
     lambda number, unit: quantities.checked_mhz(quantities.FREQUENCY.in_base_unit(number, unit)),
     quantities.frequency_mhz,
+)
+BANDWIDTH = Quantity(
+    quantities.FREQUENCY,
+    lambda number, unit: values.checked_bandwidth_mhz(
+        quantities.FREQUENCY.in_base_unit(number, unit)
+    ),
+    values.bandwidth_mhz,
 )
 
 

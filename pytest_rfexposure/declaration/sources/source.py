@@ -22,6 +22,7 @@ QUANTITIES = {
     **dict.fromkeys(("tune_up", "eirp", "erp"), scales.POWER),
     "gain": scales.GAIN,
     "duty": scales.DUTY,
+    "bandwidth": scales.BANDWIDTH,
     "channels": scales.FREQUENCY,
     "amplifier": scales.DECIBELS,
 }

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ...errors import InputError, KeyMissing
-from ...model import Basis, Duty, Gain, Power, Setting
+from ...model import Basis, Duty, FileRead, Gain, Power, Setting
 from ...text.display import plain
 from ...text.numbers import round_down
 from ...text.powers import Level, checked_dbm
@@ -39,7 +39,26 @@ def resolve(
     found = _find(lookup, supplies[0], fills, tuning)
     if supplies[0].setting == "duty":
         return found.setting.holding(Duty(found.setting.value))
+    if supplies[0].setting == "bandwidth":
+        return _only_one(lookup, supplies[0], found)
     return _power(lookup, supplies[0], found, fills, tuning)
+
+
+def _files_of(source: Source) -> Iterator[FileRead]:
+    yield from (FileRead(path, source.query.template, source.reader.name) for path in source.paths)
+    if source.query.compile_commands:
+        yield FileRead(source.query.compile_commands, "", "compile_commands")
+
+
+def _only_one(lookup: Lookup, supply: Supply, found: Found) -> Setting[float]:
+    """A rule may need a wide emission or a narrow one, so neither of two is the safe one."""
+    if found.least != found.setting.value:
+        cause = (
+            f"it gives several bandwidths, from {plain(found.least)} to "
+            f"{plain(found.setting.value)} MHz. Select one, and declare a mode for each"
+        )
+        raise lookup.fault(supply, InputError(cause, found.setting.location))
+    return found.setting
 
 
 def _find(lookup: Lookup, supply: Supply, fills: Fills, tuning: Tuning) -> Found:
@@ -176,6 +195,7 @@ def _power(
         chips=tuple(dict.fromkeys(one.name for figure in figures for one in figure.chips.values())),
         sdks=tuple(dict.fromkeys(figure.sdk.name for figure in figures if figure.sdk)),
         amplifier_db=dbm - chip.value if found.amplifier else None,
+        files=tuple(file for source in supply.sources for file in _files_of(source)),
     )
     origin = replace(origin, basis=basis)
     return power_setting(supply.setting, level, lambda db: found.advise(chip.value + db), origin)

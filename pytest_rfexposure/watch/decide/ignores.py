@@ -13,7 +13,7 @@ from ..parse.sites import Site, has_number, is_boolean, is_string
 from .decisions import Candidate, Reason
 from .matches import is_pin_number
 from .names import POWER
-from .surroundings import has_radio_nearby, is_about_sound, is_field_of_a_radio
+from .surroundings import has_radio_nearby, is_about_sound, is_field_of_a_radio, speaks_of
 
 _MANY_REGISTERS = 40
 _SHARE_OF_ONE = re.compile(r"\{?(0\.\d+|1\.0+)f?\}?")
@@ -194,6 +194,12 @@ def _names_a_region(candidate: Candidate) -> bool:
     return any(map(names.looks_like_region, site.parts))
 
 
+def pulse_width(candidate: Candidate, reason: Reason) -> bool:
+    _, file, names = candidate
+    is_a_duty = reason.rule == "some-duty-cycle"
+    return is_a_duty and speaks_of(file, names, "pulses") and not speaks_of(file, names, "radio")
+
+
 def no_radio_nearby(candidate: Candidate, reason: Reason) -> bool:
     if reason.rank == Rank.BARE:
         return not is_field_of_a_radio(candidate)
@@ -214,6 +220,7 @@ IGNORES: dict[str, Callable[[Candidate, Reason], bool]] = {
     "idle-local": idle_local,
     "loudspeaker": loudspeaker,
     "field-of-something-else": field_of_something_else,
+    "pulse-width": pulse_width,
     "no-figure": no_figure,
     "no-radio-nearby": no_radio_nearby,
 }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from ...catalogue.watch_rules import NEWEST_EDITION, Rank, WatchRule, WatchRules
 from ...text import languages, secrets
@@ -23,9 +23,11 @@ class Judge:
 
     edition = NEWEST_EDITION
 
-    def __init__(self, listed: Sequence[str] = (), is_thorough: bool = False) -> None:
+    def __init__(
+        self, listed: Sequence[str] = (), is_thorough: bool = False, typed: Collection[str] = ()
+    ) -> None:
         """`listed` is the declaration's `names`. A thorough judge also looks at what it ignores."""
-        self.rules = WatchRules(self.edition)
+        self.rules = WatchRules(self.edition, typed)
         self.names = Names(self.rules, listed)
         self.is_thorough = is_thorough
 
@@ -84,8 +86,8 @@ class Judge:
 
     def _ignore_for(self, candidate: Candidate, reason: Reason) -> WatchRule | None:
         for rule_id, holds in ignores.IGNORES.items():
-            ignore = self.rules.by_id[rule_id]
-            if ignore.rank >= reason.rank and holds(candidate, reason):
+            ignore = self.rules.by_id.get(rule_id)
+            if ignore and ignore.rank >= reason.rank and holds(candidate, reason):
                 return ignore
         return None
 

@@ -157,7 +157,34 @@ def some_country(name: Name) -> bool:
     return _after_region(name) is not None and (is_country or name.has("regulatory"))
 
 
+def airtime_limit(name: Name) -> bool:
+    if "airtime" in name.words:
+        return name.has("allowance")
+    return (
+        name.has("duty")
+        and name.has("transmit", *RADIO_LISTS)
+        and not name.has("pulses", "receiving")
+    )
+
+
+def some_duty_cycle(name: Name) -> bool:
+    is_a_cycle = "dutycycle" in name.letters or ("duty" in name.words and name.has("allowance"))
+    return is_a_cycle and not name.has("pulses", "hardware", "appliance", "audio", "receiving")
+
+
+def radio_bandwidth(name: Name) -> bool:
+    return some_bandwidth(name) and name.has("transmit", *RADIO_LISTS)
+
+
+def some_bandwidth(name: Name) -> bool:
+    return name.has("bandwidth") and not name.has("receiving") and "afc" not in name.words
+
+
 MATCHES: dict[str, Callable[[Name], bool]] = {
+    "airtime-limit": airtime_limit,
+    "some-duty-cycle": some_duty_cycle,
+    "radio-bandwidth": radio_bandwidth,
+    "some-bandwidth": some_bandwidth,
     "says-transmit-power": says_transmit_power,
     "power-of-a-radio": power_of_a_radio,
     "radiated-power": lambda name: name.has("radiated"),

@@ -1,0 +1,1 @@
+"""The cross-check: hold the declaration to what the firmware transmits with."""

@@ -1,0 +1,125 @@
+"""The text to add or change so that a declaration agrees with its firmware."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from ...catalogue.chips import chips
+from ...declaration.document import Document
+from ...draft.declaration import RADIO_NAMES, Answers, radio_draft
+from ...draft.toml import assignment, inline
+from ...model import Channel, Device, Transmitter
+from ...text.display import plain
+from ...transmitters.bands import Bands
+from ...transmitters.firmware import Firmware
+from .findings import Finding
+
+
+class Fix(NamedTuple):
+    #: Says where the lines go.
+    instruction: str
+    lines: list[str]
+
+
+def new_power(findings: Sequence[Finding], channel: Channel) -> Fix:
+    """One power that settles all the findings about one line of the declaration."""
+    transmitter, kinds = channel.transmitter, {finding.kind for finding in findings}
+    basis, tolerance = transmitter.basis, _tolerance(transmitter)
+    where = transmitter.settings["power"].quotes[-1].location
+    gain = {} if basis.amplifier_db is None else {"amplifier": f"{plain(basis.amplifier_db)} dB"}
+    instruction = f"Replace the {transmitter.power.key} at {where} with:"
+    power: object
+    if kinds <= {"setter", "default"}:
+        dbm = max(finding.dbm for finding in findings if finding.dbm is not None)
+        power = f"{plain(dbm + (basis.amplifier_db or 0.0))} ± {tolerance}m"
+        if "setter" in kinds and basis.kind == "firmware":
+            instruction = (
+                f"Add that line to the sources at {where}, or replace the power there with:"
+            )
+    else:
+        band = (channel.low_mhz, channel.high_mhz)
+        found = (
+            chip.name
+            for finding in findings
+            for chip in finding.radio.chips
+            if chip.outputs_for(transmitter.protocol, band)
+            and not (gain and chip.kind == "amplifier")
+        )
+        names = list(dict.fromkeys((*basis.chips, *found)))
+        sdk = {"sdk": basis.sdks[0]} if _keeps_the_default(findings, transmitter) else {}
+        power = {"chip": names if names[1:] else names[0], **sdk, **gain, "tolerance": tolerance}
+    return Fix(instruction, [f"tune_up = {inline(power)}"])
+
+
+def _keeps_the_default(findings: Sequence[Finding], transmitter: Transmitter) -> bool:
+    """Whether the SDK's default still holds, only for other chips."""
+    return transmitter.basis.kind == "sdk-default" and all(
+        finding.kind in ("chip", "default")
+        and finding.radio.sdk is not None
+        and not finding.radio.requests
+        and finding.radio.sdk.name == transmitter.basis.sdks[0]
+        for finding in findings
+    )
+
+
+def _tolerance(transmitter: Transmitter) -> str:
+    return f"{plain(transmitter.power.tolerance_db, 3)} dB"
+
+
+def new_radio(
+    findings: Sequence[Finding], devices: Sequence[Device], document: Document, firmware: Firmware
+) -> Fix:
+    """A radio for findings of one link. What no firmware tells is copied from a declared radio."""
+    radio, build = max(findings, key=lambda one: one.radio.highest_dbm or 0)[3:5]
+    model = next(devices[0].channels())
+    markets = getattr(model.transmitter.settings.get("markets"), "value", ())
+    answers = Answers(None, None, _tolerance(model.transmitter), markets or ["us"])
+    settings = radio_draft(
+        radio, build, firmware, Bands(firmware), answers, may_read=False
+    ).settings
+    if isinstance(power := settings["tune_up"], dict) and "chip" in power:
+        settings["tune_up"] = _for_every_build(power, findings)
+    elif radio.dbm is not None:
+        settings["tune_up"] = f"{plain(radio.dbm)} ± {answers.tolerance}m"
+    settings = dict(_not_inherited(model, document, markets)) | settings
+
+    taken = {one.name for device in devices for one in device.radios}
+    usual = RADIO_NAMES.get(radio.link, radio.link)
+    name = next(
+        one for n in range(1, 99) if (one := f"{usual}-{n}".removesuffix("-1")) not in taken
+    )
+    variants = list(dict.fromkeys(finding.variant for finding in findings))
+    if len(variants) == len(devices):
+        lines, prefix = [f"[radio.{name}]"], ""
+    else:
+        lines, prefix = [f"[variant.with-{name}]", *assignment("names", variants)], f"radio.{name}."
+    lines += (line for key, value in settings.items() for line in assignment(prefix + key, value))
+    return Fix(f"Add this at the end of {document.name}, with that radio's own figures:", lines)
+
+
+def _for_every_build(power: dict[str, Any], findings: Sequence[Finding]) -> dict[str, Any]:
+    """With the other builds' chips too, and the SDK's default only if it holds in all."""
+    named = power["chip"] if isinstance(power["chip"], list) else [power["chip"]]
+    kinds = {chips()[name].kind for name in named}
+    others = (chip.name for one in findings for chip in one.radio.chips if chip.kind in kinds)
+    names = list(dict.fromkeys((*named, *others)))
+    defaults = {(one.radio.basis, one.radio.sdk) for one in findings}
+    kept = {key: value for key, value in power.items() if key != "sdk" or len(defaults) == 1}
+    return kept | {"chip": names if names[1:] else names[0]}
+
+
+def _not_inherited(
+    model: Channel, document: Document, markets: Sequence[str]
+) -> Iterator[tuple[str, object]]:
+    """The settings that a new radio needs, and that [device] would not give it."""
+    tables = document.root.value
+    inherited = tables["device"].value if "device" in tables else {}
+    if "distance" not in inherited and "use" not in tables:
+        yield "distance", f"{plain(model.uses[0].distance_mm)} mm"
+    if "gain" not in inherited:
+        yield "gain", f"{plain(max(model.transmitter.gain.chains_dbi, default=0.0))} dBi"
+    if markets and "markets" not in inherited:
+        yield "markets", list(markets)
+    elif not markets and "rules" not in inherited and model.uses[0].rules != ("fcc",):
+        yield "rules", list(model.uses[0].rules)

@@ -1,0 +1,61 @@
+"""Refuse to approve a change that the build output, which a source reads, does not have yet."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import product
+from pathlib import Path
+
+from ..model import Device, FileRead
+from ..text.files import relative_name
+from ..text.languages import language_of
+
+_FORMATS = ("elf", "compile_commands")
+_OF_CONFIGURATION = ("compile_commands", "kconfig", "devicetree")
+_FILES = (".config", "autoconf.h", "sdkconfig.h", "sdkconfig.json", "zephyr.dts")
+_FOLDER = re.compile(r"_?build(?:[-_.].*)?|cmake-build.*|\.pio|out|twister-out.*")
+#: Folders with such a name hold what a build starts from.
+_OF_SOURCES = re.compile(r"build[-_](?:scripts?|configs?|tools?|system)")
+
+
+def _is_build_output(file: FileRead, root: Path, watched: set[Path]) -> bool:
+    folders = relative_name(file.path, root).split("/")[:-1]
+    is_in_a_build = any(
+        _FOLDER.fullmatch(one) and not _OF_SOURCES.fullmatch(one) for one in folders
+    )
+    is_ignored_sdkconfig = file.path.name == "sdkconfig" and file.path.resolve() not in watched
+    return (
+        file.format in _FORMATS or file.path.name in _FILES or is_in_a_build or is_ignored_sdkconfig
+    )
+
+
+def stale_output(
+    devices: Sequence[Device], changed: Iterable[Path], watched: Iterable[Path], root: Path
+) -> str:
+    """Why the approval must wait for a build; or nothing."""
+    transmitters = {channel.transmitter for device in devices for channel in device.channels()}
+    files = {file for transmitter in transmitters for file in transmitter.basis.files}
+    sdkconfigs = {path.resolve() for path in watched if path.name == "sdkconfig"}
+    outputs = {
+        file.path.resolve(): file for file in files if _is_build_output(file, root, sdkconfigs)
+    }
+    sources = {path.resolve() for path in changed if path.is_file()} - outputs.keys()
+    for output, source in product(sorted(outputs), sorted(sources)):
+        if _is_made_from(outputs[output], source) and _changed_at(source) > _changed_at(output):
+            names = [relative_name(path, root.resolve()) for path in (source, output)]
+            return (
+                f"{names[0]} has changed since {names[1]} was built, so the power that was read "
+                "may be an old one. Rebuild the firmware, then approve"
+            )
+    return ""
+
+
+def _is_made_from(output: FileRead, source: Path) -> bool:
+    """A build leaves its configuration alone when only code has changed."""
+    is_configuration = output.format in _OF_CONFIGURATION or output.path.name in _FILES
+    return not (is_configuration and language_of(source.name).kind in ("c", "rust", "python"))
+
+
+def _changed_at(path: Path) -> int:
+    return path.stat().st_mtime_ns

@@ -1,0 +1,322 @@
+"""The cross-check: what it finds, what it lets be, and that each fix it offers works."""
+
+import os
+import re
+
+import pytest
+
+DEVICE = '[device]\ndistance = "20 cm"\nmarkets = ["us"]\ngain = "0 dBi"\n'
+S3 = {"sdkconfig.defaults": 'CONFIG_IDF_TARGET="esp32s3"\n'}
+NRF5 = {"main.c": "void up(void) { nrf_sdh_ble_enable(&ram); }\n"}
+WIFI = {"net.c": "void net_up(void) {\n  esp_wifi_start();\n}\n"}
+TWO_BOARDS = """[env:plain]
+board = rak4631
+[env:far]
+board = rak4631
+build_flags = -D USE_SX1262
+"""
+
+
+def declared(tune_up, radio='protocol = "ble"', watch="", device=DEVICE):
+    power = tune_up if tune_up.startswith("{") else f'"{tune_up}"'
+    return f"{device}[radio.r]\n{radio}\ntune_up = {power}\n[watch]\ncross_check = true\n{watch}\n"
+
+
+def on_chip(chip, more=""):
+    return f'{{ chip = "{chip}", {more}tolerance = "1 dB" }}'
+
+
+def sets(level):
+    return {"ble.cpp": f"void up() {{\n  NimBLEDevice::setPower({level});\n}}\n"}
+
+
+def crossed(folder, declaration, files=None):
+    (result,) = (one for one in folder.check(declaration, files) if one.check == "cross-check")
+    return result
+
+
+#: The declaration, the firmware, and the start of the finding.
+CONTRADICTED = {
+    "setter": (declared("3 ± 1 dBm"), sets(5), "ble.cpp:2 asks for 5 dBm"),
+    "setter-before-an-amplifier": (
+        declared(
+            '{ file = "a.h", key = "L", unit = "dBm", amplifier = "10 dB", tolerance = "1 dB" }'
+        ),
+        {"a.h": "#define L 0\n", **sets(6)},  # 0 + 1 at the chip, though 11 at the antenna
+        "ble.cpp:2 asks for 6 dBm",
+    ),
+    "own-setter": (
+        declared("10 dBm", 'channels = ["915 MHz"]'),
+        {"a.cpp": "SX1262 radio = new Module(1);\nvoid up() { board_set_tx_power(20); }\n"},
+        "a.cpp:2 asks for 20 dBm",
+    ),
+    "own-setter-of-an-unknown-radio": (
+        declared("10 dBm", 'channels = ["915 MHz"]'),
+        {"a.c": "void up(void) {\n  radio_set_tx_power(20);\n}\n"},
+        "a.c:2 asks for 20 dBm",
+    ),
+    "flag-for-a-library": (
+        declared("14 dBm", 'channels = ["915 MHz"]'),
+        {"platformio.ini": "[env:a]\nbuild_flags = -D USE_SX1262\n  -D LORA_TX_POWER=22\n"},
+        "platformio.ini:3 asks for 22 dBm",
+    ),
+    "the-sdks-ceiling": (
+        declared("10 dBm", 'protocol = "wifi-2.4"'),
+        {"sdkconfig": "CONFIG_ESP_PHY_MAX_WIFI_TX_POWER=17\n", **WIFI},
+        "sdkconfig:1 asks for 17 dBm",
+    ),
+    "the-weaker-of-two-radios": (
+        declared("20 dBm", 'channels = ["2412-2462 MHz"]').replace("radio.r", "radio.wifi")
+        + '[radio.ble]\nchannels = ["2402-2480 MHz"]\ntune_up = "4 dBm"\n',
+        sets(9),
+        'ble.cpp:2 asks for 9 dBm, and "ble" is',
+    ),
+    "new-protocol": (declared("3 dBm"), S3 | WIFI | sets(3), "net.c:2 starts wifi-2.4"),
+    "new-protocol-with-nothing-inherited": (
+        declared("3 dBm", 'protocol = "ble"\ngain = "1 dBi"\ndistance = "1 m"', device=""),
+        S3 | WIFI | sets(3),
+        "net.c:2 starts wifi-2.4",
+    ),
+    "new-transceiver": (
+        declared("3 dBm"),
+        S3 | sets(3) | {"lora.cpp": "SX1262 radio = new Module(1);\n"},
+        "lora.cpp:1 starts lora",
+    ),
+    "modem-beside-a-band-that-overlaps": (
+        declared(on_chip("sx1262"), 'channels = ["902-928 MHz"]'),
+        {"a.cpp": "#define TINY_GSM_MODEM_SIM7080\nSX1262 radio = new Module(1);\n"},
+        "a.cpp:1 starts lte-m",
+    ),
+    "new-radio-in-one-variant": (
+        declared(on_chip("nrf52840"), device=DEVICE + 'variants = ["plain", "far"]\n'),
+        {"platformio.ini": TWO_BOARDS},
+        "platformio.ini:5 starts lora, and no radio declares that (in far)",
+    ),
+    "default": (
+        declared("10 dBm", 'protocol = "wifi-2.4"'),
+        S3 | WIFI,
+        "net.c:2 starts wifi-2.4, and nothing",
+    ),
+    "default-under-bare-channels": (
+        declared("3 dBm", 'channels = ["2402-2480 MHz"]'),
+        S3 | WIFI,
+        "net.c:2 starts wifi-2.4, and nothing",
+    ),
+    "run-time": (
+        declared(on_chip("nrf52840", 'sdk = "nrf5", ')),
+        NRF5 | {"a.c": "void f(int8_t *data) {\n  sd_ble_gap_tx_power_set(1, 0, data[0]);\n}\n"},
+        "a.c:2 sets the power at run time",
+    ),
+    "stronger-chip": (
+        declared(on_chip("nrf52832")),
+        NRF5 | {"Makefile": "CFLAGS += -DNRF52840_XXAA\n"},
+        "Makefile:1 builds for the nRF52840, which sends up to 8 dBm",
+    ),
+    "stronger-chip-at-its-default": (
+        declared(on_chip("nrf52832", 'sdk = "nrf5", ')),
+        NRF5 | {"Makefile": "CFLAGS += -DNRF52840_XXAA\n"},
+        "Makefile:1 builds for the nRF52840",
+    ),
+    "amplifier": (
+        declared(on_chip("nrf52840")),
+        {"prj.conf": "CONFIG_BT=y\nCONFIG_SOC_NRF52840_QIAA=y\nCONFIG_MPSL_FEM_NRF21540_GPIO=y\n"},
+        "prj.conf:3 adds the amplifier nRF21540",
+    ),
+}
+contradicted = pytest.mark.parametrize(
+    ("declaration", "files", "finding"), CONTRADICTED.values(), ids=CONTRADICTED
+)
+
+
+def offered(message):
+    """Each instruction, with the lines under it."""
+    blocks = message.split("\n\n")
+    return [
+        (" ".join(blocks[number - 1].split()), re.sub(r"(?m)^    ", "", block))
+        for number, block in enumerate(blocks)
+        if block.startswith("    ")
+    ]
+
+
+@contradicted
+def test_it_names_the_line(folder, declaration, files, finding):
+    result = crossed(folder, declaration, files)
+    assert not result.passed
+    assert finding in " ".join(result.message.split())
+    assert result.place == finding.partition(" ")[0]
+
+
+@contradicted
+def test_declaring_it_as_offered_works(folder, declaration, files, finding):
+    lines = declaration.split("\n")
+    fixes = [
+        one
+        for one in offered(crossed(folder, declaration, files).message)
+        if "[watch]" not in one[0]
+    ]
+    assert fixes
+    for instruction, text in fixes:
+        if line := re.search(r"device\.rf\.toml:(\d+)", instruction):
+            lines[int(line[1]) - 1] = text
+        else:
+            lines.append(text)
+    assert crossed(folder, "\n".join(lines)).passed
+
+
+@contradicted
+def test_saying_that_it_does_not_ship_works(folder, declaration, files, finding):
+    instruction, text = offered(crossed(folder, declaration, files).message)[-1]
+    if finding.startswith("sdkconfig:"):  # without that ceiling, the default would be higher still
+        assert "[watch]" not in instruction
+    else:
+        assert crossed(folder, declaration.replace("[watch]", f"[watch]\n{text}")).passed
+
+
+ZEPHYR = 'key = "CONFIG_BT_CTLR_TX_PWR_*", unit = "dBm", tolerance = "1 dB"'
+AGREED = {
+    "at-the-top-of-the-tolerance": (declared("3 ± 1 dBm"), sets(4)),
+    "more-than-the-chip-has": (  # the nRF52832 stops at 4 dBm
+        declared("4 dBm"),
+        {
+            "Makefile": "CFLAGS += -DNRF52832_XXAA\n",
+            "a.c": "void f() { sd_ble_gap_tx_power_set(1, 0, 8); }",
+        },
+    ),
+    "under-the-sdks-ceiling": (
+        declared("10 dBm", 'protocol = "wifi-2.4"'),
+        WIFI
+        | {
+            "sdkconfig": "CONFIG_ESP_PHY_MAX_WIFI_TX_POWER=10\n",
+            "a.c": "void f() { esp_wifi_set_max_tx_power(80); }",
+        },
+    ),
+    "overridden-in-a-file-that-is-read": (
+        declared(f'{{ file = ["prj.conf", "low.conf"], {ZEPHYR} }}'),
+        {
+            "prj.conf": "CONFIG_BT=y\nCONFIG_BT_CTLR_TX_PWR_PLUS_8=y\n",
+            "low.conf": "CONFIG_BT_CTLR_TX_PWR_0=y\n",
+        },
+    ),
+    "dead-code": (
+        declared("3 dBm"),
+        {"a.cpp": "#if 0\nvoid f() { NimBLEDevice::setPower(9); }\n#endif\n"},
+    ),
+    "a-bound-that-nothing-reads": (
+        declared("3 dBm"),
+        sets(3) | {"a.h": "#define BLE_MAX_TX_POWER 20\n"},
+    ),
+    "steps-that-are-no-dbm": (declared("3 dBm"), {"a.c": "void f() { radio_set_tx_power(80); }"}),
+    "a-weaker-chip": (
+        declared(on_chip("nrf52840")),
+        NRF5 | {"Makefile": "CFLAGS += -DNRF52832_XXAA\n"},
+    ),
+    "a-chip-under-a-typed-power": (
+        declared("0 dBm"),
+        NRF5 | {"Makefile": "CFLAGS += -DNRF52840_XXAA\n"},
+    ),
+    "a-declared-amplifier": (
+        declared(on_chip("nrf52840", 'amplifier = "13 dB", ')),
+        CONTRADICTED["amplifier"][1],
+    ),
+    "a-transceiver-under-its-protocol": (
+        declared(on_chip("sx1262"), 'protocol = "lorawan"'),
+        {"a.cpp": "SX1262 radio = new Module(1);\n"},
+    ),
+    "a-build-that-is-no-variant": (
+        declared(on_chip("nrf52840"), device=DEVICE + 'variants = ["plain"]\n'),
+        {"platformio.ini": TWO_BOARDS},
+    ),
+}
+
+
+@pytest.mark.parametrize(("declaration", "files"), AGREED.values(), ids=AGREED)
+def test_it_does_not_cry_wolf(folder, declaration, files):
+    assert crossed(folder, declaration, files).message is None
+
+
+def test_unused_does_not_switch_it_off_for_a_declared_radio(folder):
+    assert not crossed(folder, declared("3 dBm", watch='unused = ["ble"]'), sets(9)).passed
+
+
+def test_a_level_that_cannot_be_read_gets_a_note(folder):
+    result = crossed(folder, declared("3 dBm"), sets("stored()"))
+    assert result.passed
+    assert "ble.cpp:2 sets cannot be read" in result.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("watch", "cause"),
+    [
+        ('unused = ["wifi-24"]', 'Did you mean "wifi-2.4"?'),
+        ('unused = ["sx1626"]', "no such protocol or chip"),
+        ("unshipped = [3]", "must be a text"),
+    ],
+)
+def test_a_wrong_key_is_refused(folder, watch, cause):
+    (fault,) = folder.refusal(declared("3 dBm", watch=watch)).faults
+    assert (fault.line, cause in fault.message) == (10, True)
+
+
+def test_approval_cannot_clear_it(project):
+    lock = project.approve(declared("3 ± 1 dBm"), sets(3))
+    project.save(sets(18))
+    said = project.command("approve", status=1)
+    assert "ble.cpp:2 asks for 18 dBm" in said
+    assert "Cross-check: FAIL, 1 finding" in said
+    assert (project.path / "device.rf.lock").read_text() == lock
+
+
+def test_without_it_an_approval_warns_and_a_check_is_silent(project):
+    project.save(
+        {"device.rf.toml": declared("3 dBm").replace("cross_check = true", ""), **sets(18)}
+    )
+    assert "Warning: ble.cpp:2 asks for 18 dBm" in project.command("approve")
+    assert "asks for" not in project.command("check")
+
+
+class TestStaleBuildOutput:
+    DECLARATION = declared(f'{{ file = "build/zephyr/.config", {ZEPHYR} }}').replace(
+        "cross_check = true", 'exclude = ["build/"]'
+    )
+
+    def change(self, project, files):
+        conf = "CONFIG_BT_CTLR_TX_PWR_0=y\n"
+        code = {"a.c": "#define PA_GAIN_DB 1\n"}
+        project.approve(self.DECLARATION, {"prj.conf": conf, "build/zephyr/.config": conf, **code})
+        os.utime(project.path / "build/zephyr/.config", (1e9, 1e9))
+        project.save(files)
+
+    def test_it_is_refused_until_the_build_is_new(self, project):
+        conf = "CONFIG_BT_CTLR_TX_PWR_PLUS_8=y\n"
+        self.change(project, {"prj.conf": conf})
+        said = project.command("approve", status=1)
+        assert "prj.conf has changed since build/zephyr/.config was built" in said
+        assert "Rebuild" in said
+        assert "PLUS_8" not in (project.path / "device.rf.lock").read_text()
+        project.save({"build/zephyr/.config": conf})
+        assert "9 dBm" in project.approve()
+
+    def test_a_change_that_the_output_is_not_made_from_is_approved(self, project):
+        self.change(project, {"a.c": "#define PA_GAIN_DB 2\n"})
+        assert "PA_GAIN_DB = 2" in project.approve()
+
+
+@pytest.mark.parametrize(
+    ("settings", "stops"),
+    [
+        ('duty = "10 %"', "DUTY"),
+        ('duty = "100 %"', None),
+        ('bandwidth = "500 kHz"\npower_rules = ["fcc-15.247"]', "BW"),
+        ('bandwidth = "500 kHz"', None),
+    ],
+)
+def test_the_watch_holds_what_a_verdict_rests_on(folder, settings, stops):
+    declaration = declared(
+        "3 dBm",
+        f'channels = ["915 MHz"]\n{settings}',
+        device=DEVICE.replace('markets = ["us"]\n', ""),
+    )
+    folder.approve(declaration, {"a.h": "#define LORA_DUTY 10\n#define LORA_BW 500\n"})
+    results = folder.check(declaration, {"a.h": "#define LORA_DUTY 50\n#define LORA_BW 125\n"})
+    (watch,) = (one for one in results if one.check == "watch")
+    assert [change["setting"] for change in watch.changes] == ([f"LORA_{stops}"] if stops else [])
