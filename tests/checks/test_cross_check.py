@@ -71,6 +71,51 @@ CONTRADICTED = {
         sets(9),
         'ble.cpp:2 asks for 9 dBm, and "ble" is',
     ),
+    "a-constant-that-a-library-reads": (
+        declared("3 dBm"),
+        sets(3) | {"a.h": "#define APP_BLE_TX_POWER 9\n"},
+        "a.h:1 asks for 9 dBm",
+    ),
+    "a-level-of-the-projects-own-setter": (
+        declared("3 dBm"),
+        {"a.c": "void f() {\n  set_tx_power_level(33);\n}\n"},
+        "a.c:2 asks for 33 dBm",
+    ),
+    "another-key-in-a-file-that-is-read": (
+        declared('{ file = "a.h", key = "LOW", unit = "dBm", tolerance = "1 dB" }'),
+        {"a.h": "#define LOW 0\n#define HIGH 9\n", **sets("HIGH")},
+        "ble.cpp:2 asks for 9 dBm, from a.h:2",
+    ),
+    "the-same-key-in-another-file": (
+        declared('{ file = "a.h", key = "LEVEL", unit = "dBm", tolerance = "1 dB" }'),
+        {"a.h": "#define LEVEL 0\n", "b.h": "#define LEVEL 9\n", **sets("LEVEL")},
+        "ble.cpp:2 asks for 9 dBm, from b.h:1",
+    ),
+    "a-setter-above-one-of-two-ceilings": (
+        declared("10 dBm", 'protocol = "wifi-2.4"'),
+        {
+            "sdkconfig": "CONFIG_ESP_PHY_MAX_WIFI_TX_POWER=10\n",
+            "sdkconfig.far": "CONFIG_ESP_PHY_MAX_WIFI_TX_POWER=20\n",
+            "a.c": "void f() { esp_wifi_set_max_tx_power(80); }",
+        },
+        "a.c:1 asks for 20 dBm",
+    ),
+    "the-second-band-of-a-named-chip": (
+        declared(on_chip("esp32-c5"), 'protocol = "wifi-2.4"'),
+        WIFI | {"sdkconfig.defaults": 'CONFIG_IDF_TARGET="esp32c5"\n'},
+        "net.c:2 starts wifi-5",
+    ),
+    "an-amplifier-after-a-default": (
+        declared(on_chip("nrf52840", 'sdk = "zephyr", ')),
+        {"prj.conf": "CONFIG_BT=y\nCONFIG_SOC_NRF52840_QIAA=y\nCONFIG_MPSL_FEM_NRF21540_GPIO=y\n"},
+        "prj.conf:3 adds the amplifier nRF21540",
+    ),
+    "a-protocol-on-an-unnamed-chip": (declared("3 dBm"), WIFI | sets(3), "net.c:2 starts wifi-2.4"),
+    "a-modem-beside-a-radio-called-lora": (
+        declared("23 dBm", 'channels = ["902-928 MHz"]').replace("radio.r", "radio.lora"),
+        {"a.cpp": "#define TINY_GSM_MODEM_SIM7080\nSX1262 radio = new Module(1);\n"},
+        "a.cpp:1 starts lte-m",
+    ),
     "new-protocol": (declared("3 dBm"), S3 | WIFI | sets(3), "net.c:2 starts wifi-2.4"),
     "new-protocol-with-nothing-inherited": (
         declared("3 dBm", 'protocol = "ble"\ngain = "1 dBi"\ndistance = "1 m"', device=""),
@@ -166,7 +211,7 @@ def test_declaring_it_as_offered_works(folder, declaration, files, finding):
 @contradicted
 def test_saying_that_it_does_not_ship_works(folder, declaration, files, finding):
     instruction, text = offered(crossed(folder, declaration, files).message)[-1]
-    if finding.startswith("sdkconfig:"):  # without that ceiling, the default would be higher still
+    if "sdkconfig" in files:  # without that line, the SDK would still send too much
         assert "[watch]" not in instruction
     else:
         assert crossed(folder, declaration.replace("[watch]", f"[watch]\n{text}")).passed
@@ -196,6 +241,38 @@ AGREED = {
             "prj.conf": "CONFIG_BT=y\nCONFIG_BT_CTLR_TX_PWR_PLUS_8=y\n",
             "low.conf": "CONFIG_BT_CTLR_TX_PWR_0=y\n",
         },
+    ),
+    "the-stronger-of-two-modes": (
+        declared(
+            "3 dBm", 'protocol = "ble"\n[radio.r.mode.far]\ntune_up = "9 dBm"\n[radio.r.mode.near]'
+        ),
+        sets(9),
+    ),
+    "a-definition-that-is-switched-off": (
+        declared("3 dBm"),
+        sets("LEVEL")
+        | {"a.h": "#ifdef NEVER_SET\n#define LEVEL 9\n#else\n#define LEVEL 3\n#endif\n"},
+    ),
+    "a-plain-setter-under-the-default": (
+        declared(on_chip("nrf52840", 'sdk = "nrf5", ')),
+        NRF5 | {"a.c": "void f() { sd_ble_gap_tx_power_set(1, 0, -4); }"},
+    ),
+    "a-source-that-only-the-project-understands": (
+        declared(
+            '{ file = "a.h", key = "L", unit = "dBm", tolerance = "1 dB" }', 'protocol = "wifi-2.4"'
+        ),
+        S3 | WIFI | {"a.h": "#define L 10\n"},
+    ),
+    "wifi-on-a-chip-that-is-not-named": (declared("21 dBm", 'protocol = "wifi-2.4"'), WIFI),
+    "the-stronger-of-two-declared-chips": (
+        declared('{ chip = ["nrf52832", "nrf52840"], tolerance = "1 dB" }'),
+        NRF5 | {"Makefile": "CFLAGS += -DNRF52833_XXAA\n"},
+    ),
+    "a-chip-that-is-only-assumed": (declared(on_chip("nrf52832")), NRF5),
+    "a-radiated-cap": (declared("3 dBm"), sets(3) | {"a.c": "void f() { ble_set_max_eirp(16); }"}),
+    "an-unused-protocol-that-overlaps": (
+        declared("3 dBm", 'channels = ["2402-2480 MHz"]', 'unused = ["wifi-2.4"]'),
+        S3 | WIFI,
     ),
     "dead-code": (
         declared("3 dBm"),

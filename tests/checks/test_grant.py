@@ -51,6 +51,18 @@ def test_a_filed_tune_up_holds_the_top_of_the_tolerance(folder, tune_up, passes)
     assert not any("peak" in note for note in result.notes)
 
 
+def test_a_failure_gives_both_figures(folder):
+    assert "9.00 dBm > 5.12 dBm" in held(folder, tune_up="9 ± 1 dBm").message
+    assert (
+        "5.00 dBi > 3.00 dBi"
+        in held(folder, gain="5 dBi", grant=grant(more='gain = "3 dBi"')).message
+    )
+
+
+def test_a_conducted_power_needs_no_gain(folder):
+    assert held(folder, gain=None, distance="5 mm").passed
+
+
 def test_chains_are_summed(folder):
     # 3 dBm twice is 6.01 dBm, which is above 3.25 mW.
     assert not held(folder, tune_up="3 dBm", gain='["0 dBi", "0 dBi"]').passed
@@ -65,6 +77,8 @@ def test_a_radiated_power_is_taken_back_to_the_port(folder):
     ("channel", "binds", "passes"),
     [
         ("2402 MHz", "power", True),
+        ("2520 MHz", "power", True),
+        ("2450 MHz", "power", False),
         ("2440 MHz", "power", False),  # in the weaker row too
         ("2402-2430 MHz", "power", False),
         ("2470-2490 MHz", "power", True),  # two rows that meet
@@ -118,6 +132,7 @@ ALONE = grant(more="colocation = false")
         ("[device]\nsimultaneous = []\n", ALONE, {}, True),
         ("", ALONE, {"grant": ALONE}, True),  # one module's two radios
         ("", ALONE, {"rules": '["eu"]'}, True),
+        ("", ALONE, {"channels": '["915 MHz", { frequency = "868 MHz", rules = ["eu"] }]'}, False),
     ],
 )
 def test_colocation(folder, device, own, other, passes):
@@ -130,6 +145,7 @@ def test_only_the_fccs_channels_are_held_to_it(folder):
         return [one.check for one in folder.radio(tune_up="0 dBm", grant=grant(), **settings)]
 
     assert checks(rules='["eu"]') == ["eu"]
+    assert checks(rules='["eu", "fcc"]')[-1] == "grant"
     assert checks(rules='["fcc-2021"]') == ["fcc-2021", "grant"]
     assert checks(rules='["eu"]', power_rules='["fcc-15.249"]')[-1] == "grant"
 
