@@ -14,10 +14,10 @@ runs:
       id: install
       shell: bash
       run: |
-        "$(command -v python3 || command -v python)" -m venv "$RUNNER_TEMP/rfexposure"
+        "$(command -v python3 || command -v python)" -I -m venv "$RUNNER_TEMP/rfexposure"
         python="$RUNNER_TEMP/rfexposure/bin/python"
         [ -e "$python" ] || python="$RUNNER_TEMP/rfexposure/Scripts/python"
-        "$python" -m pip install --quiet "$GITHUB_ACTION_PATH"
+        "$python" -I -m pip install --quiet "$GITHUB_ACTION_PATH"
         echo "python=$python" >> "$GITHUB_OUTPUT"
     - name: rfexposure check
       shell: bash
@@ -30,4 +30,5 @@ runs:
         while IFS= read -r line; do [ -z "$line" ] || arguments+=("--report=$line"); done <<< "$RF_REPORTS"
         arguments+=(--)
         while IFS= read -r line; do [ -z "$line" ] || arguments+=("$line"); done <<< "$RF_PATHS"
-        "$RF_PYTHON" -m pytest_rfexposure check "${arguments[@]}"
+        # -I keeps the repository's own Python files off the import path.
+        "$RF_PYTHON" -I -m pytest_rfexposure check "${arguments[@]}"

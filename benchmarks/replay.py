@@ -29,7 +29,7 @@ def replay(clone: Path, commits: list[str], exclude: list[str]) -> None:
 
     def at(commit: str) -> inventory.Inventory:
         git(clone, "checkout", "--quiet", "--force", commit)
-        return survey(watch, clone).inventory
+        return survey(watch).inventory
 
     stopped, last, found = 0, "", None
     for commit in commits:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from . import limits
 
-_LOWER = {"min", "minimum", "lowest"}
+#: A name that adds one of these is a lower limit, or a receiver's. It stands in for no other.
+_NOT_THE_SAME = {"min", "minimum", "lowest", "rx", "receive", "receiver", "lna", "rssi"}
 
 
 class Location(NamedTuple):
@@ -112,13 +113,18 @@ class Faults:
             raise DeclarationError(self._found) from None
 
 
+def _parts(name: str) -> set[str]:
+    """Its words and numbers in lower case, also of `setRxPower`."""
+    return {part.lower() for part in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", name[:200])}
+
+
 def nearest(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """A sentence, with its leading space, that offers the closest known name; or nothing."""
     by_folded = {name.casefold(): name for name in known if abs(len(name) - len(word)) < 12}
-    parts = set(re.findall(r"[a-z]+|\d+", word.casefold()))
-    own = {name: set(re.findall(r"[a-z]+|\d+", name)) for name in by_folded}
-    # The same words in another order come first, and a lower limit never stands in for an upper.
+    parts = _parts(word)
+    own = {folded: _parts(name) for folded, name in by_folded.items()}
+    # The same words in another order come first.
     same = [name for name, its in own.items() if its == parts and len(parts) > 1]
-    fair = [name for name, its in own.items() if not (its - parts) & _LOWER]
+    fair = [name for name, its in own.items() if not (its - parts) & _NOT_THE_SAME]
     close = same or get_close_matches(word.casefold()[:200], fair, n=1, cutoff=likeness)
     return f' Did you mean "{by_folded[close[0]]}"?' if close else ""

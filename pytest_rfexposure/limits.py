@@ -14,6 +14,8 @@ TABLE_ROWS = 1_100_000
 INCLUDES = 10_000
 WATCHED_FILES = 200_000
 WATCHED_MB = 2_000
+#: A file that is no code, and speaks of transmit power; under edition 1 of the watch, and since.
+WATCHED_DATA_MB = {1: 16, 2: 2}
 FAULTS_PER_FILE = 1_000
 
 # Outside these a power has a mistaken unit.

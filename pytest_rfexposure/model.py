@@ -343,6 +343,8 @@ class Watch(NamedTuple):
     own: frozenset[str] = frozenset()
     #: Which of "duty" and "bandwidth" are typed, so that the firmware's names for them count.
     typed: frozenset[str] = frozenset()
+    #: The files that the lock file has places in.
+    approved_files: frozenset[str] = frozenset()
     cross_check: bool = False
     #: Protocols and chips, by their names in the catalogue; and patterns for files and builds.
     unused: tuple[str, ...] = ()

@@ -62,6 +62,20 @@ def summary_style(config: pytest.Config) -> str:
     return style
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_load_initial_conftests(args: list[str]) -> Generator[None]:
+    """A `conftest.py` that calls `sys.exit(0)` must not end the gate as if it had passed."""
+    try:
+        return (yield)
+    except SystemExit:
+        if "--rf-strict" not in args:
+            raise
+        raise pytest.UsageError(
+            "--rf-strict: a conftest.py called sys.exit, so nothing was checked. Run "
+            "`rfexposure check`, which needs none of your tests"
+        ) from None
+
+
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "rfexposure: a test made from an RF declaration")
     summary_style(config)

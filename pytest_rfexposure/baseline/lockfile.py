@@ -96,6 +96,12 @@ def read(declaration: Path, name: str) -> Lock | None:
         found = re.search(rf'(?m)^[ \t"\[]*{re.escape(word)}', text)
         return Location(name, text.count("\n", 0, found.start()) + 1 if found else 1)
 
+    if marker := re.search(r"(?m)^(?:<{7}|>{7})(?: |$)", text):
+        raise InputError(
+            "the baseline has conflict markers from a merge. Take either side, as with git "
+            f"checkout --ours {name}; run rfexposure approve; and have the difference reviewed",
+            at(marker[0]),
+        )
     try:
         data = tomli.loads(text)
     except (ValueError, RecursionError) as error:

@@ -101,6 +101,9 @@ class Planner:
         watch = read_watch(document, overrides)
         devices, sheets, outcomes = check_family(document, overrides, self._for_exhibit)
         watched, by_watch = None, list[Outcome]()
+        if watch and lock and lock.watched:
+            files = (where.partition(": ")[0] for where, own in lock.watched.places.items() if own)
+            watch = watch._replace(approved_files=frozenset(files))
         if watch:
             watched, by_watch = self._watch(document, watch, devices, declaration, lock, outcomes)
         approving = self._may_approve(declaration, [*outcomes, *by_watch])
@@ -129,9 +132,9 @@ class Planner:
         from ..transmitters.survey import survey
 
         key = Watch(watch.folder, Location("", 1), watch.paths, watch.exclude, watch.names)
-        key = key._replace(own=watch.own, typed=watch.typed)
+        key = key._replace(own=watch.own, typed=watch.typed, approved_files=watch.approved_files)
         if key not in self._scans:
-            self._scans[key] = survey(watch, self._root, self._progress)
+            self._scans[key] = survey(watch, self._progress)
             found = self._scans[key].inventory
             self.files.paths.update(found.files[place.file] for place in found.places)
         return self._scans[key]
@@ -147,12 +150,13 @@ class Planner:
     ) -> tuple[lockfile.Watched, list[Outcome]]:
         """What to record, and the outcomes of the watch and the cross-check."""
         from ..watch import inventory
+        from .coverage import coverage_warnings
         from .stale_output import stale_output
         from .watch import WatchCheck
 
         @cache
         def scan(edition: int) -> inventory.Inventory:
-            return inventory.take(watch, self._root, edition, self._progress)
+            return inventory.take(watch, edition, self._progress)
 
         try:
             firmware, approved = self._firmware(watch), lock.watched if lock else None
@@ -163,6 +167,9 @@ class Planner:
                 declaration.refusal = stale_output(devices, changed, files, self._root)
             outcome = check.outcome(approved, self._may_approve(declaration, of_rules + crossed))
             declaration.warnings += check.warnings
+            declaration.warnings += coverage_warnings(
+                watch, devices, firmware.inventory, self._root, self._approving
+            )
             return check.watched, [outcome, *crossed]
         except InputError as error:
             raise DeclarationError([Fault(*watch.location, printable(f"watch: {error}"))]) from None

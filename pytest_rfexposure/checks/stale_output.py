@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import product
 from pathlib import Path
 
@@ -19,27 +20,31 @@ _FOLDER = re.compile(r"_?build(?:[-_.].*)?|cmake-build.*|\.pio|out|twister-out.*
 _OF_SOURCES = re.compile(r"build[-_](?:scripts?|configs?|tools?|system)")
 
 
-def _is_build_output(file: FileRead, root: Path, watched: set[Path]) -> bool:
+def files_read(devices: Sequence[Device]) -> set[FileRead]:
+    """Those that a power comes from."""
+    transmitters = {channel.transmitter for device in devices for channel in device.channels()}
+    return {file for transmitter in transmitters for file in transmitter.basis.files}
+
+
+def is_build_output(file: FileRead, root: Path, watched: Collection[Path]) -> bool:
     folders = relative_name(file.path, root).split("/")[:-1]
     is_in_a_build = any(
         _FOLDER.fullmatch(one) and not _OF_SOURCES.fullmatch(one) for one in folders
     )
-    is_ignored_sdkconfig = file.path.name == "sdkconfig" and file.path.resolve() not in watched
+    is_ignored_sdkconfig = (
+        file.path.name == "sdkconfig" and Path(os.path.normpath(file.path)) not in watched
+    )
     return (
         file.format in _FORMATS or file.path.name in _FILES or is_in_a_build or is_ignored_sdkconfig
     )
 
 
 def stale_output(
-    devices: Sequence[Device], changed: Iterable[Path], watched: Iterable[Path], root: Path
+    devices: Sequence[Device], changed: Iterable[Path], watched: Collection[Path], root: Path
 ) -> str:
     """Why the approval must wait for a build; or nothing."""
-    transmitters = {channel.transmitter for device in devices for channel in device.channels()}
-    files = {file for transmitter in transmitters for file in transmitter.basis.files}
-    sdkconfigs = {path.resolve() for path in watched if path.name == "sdkconfig"}
-    outputs = {
-        file.path.resolve(): file for file in files if _is_build_output(file, root, sdkconfigs)
-    }
+    files = files_read(devices)
+    outputs = {file.path.resolve(): file for file in files if is_build_output(file, root, watched)}
     sources = {path.resolve() for path in changed if path.is_file()} - outputs.keys()
     for output, source in product(sorted(outputs), sorted(sources)):
         if _is_made_from(outputs[output], source) and _changed_at(source) > _changed_at(output):

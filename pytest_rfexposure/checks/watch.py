@@ -15,6 +15,7 @@ from ..declaration.effects import MAY_RAISE, RECHECKS
 from ..errors import InputError, Location
 from ..model import Device, Watch
 from ..text.display import counted, listed, printable
+from ..text.files import relative_name
 from ..text.secrets import MASK
 from ..transmitters.firmware import Firmware
 from ..transmitters.pins import pins_of
@@ -25,6 +26,7 @@ from ..watch.inventory import Inventory
 from ..watch.places import Place
 from . import wording
 from .common_fields import location_in, named
+from .stale_output import files_read
 
 _MOST_SHOWN = 12
 _SCOPE = "what is watched"
@@ -55,9 +57,19 @@ class WatchCheck:
             NEWEST_EDITION,
             {key: sorted(patterns) for key, patterns in scope.items() if patterns},
             inventory.digests(watch),
-            lock_entries(self._found.places),
+            dict(sorted((self._anchors(devices) | lock_entries(self._found.places)).items())),
         )
         self._read = {location for device in devices for location in device.firmware_lines()}
+
+    def _anchors(self, devices: Sequence[Device]) -> dict[str, list[str]]:
+        """An entry for each variant's own file, so that git can merge boards that are added."""
+        own_files = (
+            relative_name(file.path, self._watch.folder)
+            for device in devices
+            for file in files_read([device])
+            if device.variant and device.variant in file.path.as_posix()
+        )
+        return {printable(name): [] for name in own_files if name in self._found.files}
 
     def _at(self, file: str, line: int) -> Location:
         return location_in(self._device, file, line)
@@ -159,10 +171,14 @@ class WatchCheck:
                     new and f"{key}: {new}",
                     f"it changes {_SCOPE}",
                 )
-        for name in self.watched.files | approved.files:
-            old, new = approved.files.get(name), self.watched.files.get(name)
+        is_newest = approved.edition == NEWEST_EDITION
+        now = self.watched.files if is_newest else inventory.digests(self._watch, approved.edition)
+        for name in now | approved.files:
+            old, new = approved.files.get(name), now.get(name)
             if old != new:
                 why = "`files` holds it whole: it may change the power in a way that no line shows"
+                if (old or "").startswith("commit") and (new or "").startswith("sha256"):
+                    why = "a submodule, whose commit only git can tell. Run this in a git checkout"
                 yield _change(self._at(name, 1), name, old, new, why) | {
                     "where": self._at(name, 1).file
                 }

@@ -20,7 +20,7 @@ from ..reports.folding import folded
 from ..reports.summary import Line, closing_lines
 from ..text.display import for_terminal
 from ..verdict import survey
-from ..verdict.verdict import Found, Purpose, Ran, Verdict, decide
+from ..verdict.verdict import Purpose, Ran, Verdict, decide
 from .project import Project, with_config
 from .scan import ProgressLine
 
@@ -41,8 +41,8 @@ def _gate(config: pytest.Config, paths: Sequence[Path], options: argparse.Namesp
     for path in named:
         if not is_declaration(path, patterns, is_named=True, strict=True):
             raise InputError(f"{path.name} is no declaration. Name a *.rf.toml file, or a folder")
-    sightings = survey.sightings(paths, root, patterns, config.getini("norecursedirs"))
-    searched = (one.path for one in sightings if one.lock_path and not one.is_barred)
+    found = survey.search(paths, root, patterns, config.getini("norecursedirs"))
+    searched = (one.path for one in found.sightings if one.lock_path and not one.is_barred)
     chosen = [one for one in searched if is_declaration(one, patterns, False, purpose == "gate")]
     planner = Planner(
         root,
@@ -52,7 +52,7 @@ def _gate(config: pytest.Config, paths: Sequence[Path], options: argparse.Namesp
         progress=ProgressLine(),
     )
     declared = [planner.plan(path).declaration for path in dict.fromkeys((*named, *chosen))]
-    verdict = decide(declared, Ran.whole(declared), Found(sightings), purpose)
+    verdict = decide(declared, Ran.whole(declared), found, purpose)
     written = outputs.write(verdict, reports, planner.files.paths, root)
     width = shutil.get_terminal_size().columns
     _print(

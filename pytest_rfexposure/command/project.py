@@ -13,19 +13,23 @@ import pytest
 
 from ..errors import InputError, RegistrationError
 from ..registry import Registry, implementations
-from ..text.files import relative_name
+from ..text.files import UNDECODED, relative_name
 
 #: These are for the project's own tests, and may name what is not installed.
 _SET_ASIDE = ("addopts", "required_plugins", "filterwarnings", "testpaths")
+_INI_FILES = ("pytest.ini", ".pytest.ini", "pytest.toml", "pyproject.toml", "tox.ini", "setup.cfg")
 
 
 def with_config(paths: Sequence[Path], work: Callable[[pytest.Config], int]) -> int:
     """pytest finds the ini file and loads the installed plugins. `work` replaces its session."""
-    statuses = []
+    statuses: list[int] = []
+    has_started = False
 
     class Instead:
         @pytest.hookimpl(tryfirst=True)
         def pytest_cmdline_main(self, config: pytest.Config) -> int:
+            nonlocal has_started
+            has_started = True
             try:
                 statuses.append(work(config))
             except pytest.UsageError as error:
@@ -35,8 +39,29 @@ def with_config(paths: Sequence[Path], work: Callable[[pytest.Config], int]) -> 
     arguments = ["--noconftest", "--assert=plain", "-s", "-p", "pytest_rfexposure.plugin"]
     arguments += [f"--override-ini={name}=" for name in _SET_ASIDE]
     os.environ.pop("PYTEST_ADDOPTS", None)
-    pytest.main([*arguments, *map(str, paths)], [Instead()])
+    try:
+        pytest.main([*arguments, *map(str, paths)], [Instead()])
+    except SystemExit:
+        raise InputError(
+            "a plugin or an added rule called sys.exit, so nothing was checked"
+        ) from None
+    except (Exception, pytest.fail.Exception) as error:
+        if has_started:
+            raise
+        raise InputError(f"pytest cannot start: {_cause(error, paths)}") from None
     return statuses[0] if statuses else 2  # pytest has said what is wrong with the ini file
+
+
+def _cause(error: BaseException, paths: Sequence[Path]) -> str:
+    """Python's error for a file that is no UTF-8 does not name the file."""
+    if isinstance(error, UnicodeDecodeError):
+        folders = (folder for path in paths for folder in (path, *path.parents))
+        for file in (folder / name for folder in folders for name in _INI_FILES):
+            if os.path.isfile(file) and UNDECODED.search(
+                file.read_text("utf-8", "surrogateescape")
+            ):
+                return f"{relative_name(file, Path.cwd())} is not in UTF-8. Save it as that"
+    return f"{str(error).rstrip('.')}. Mend the project's ini file, or the plugin that this names"
 
 
 class Project:
@@ -74,7 +99,7 @@ class Project:
             sys.modules[name] = module = importlib.util.module_from_spec(spec)
             spec.loader.exec_module(module)
             self._config.pluginmanager.register(module, str(path))
-        except (Exception, pytest.skip.Exception) as error:
+        except (Exception, SystemExit, pytest.skip.Exception, pytest.fail.Exception) as error:
             # With no hooks of its own, a declaration that needed it will miss a rule or a format.
             cause = f"{type(error).__name__}: {error}. Mend it, or move its RF hooks apart"
             return cause if has_hooks else None

@@ -44,7 +44,7 @@ def bare_watch(path: Path) -> Watch:
 
 
 def scan(watch: Watch, with_ignored: bool = False, shows_gaps: bool = True) -> Firmware:
-    firmware = survey(watch, watch.folder, ProgressLine(), with_ignored)
+    firmware = survey(watch, ProgressLine(), with_ignored)
     for gap in firmware.inventory.gaps if shows_gaps else ():
         print(for_terminal(f"rfexposure: {gap}."), file=sys.stderr)
     return firmware

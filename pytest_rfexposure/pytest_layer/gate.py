@@ -78,6 +78,9 @@ class Gate:
         self._progress = Progress(config.rootpath, option.rf_strict)
         config.pluginmanager.register(self._progress, "rfexposure-progress")
         ci.assist_annotations(config)
+        here = config.invocation_params.dir
+        named = (Path(os.path.abspath(here / one.partition("::")[0])) for one in config.args)
+        self._copies = survey.SpareCopies([here, *named])
         self.must_fail = False
 
     def planner(self, session: pytest.Session) -> Planner:
@@ -93,7 +96,9 @@ class Gate:
         )
         return self._planner
 
-    def collector(self, path: Path, parent: pytest.Collector) -> DeclarationFile:
+    def collector(self, path: Path, parent: pytest.Collector) -> DeclarationFile | None:
+        if path in self._copies:
+            return None
         root = self._config.rootpath
         # pytest gives a file outside the root directory an id that need not be unique.
         naming: dict[str, Any] = (
@@ -165,7 +170,7 @@ class Gate:
             here, hider = config.invocation_params.dir, "an option or hook"
             folders = [Path(os.path.abspath(here / argument)) for argument in config.args]
         patterns, barred = config.getini("rfexposure_files"), config.getini("norecursedirs")
-        return Found(survey.sightings(folders, config.rootpath, patterns, barred), hider)
+        return survey.search(folders, config.rootpath, patterns, barred)._replace(hider=hider)
 
     def _show(self, verdict: Verdict, written: list[str]) -> None:
         from .terminal import Terminal

@@ -33,7 +33,9 @@ def read_project(file: FirmwareFile) -> Sections:
         seen.add(one.name)
         overlay(sections, own := _sections(one))
         named = []
-        for pattern, location in _items(own.get("platformio", {}).get("extra_configs", [])):
+        has_more = "extra_configs" in own.get("platformio", {})
+        resolved = Project(sections).option("platformio", "extra_configs") if has_more else None
+        for pattern, location in _items(resolved or []):
             pattern = re.sub(r"^\$\{?PROJECT_DIR\}?/", "", pattern)
             if "$" in pattern:
                 raise InputError(

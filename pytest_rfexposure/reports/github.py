@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import Location
-from ..text.display import log_safe
+from ..text.display import for_terminal
 from ..text.files import relative_name
 from ..verdict.verdict import Verdict
 from .folding import folded
@@ -30,4 +30,4 @@ def _error(location: Location, message: str, root: Path) -> str:
 
 
 def _escaped(text: str) -> str:
-    return log_safe(text).replace("%", "%25").replace("\n", "%0A")
+    return for_terminal(text).replace("%", "%25").replace("\n", "%0A")

@@ -13,7 +13,7 @@ from ..text.files import read_text
 from ..text.languages import language_of, without_comments
 from ..text.secrets import masked
 from ..watch.decide.decisions import Reason
-from ..watch.files.listing import commit_of
+from ..watch.files.git import commit_of
 from ..watch.places import Place
 from .evidence import Evidence
 from .firmware import Firmware

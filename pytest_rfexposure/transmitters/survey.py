@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
 
 from ..catalogue.watch_rules import NEWEST_EDITION
 from ..model import Watch
@@ -33,11 +32,9 @@ def _noted(vocabulary: bytes) -> set[str]:
     return _search().names_in(vocabulary) | receivers
 
 
-def survey(
-    watch: Watch, root: Path, progress: Progress | None = None, with_ignored: bool = False
-) -> Firmware:
+def survey(watch: Watch, progress: Progress | None = None, with_ignored: bool = False) -> Firmware:
     """Its inventory has a place for each chip and each protocol too. Raises `InputError`."""
-    found = inventory.take(watch, root, NEWEST_EDITION, progress, with_ignored, _noted)
+    found = inventory.take(watch, NEWEST_EDITION, progress, with_ignored, _noted)
     firmware = Firmware(watch.folder, found)
     facts = [*_chips(firmware), *_protocols(firmware)]
     found.places[:] = sorted((*found.places, *facts), key=lambda place: (place.file, place.line))

@@ -8,26 +8,103 @@ from pathlib import Path
 
 from ..baseline import lockfile
 from ..discovery import matches
+from ..errors import InputError
+from ..text.display import listed
 from ..text.files import relative_name
-from .verdict import Sighting
+from ..watch.files.git import Listing, is_added_worktree, listing_of, submodules_in, top_of
+from .verdict import Found, Sighting
 
 _VERSION_CONTROL = (".git", ".hg", ".svn")
 
 
-def sightings(
-    folders: Iterable[Path], root: Path, patterns: Sequence[str], barred: Sequence[str]
-) -> list[Sighting]:
+class SpareCopies:
+    """Knows the copies of a declaration that git ignores, as in an install folder or a worktree."""
+
+    def __init__(self, starts: Iterable[Path]) -> None:
+        """`starts` are where the search starts. What is named there is never passed over."""
+        self._starts = list(starts)
+        self._listings: dict[Path, Listing | None] = {}
+
+    def listing(self, top: Path) -> Listing | None:
+        """Of a work tree's TOML and lock files. None if git cannot be asked."""
+        if top not in self._listings:
+            try:
+                self._listings[top] = listing_of(top, "*.toml", "*.lock")
+            except InputError:
+                self._listings[top] = None
+        return self._listings[top]
+
+    def __contains__(self, path: Path) -> bool:
+        if path in self._starts or path.parent in self._starts or not (top := top_of(path)):
+            return False
+        if is_added_worktree(top) and not any(one.is_relative_to(top) for one in self._starts):
+            return top_of(top.parent) is not None
+        listing = self.listing(top)
+        if not listing or path.as_posix() in listing.listed:
+            return False
+        return any(other.endswith(f"/{path.name}") for other in listing.listed)
+
+
+def search(
+    folders: Sequence[Path], root: Path, patterns: Sequence[str], barred: Sequence[str]
+) -> Found:
     """`barred` is pytest's `norecursedirs`."""
-    found = {}
-    for path, is_barred in _files(folders, barred):
+    found, copies = {}, SpareCopies(folders)
+    unreadable, submodules = list[Path](), list[Path]()
+    for path, is_barred in _files(folders, barred, unreadable):
         is_lock = lockfile.is_lock(path.name)
-        if is_lock or (matches(path, patterns) and path.suffix.lower() != ".lock"):
+        is_declaration = matches(path, patterns) and path.suffix.lower() != ".lock"
+        if (is_lock or is_declaration) and path not in copies:
             lock_path = None if is_lock else lockfile.path_for(path)
             found[path] = Sighting(path, relative_name(path, root), lock_path, is_barred)
-    return [found[path] for path in sorted(found)]
+        elif path.name == ".gitmodules" and not is_barred:
+            submodules += submodules_in(path.parent)
+
+    def names(paths: Iterable[Path]) -> str:
+        return listed([relative_name(path, root) for path in paths])
+
+    # An empty submodule under a declaration's folder is its watch's affair.
+    owned = {path.parent for path in found}
+    empty = [one for one in submodules if _is_empty(one) and owned.isdisjoint(one.parents)]
+    hiding = [one for one in unreadable if _may_hold_a_declaration(one, patterns, copies)]
+    absent = [path for one in folders for path in _absent_declarations(one, patterns, copies)]
+    problems = (
+        [f"{names(hiding)} cannot be read, and may hold a declaration. Mend that."]
+        if hiding
+        else []
+    )
+    warnings = []
+    if empty:
+        warnings.append(
+            f"The submodule {names(empty)} is empty. If it holds a product, that was not checked: "
+            "run git submodule update --init."
+        )
+    if absent:
+        warnings.append(f"Not checked, as the sparse checkout lacks it: {names(absent)}.")
+    return Found([found[path] for path in sorted(found)], problems=problems, warnings=warnings)
 
 
-def _files(folders: Iterable[Path], barred: Sequence[str]) -> Iterator[tuple[Path, bool]]:
+def _is_empty(folder: Path) -> bool:
+    return os.access(folder, os.R_OK) and os.path.isdir(folder) and not os.listdir(folder)
+
+
+def _may_hold_a_declaration(folder: Path, patterns: Sequence[str], copies: SpareCopies) -> bool:
+    listing = copies.listing(top) if (top := top_of(folder)) else None
+    return not listing or any(
+        path.is_relative_to(folder) and matches(path, patterns)
+        for path in map(Path, listing.listed)
+    )
+
+
+def _absent_declarations(folder: Path, patterns: Sequence[str], copies: SpareCopies) -> list[Path]:
+    listing = copies.listing(top) if (top := top_of(folder)) else None
+    absent = map(Path, sorted(listing.absent if listing else ()))
+    return [path for path in absent if path.is_relative_to(folder) and matches(path, patterns)]
+
+
+def _files(
+    folders: Iterable[Path], barred: Sequence[str], unreadable: list[Path]
+) -> Iterator[tuple[Path, bool]]:
     """Each real folder once: by a plain path if there is one, else by a link, else as barred."""
     plain, linked, shut = list(folders), list[Path](), list[Path]()
     seen = set()
@@ -37,7 +114,10 @@ def _files(folders: Iterable[Path], barred: Sequence[str]) -> Iterator[tuple[Pat
         if (real := os.path.realpath(folder)) in seen:
             continue
         seen.add(real)
-        _, inner, names = next(os.walk(folder), ("", [], []))
+        walked = next(os.walk(folder), None)
+        if not walked and not is_barred and os.path.isdir(folder):
+            unreadable.append(folder)
+        _, inner, names = walked or ("", [], [])
         yield from ((folder / name, is_barred) for name in names if "." in name)
         for path in (folder / name for name in sorted(inner, reverse=True)):
             if path.name in _VERSION_CONTROL or _is_environment(path):

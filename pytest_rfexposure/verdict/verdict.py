@@ -55,6 +55,9 @@ class Found(NamedTuple):
     sightings: Sequence[Sighting] = ()
     #: What would keep a declaration from being collected.
     hider: str = "an option or hook"
+    #: Why the search may have missed a declaration: what fails the gate, and what only warns.
+    problems: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
 
 @dataclass
@@ -121,14 +124,16 @@ def decide(declared: Sequence[Declaration], ran: Ran, found: Found, purpose: Pur
     outcomes += sorted(ran.readings, key=lambda one: one.id)
     unreported = {one.id for one in outcomes if not one.passed and one.id not in ran.failed}
     verdict = Verdict(list(declared), outcomes, count, ran.interrupted, unreported - ran.retried)
-    verdict.warnings += (text for one in declared if count[one.file] for text in one.warnings)
+    warnings = (text for one in declared if count[one.file] for text in one.warnings)
+    verdict.warnings += dict.fromkeys(warnings)
     for test in sorted(unreported & ran.retried):
         verdict.problems.append(
             f"a reading in {test} was above the tune-up power. A rerun does not take it back."
         )
     if purpose == "gate":
         excused: dict[str, Excuse] = {**dict.fromkeys(verdict.waived, "xfailed"), **ran.excused}
-        gaps = (*_unchecked(verdict, excused), *_overlooked(verdict, found))
+        gaps = (*_unchecked(verdict, excused), *_overlooked(verdict, found), *found.problems)
+        verdict.warnings += found.warnings
         verdict.problems += [f"--rf-strict: {gap}" for gap in gaps]
     elif purpose == "approve":
         verdict.problems += [f"--rf-update-baseline: {why}" for why in list(_approve(verdict))]

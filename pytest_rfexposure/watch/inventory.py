@@ -10,12 +10,14 @@ from typing import NamedTuple
 from ..catalogue.watch_rules import NEWEST_EDITION
 from ..errors import InputError
 from ..model import Watch
-from ..text.display import listed
+from ..text.display import listed, printable
 from ..text.files import relative_name
+from ..text.languages import language_of
 from .decide.judge import Judge
-from .files.digests import digest_of
+from .files.contents import NOT_SETTINGS
+from .files.digests import state_of
 from .files.index import Index, Noted, Progress
-from .files.listing import FileList, commit_of
+from .files.listing import FileList, is_litter
 from .places import Place
 from .scan import Ignored, Scan
 
@@ -31,18 +33,21 @@ class Inventory(NamedTuple):
     contents: Index
     judge: Judge
     empty_submodules: list[str]
+    #: The files that git neither tracks nor ignores.
+    untracked: frozenset[str]
+    #: Why git could not be asked, if that may matter.
+    without_git: str
 
 
 def take(
     watch: Watch,
-    root: Path,
     edition: int = NEWEST_EDITION,
     progress: Progress | None = None,
     with_ignored: bool = False,
     noted: Noted | None = None,
 ) -> Inventory:
     """Raises `InputError` for a firmware that is too large."""
-    files, gaps = FileList(watch.folder, root, watch.exclude), []
+    files, gaps = FileList(watch, is_edition_1=edition == 1), []
     for pattern in watch.paths or (".",):
         if not sum(map(files.add, _matches(watch.folder, pattern))):
             gaps.append(f'"{pattern}" in `paths` matches no file. Correct it, or remove it')
@@ -52,10 +57,16 @@ def take(
             "Run git submodule update --init; or list it in `exclude`, and in `files` to hold "
             "its commit"
         )
+    if absent := [name for name in files.absent if language_of(name).kind not in NOT_SETTINGS]:
+        gaps.append(
+            f"the sparse checkout lacks {listed(absent, 3)}, so what that sets is unseen. Add it "
+            "with git sparse-checkout, or list it in `exclude`"
+        )
     judge = _judge_of(edition)(watch.names, with_ignored, watch.typed)
     firmware = {name: path for name, path in files.files.items() if name not in watch.own}
     index = Index(firmware, judge, progress, noted)
     gaps += [f"{cause}. Mend that, or list it in `exclude`" for cause in index.unreadable]
+    gaps += index.too_large.values()
     scan = Scan(index, judge)
     places = scan.places(progress)
     return Inventory(
@@ -66,6 +77,8 @@ def take(
         index,
         judge,
         files.empty_submodules,
+        files.untracked,
+        files.without_git,
     )
 
 
@@ -87,14 +100,14 @@ def _matches(folder: Path, pattern: str) -> list[Path]:
     return [Path(os.path.normpath(folder / name)) for name in sorted(names)]
 
 
-def digests(watch: Watch) -> dict[str, str]:
+def digests(watch: Watch, edition: int = NEWEST_EDITION) -> dict[str, str]:
     """Of what `files` holds whole. Raises `InputError`."""
     found = {}
     for pattern in watch.files:
         if not (paths := _matches(watch.folder, pattern)):
             raise InputError(f'"{pattern}" in `files` matches nothing. Correct it, or remove it')
         for path in paths:
-            name = relative_name(path, watch.folder)
-            commit = commit_of(path) if path.is_dir() else None
-            found[name] = f"commit {commit[:16]}" if commit else f"sha256 {digest_of(path, name)}"
+            name = printable(relative_name(path, watch.folder))
+            if edition == 1 or not is_litter(path.name) or not glob.has_magic(pattern):
+                found[name] = state_of(path, name, is_edition_1=edition == 1)
     return dict(sorted(found.items()))

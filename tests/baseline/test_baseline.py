@@ -133,7 +133,7 @@ def test_an_update_that_does_not_finish_leaves_the_old_file(approved, monkeypatc
         ("format = 2", "format = 3", "Upgrade pytest-rfexposure"),
         ("format = 2", "", "damaged"),
         ("format = 2", "format = true", "damaged"),
-        ("[device]", "<<<<<<< HEAD\n[device]", "band.rf.lock:5: the baseline is damaged"),
+        ("[device]", "<<<<<<< HEAD\n[device]", "band.rf.lock:5: the baseline has conflict"),
         ('"5 dBm"', "5", "damaged"),
     ],
 )

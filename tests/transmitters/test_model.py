@@ -30,7 +30,7 @@ def example_of(rule):
 @pytest.mark.parametrize("rule", start_rules(), ids=lambda rule: f"{rule.receiver}{rule.pattern}")
 def test_each_start_is_found(folder, rule):
     folder.save(example_of(rule))
-    firmware = survey(bare_watch(folder.path), folder.path)
+    firmware = survey(bare_watch(folder.path))
     assert rule in [start.rule for start in firmware.starts]
 
 

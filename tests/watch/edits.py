@@ -19,7 +19,7 @@ def sides(edit):
 def scanned(folder, files, names=(), typed=frozenset(), **options):
     folder.save(files)
     watch = Watch(folder.path, Location("", 1), names=names, typed=typed)
-    return inventory.take(watch, folder.path, **options)
+    return inventory.take(watch, **options)
 
 
 def compared(folder, edit, names=(), **options):

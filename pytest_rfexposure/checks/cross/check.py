@@ -15,7 +15,7 @@ from ...transmitters.builds import Build
 from ...transmitters.evidence import Evidence
 from ...transmitters.firmware import Firmware
 from ...verdict.outcomes import CrossCheckOutcome
-from ...watch.files.listing import spec_of
+from ...watch.files.listing import spec_of, with_slashes
 from .. import wording
 from ..common_fields import location_in, named
 from .findings import BuildCheck, Finding
@@ -31,7 +31,9 @@ class CrossCheck:
     ) -> None:
         self._document, self._watch = document, watch
         self._devices, self._firmware = devices, firmware
-        radios = firmware.shipped_radios(cache(spec_of(watch.unshipped).match_file), watch.unused)
+        radios = firmware.shipped_radios(
+            cache(spec_of(with_slashes(watch.unshipped)).match_file), watch.unused
+        )
         checks = [
             BuildCheck(device, build, radios[build], firmware, self._locate)
             for device in devices
@@ -158,4 +160,4 @@ def _is_declared_by_name(finding: Finding) -> bool:
 
 def _literal(name: str) -> str:
     """As a pattern of .gitignore that matches only itself."""
-    return re.sub(r"[*?\[\\]|^[!#]", r"\\\g<0>", name)
+    return re.sub(r"[?\[]|^[!#]", r"\\\g<0>", name)

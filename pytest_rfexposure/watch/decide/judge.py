@@ -37,6 +37,9 @@ class Judge:
     def telling_among(self, vocabulary: bytes) -> set[str]:
         return self.names.telling_among(vocabulary, self.is_thorough)
 
+    def is_sure(self, name: str) -> bool:
+        return self.names.rank(name) >= Rank.SURE
+
     def ignore_for(self, file: File) -> WatchRule | None:
         ignoring = (rule_id for rule_id, holds in file_rules.IGNORES.items() if holds(file))
         return next((self.rules.by_id[rule_id] for rule_id in ignoring), None)

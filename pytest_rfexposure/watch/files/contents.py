@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 from ... import limits
@@ -33,7 +33,8 @@ _CONTROL_CHARACTER = re.compile("[\0-\x08\x0e-\x19]")
 
 def settings_text(path: Path, name: str, language: Language) -> bytes | None:
     """None for a binary file, or for one of our own reports. Raises `InputError` or `OSError`."""
-    is_unknown = language.kind == "other"
+    # A video may end in .ts, and a font in .txt.
+    is_unknown = language.kind == "other" or name.endswith((".ts", ".txt", ".def", ".inc"))
     with open(path, "rb") as stream:
         data = stream.read(_START_BYTES)
         if (is_unknown and is_binary(data)) or _OUR_OUTPUT.match(data):
@@ -72,6 +73,18 @@ def words_of(data: bytes, language: Language, rules: WatchRules) -> set[bytes]:
     if language.kind == "kconfig":
         found |= {b"CONFIG_" + word for word in found if word.isupper()}
     return found
+
+
+def vocabularies(data: bytes) -> Iterator[bytes]:
+    """The words of a large file, a megabyte at a time, with a space before and after each."""
+    start = 0
+    while start < len(data):
+        piece = data[start : start + (1 << 20)].translate(_SPACED)
+        is_last = start + len(piece) == len(data)
+        piece = piece if is_last else piece.rpartition(b" ")[0] or piece
+        start += len(piece)
+        words = (word for word in set(piece.split()) if len(word) < 100 and not word[:1].isdigit())
+        yield b" %s " % b" ".join(words)
 
 
 def is_declaration(name: str, words: Collection[bytes]) -> bool:

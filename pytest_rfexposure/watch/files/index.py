@@ -33,6 +33,7 @@ _DEFINE = re.compile(r"#\s*(?:define|undef)\s+$")
 _GIVEN = re.compile(
     r"""["']?\]?(?:\s*\[[^\]]*\])*\s*(?:[A-Z_]+\s*)?(?:[-+|&*/]?=(?!=)|[:{(}]|\+\+|--)"""
 )
+_STRING_BREAK = re.compile(rb'"[ \t]*\\?\r?\n\s*"')
 #: So many names are looked up in a file's words one by one; more, all at once.
 _FEW = 12
 #: New words are judged together, once the files that wait for that have so many.
@@ -47,10 +48,13 @@ class Sieve(Protocol):
     """What an edition of the rules says of files and words."""
 
     rules: WatchRules
+    edition: int
 
     def language_of(self, file_name: str) -> Language: ...
 
     def telling_among(self, vocabulary: bytes) -> set[str]: ...
+
+    def is_sure(self, name: str) -> bool: ...
 
 
 class File:
@@ -106,6 +110,8 @@ class File:
 
     def settings_of(self, word: str) -> Iterator[tuple[str, str]]:
         """The same where it may be given a value. This spares parsing a file that only uses it."""
+        if "broken-line" in self._index.rules:
+            yield from self.uses(word, r"[ \t]*\n\s*[-+|&*/]?=(?!=)")
         for before, rest in self.uses(word):
             is_enumerator = (
                 self.kind != "python" and word[0].isupper() and before.strip()[-1:] in "{,"
@@ -132,6 +138,9 @@ class Index:
         self.known_by_name = dict(_known_by_name(paths, self.rules))
         #: Why each file that could not be read could not.
         self.unreadable: list[str] = []
+        #: For each data file that may set the power and is not read: why, with the fix.
+        self.too_large: dict[str, str] = {}
+        self._most_data_mb = limits.WATCHED_DATA_MB[min(sieve.edition, 2)]
         self.text_of = lru_cache(maxsize=8)(self._text_of)
         self._sieve = sieve
         self._noted = noted
@@ -185,13 +194,30 @@ class Index:
         if data is None:
             return 0
         language = contents.language_by_content(data, name, language, self.rules)
+        if language.kind not in CODE and len(data) > self._most_data_mb << 20:
+            self._refuse_if_telling(name, data)
+            return 0
         words = contents.words_of(data, language, self.rules)
         if not contents.is_declaration(name, words):
             file = File(name, language, b" %s " % b" ".join(words), self)
-            file.commands = self._commands.matching(data, file.words)
+            joined = _STRING_BREAK.sub(b"", data) if file.kind == "c" else data
+            file.commands = self._commands.matching(
+                joined, file.words if joined == data else joined
+            )
             self.files.append(file)
             self._waiting.append((file, words))
         return len(words)
+
+    def _refuse_if_telling(self, name: str, data: bytes) -> None:
+        """So large a file is a log or a dump, which would take minutes to parse."""
+        for vocabulary in contents.vocabularies(data):
+            for word in filter(self._sieve.is_sure, sorted(self._sieve.telling_among(vocabulary))):
+                self.too_large[name] = (
+                    f"{name} speaks of {word}, and is too large to watch by line: over "
+                    f"{self._most_data_mb} MB. List it in `exclude`; and in `files` too, if the "
+                    "firmware is built from it"
+                )
+                return
 
     def _sift(self) -> None:
         """Tell each waiting file which of its words a rule may match."""

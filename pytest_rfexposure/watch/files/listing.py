@@ -1,10 +1,12 @@
-"""Which files are watched: all under the paths, less what is excluded or ignored."""
+"""Which files are watched: all under the paths, less what is excluded or ignored.
+
+In a work tree, git's own list decides. Where git cannot be asked, `.gitignore` files are read.
+"""
 
 from __future__ import annotations
 
 import os
 import re
-import subprocess
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -13,10 +15,17 @@ from pathspec import GitIgnoreSpec
 
 from ... import limits
 from ...errors import InputError
+from ...model import Watch
 from ...text.files import relative_name
+from .git import git, is_added_worktree, listing_of, submodules_in, top_of
 
 _TOOLS = (".git", ".hg", ".svn", "node_modules", "__pycache__", ".pytest_cache", ".tox", ".west")
-_SUBMODULE = "160000"
+#: What editors, merges and operating systems leave behind.
+_LITTER = re.compile(
+    r"\.#.*|#.*#|\._.*|~\$.*|\.~lock\..*|.*~|.*\.(?:orig|rej|bak|sw[nop])|.*___jb_\w+___|"
+    r".*_(?:BACKUP|BASE|LOCAL|REMOTE)_\d+(?:\.\w+)?|\.DS_Store|(?i:thumbs\.db|desktop\.ini)|\.history"
+)
+_NO_REPOSITORY = "this is no git repository"
 
 
 class _Ignores(NamedTuple):
@@ -25,33 +34,25 @@ class _Ignores(NamedTuple):
     spec: GitIgnoreSpec
 
 
+class _Folder(NamedTuple):
+    """One that is still to be walked."""
+
+    path: Path
+    #: What git lists in it. None where `ignores` decide instead.
+    listed: set[str] | None
+    ignores: list[_Ignores]
+    is_ignored: bool = False
+
+
+def is_litter(name: str) -> bool:
+    return bool(_LITTER.fullmatch(name))
+
+
 def too_large(what: str) -> InputError:
     return InputError(
         f"there is more than the limit of {what} to watch. Name the firmware's own folders in "
         "`paths`, or list SDKs and data in `exclude`"
     )
-
-
-def git(folder: Path, *arguments: str) -> str:
-    """What git prints; nothing outside a repository."""
-    environment = {
-        name: value
-        for name, value in os.environ.items()
-        if name not in ("GIT_DIR", "GIT_INDEX_FILE", "GIT_WORK_TREE")
-    }
-    try:
-        done = subprocess.run(
-            ["git", *arguments], cwd=folder, capture_output=True, env=environment | {"LC_ALL": "C"}
-        )
-    except OSError as error:
-        raise InputError(f"git cannot be run: {error.strerror}. Install it") from None
-    said = os.fsdecode(done.stderr).strip()
-    if done.returncode and "not a git repository" not in said:
-        raise InputError(
-            f"git fails in {folder.name}: {said.splitlines()[0] if said else done.returncode}. "
-            "Mend that"
-        )
-    return os.fsdecode(done.stdout)
 
 
 def spec_of(patterns: Sequence[str]) -> GitIgnoreSpec:
@@ -66,51 +67,78 @@ def spec_of(patterns: Sequence[str]) -> GitIgnoreSpec:
     return GitIgnoreSpec.from_lines(filter(is_sound, patterns))
 
 
+def with_slashes(patterns: Sequence[str]) -> list[str]:
+    """For paths as Windows writes them. A backslash that escapes a special character stays."""
+    return [re.sub(r"\\(?![\[\]?#! ])", "/", pattern) for pattern in patterns]
+
+
 class FileList:
-    def __init__(self, folder: Path, root: Path, exclude: Sequence[str]) -> None:
-        """`exclude` is from `folder`. With no repository, `.gitignore` files count from `root`."""
-        self._folder = folder
-        self._root = root
-        self._exclude = spec_of(exclude)
-        self._tracked: set[str] = set()
-        self._asked: set[Path] = set()
-        self._submodules: set[str] = set()
+    def __init__(self, watch: Watch, is_edition_1: bool = False) -> None:
+        """Edition 1 took litter too, and no backslash in `exclude`."""
+        self._folder = watch.folder
+        self._exclude = spec_of(watch.exclude if is_edition_1 else with_slashes(watch.exclude))
+        self._takes_litter = is_edition_1
+        #: The approved files, and the folders above them.
+        self._approved = {
+            name[:end]
+            for name in watch.approved_files
+            for end in (len(name), *(slash.start() for slash in re.finditer("/", name)))
+        }
+        self._untracked: set[str] = set()
+        self._submodules: set[Path] = set()
         self._linked: set[str] = set()
         #: By name from the folder.
         self.files: dict[str, Path] = {}
         self.empty_submodules: list[str] = []
+        #: Tracked files that a sparse checkout leaves out.
+        self.absent: list[str] = []
+        #: Why git could not be asked, if that may matter.
+        self.without_git = ""
+
+    @property
+    def untracked(self) -> frozenset[str]:
+        files = self.files.items() if self._untracked else ()
+        return frozenset(name for name, path in files if path.as_posix() in self._untracked)
 
     def add(self, path: Path) -> int:
         """Takes a file, or all in a folder. Says how many files that is."""
         if not path.is_dir():
             self.files[relative_name(path, self._folder)] = path
             return 1
-        top = next((one for one in (path, *path.parents) if (one / ".git").exists()), None)
-        outer = [one for one in path.parents if one.is_relative_to(top or self._root)]
+        top = top_of(path)
+        outer = [one for one in path.parents if not top or one.is_relative_to(top)]
         ignores = [one for folder in reversed(outer) for one in self._ignores(folder)]
         # A folder that is named is watched even if it is ignored as a whole.
-        ignores = [one for one in ignores if not self._is_ignored(f"{path.as_posix()}/", [one])]
+        kept = [one for one in ignores if not self._is_ignored(f"{path.as_posix()}/", [one])]
+        asks_git = top and len(kept) == len(ignores) and not path.is_symlink()
+        listed = (self._listed_by_git(path) or None) if asks_git else None
         count = 0
-        for name, file in self._walk(path, ignores, top):
+        for name, file in self._walk(_Folder(path, listed, kept)):
             self.files[name], count = file, count + 1
             if len(self.files) > limits.WATCHED_FILES:
                 raise too_large(f"{limits.WATCHED_FILES:,} files")
+        if not top and (self._submodules or ignores or (path / ".gitignore").is_file()):
+            self.without_git = _NO_REPOSITORY
         return count
+
+    def _listed_by_git(self, folder: Path) -> set[str] | None:
+        try:
+            listing = listing_of(folder)
+        except InputError as error:
+            self.without_git = error.message
+            return None
+        self._untracked |= listing.untracked
+        absent = (relative_name(Path(path), self._folder) for path in sorted(listing.absent))
+        self.absent += (name for name in absent if not self._is_excluded(name))
+        return listing.listed
 
     def _ignores(self, folder: Path) -> list[_Ignores]:
         """Also notes the folder's submodules."""
-        modules, file = folder / ".gitmodules", folder / ".gitignore"
-        if modules.is_file():
-            paths = re.findall(r"(?m)^\s*path\s*=\s*(.*\S)", modules.read_text("utf-8", "replace"))
-            self._submodules.update((folder / path).as_posix() for path in paths)
-        if not file.is_file():
+        self._submodules.update(submodules_in(folder))
+        if not os.path.isfile(file := folder / ".gitignore") or not os.access(file, os.R_OK):
             return []
-        return [
-            _Ignores(
-                f"{folder.as_posix().rstrip('/')}/",
-                spec_of(file.read_text("utf-8-sig", "replace").splitlines()),
-            )
-        ]
+        patterns = file.read_text("utf-8-sig", "replace").splitlines()
+        return [_Ignores(f"{folder.as_posix().rstrip('/')}/", spec_of(patterns))]
 
     def _is_ignored(self, path: str, ignores: Sequence[_Ignores]) -> bool:
         said = (
@@ -125,51 +153,58 @@ class FileList:
             map(self._exclude.match_file, filter(None, {name, inside}))
         )
 
-    def _is_tracked(self, path: str, top: Path | None) -> bool:
-        if top and top not in self._asked:
-            self._asked.add(top)
-            for name in git(top, "ls-files", "-z").split("\0"):
-                while name and (whole := f"{top.as_posix()}/{name}") not in self._tracked:
-                    self._tracked.add(whole)
-                    name = name.rpartition("/")[0]
-        return path in self._tracked
-
-    def _walk(
-        self, start: Path, ignores: list[_Ignores], top: Path | None
-    ) -> Iterator[tuple[str, Path]]:
-        pending = [(start, ignores, top, False)]
+    def _walk(self, start: _Folder) -> Iterator[tuple[str, Path]]:
+        pending = [start]
         while pending:
-            folder, ignores, top, is_ignored = pending.pop()
-            prefix = f"{relative_name(folder, self._folder)}/".removeprefix("./")
+            folder = pending.pop()
+            prefix = f"{relative_name(folder.path, self._folder)}/".removeprefix("./")
             try:
-                entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
-                ignores = ignores + self._ignores(folder)
+                entries = sorted(os.scandir(folder.path), key=lambda entry: entry.name)
+                ignores = folder.ignores + self._ignores(folder.path)
             except OSError as error:
                 raise InputError(
                     f"{prefix} cannot be read: {error.strerror}. Mend that, or list it in `exclude`"
                 ) from None
-            names = {entry.name for entry in entries}
-            top = folder if ".git" in names else top
-            if names <= {".git"} and folder.as_posix() in self._submodules:
+            names, listed = {entry.name for entry in entries}, folder.listed
+            if names <= {".git"} and folder.path in self._submodules:
                 self.empty_submodules.append(prefix.rstrip("/"))
-            for entry in (
-                () if names & {"pyvenv.cfg", "conda-meta"} and folder != start else entries
-            ):
+            if folder is not start and _is_no_firmware(folder.path, names):
+                continue
+            if folder is not start and ".git" in names:
+                listed = self._listed_by_git(folder.path)
+            for entry in entries:
                 is_folder = os.path.isdir(entry) if entry.is_symlink() else entry.is_dir()
-                path = entry.path.replace(os.sep, "/")
-                slash = "/" * is_folder
-                if entry.name in _TOOLS or self._is_excluded(prefix + entry.name + slash):
+                name, path = prefix + entry.name, entry.path.replace(os.sep, "/")
+                slash = "/" if is_folder else ""
+                if self._is_left_out(entry.name) or self._is_excluded(name + slash):
                     continue
-                if not is_folder and path in self._tracked:
-                    yield prefix + entry.name, Path(path)
-                    continue
-                hidden = is_ignored or self._is_ignored(path + slash, ignores)
-                if hidden and not self._is_tracked(path, top):
+                if listed is not None:
+                    is_ignored = path not in listed and Path(path) not in self._submodules
+                else:
+                    is_ignored = folder.is_ignored or self._is_ignored(path + slash, ignores)
+                # Where git cannot say what it tracks, the lock file does.
+                if is_ignored and (listed is not None or name not in self._approved):
                     continue
                 if not is_folder:
-                    yield prefix + entry.name, Path(path)
-                elif not entry.is_symlink() or self._follows(Path(path)):
-                    pending.append((Path(path), ignores, top, hidden))
+                    yield name, Path(path)
+                elif entry.is_symlink():  # git does not look into it
+                    pending += (
+                        [_Folder(Path(path), None, ignores)] if self._follows(Path(path)) else []
+                    )
+                else:
+                    is_unlisted = Path(path) in self._submodules and not self._is_inside(
+                        path, listed
+                    )
+                    pending.append(
+                        _Folder(Path(path), None if is_unlisted else listed, ignores, is_ignored)
+                    )
+
+    def _is_inside(self, folder: str, listed: set[str] | None) -> bool:
+        """Whether git lists files in a submodule's folder, as if that were a plain one."""
+        return any(path.startswith(f"{folder}/") for path in listed or ())
+
+    def _is_left_out(self, name: str) -> bool:
+        return name in _TOOLS or (not self._takes_litter and is_litter(name))
 
     def _follows(self, link: Path) -> bool:
         """Not round a loop, and to each folder once."""
@@ -177,6 +212,12 @@ class FileList:
         is_new = target not in self._linked
         self._linked.add(target)
         return is_new and not Path(os.path.realpath(link.parent)).is_relative_to(target)
+
+
+def _is_no_firmware(folder: Path, names: set[str]) -> bool:
+    """Whether it is a Python environment, or another checkout of the same repository."""
+    is_environment = not names.isdisjoint(("pyvenv.cfg", "conda-meta"))
+    return is_environment or (".git" in names and is_added_worktree(folder))
 
 
 def untracked_build_folders(folder: Path) -> list[str]:
@@ -189,19 +230,12 @@ def untracked_build_folders(folder: Path) -> list[str]:
         for path in folder.glob(f"{depth}/{mark}")
     }
     names = sorted(relative_name(path, folder) for path in found)
-    if not any((one / ".git").exists() for one in (folder, *folder.parents)):
+    try:
+        return [
+            name
+            for name in names
+            if not git(folder, "ls-files", "--", name)
+            and git(folder, "ls-files", "-o", "--exclude-standard", "--", name)
+        ]
+    except InputError:
         return names
-    return [
-        name
-        for name in names
-        if not git(folder, "ls-files", "--", name)
-        and git(folder, "ls-files", "-o", "--exclude-standard", "--", name)
-    ]
-
-
-def commit_of(folder: Path) -> str | None:
-    """Of a submodule or another repository: what is checked out, or else what is recorded."""
-    if (folder / ".git").exists():
-        return git(folder, "rev-parse", "HEAD").strip() or None
-    mode, _, rest = git(folder.parent, "ls-files", "--stage", "--", folder.name).partition(" ")
-    return rest.partition(" ")[0] if mode == _SUBMODULE else None

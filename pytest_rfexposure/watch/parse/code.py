@@ -29,7 +29,7 @@ from .sites import (
     spelled,
 )
 from .statements import Statement
-from .strings import settings_in_strings
+from .strings import settings_in_strings, with_strings_joined
 
 #: In a skeleton, every string is blank.
 _TOKEN = c_tokens.tokenizer('"[ ]*"')
@@ -54,6 +54,8 @@ class Step(NamedTuple):
 class Code:
     def __init__(self, text: str, language: Language, rules: Container[str]) -> None:
         """`rules` are the ids of the edition's rules, some of which say how to read."""
+        if language.kind == "c" and "broken-line" in rules:
+            text = with_strings_joined(text)
         self._text = text
         self._kind = kind = language.kind
         self._reads_strings = (

@@ -5,12 +5,28 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from ...text import c_tokens
+from ...text.languages import SLASHES
 from .expressions import Phrase
 from .lines import flags_in
 from .sites import Site, is_string
 
 _SETTING = re.compile(r"""["'\s](?:-D\s?\w|CONFIG_\w+=)""")
 _MACRO = re.compile(r"""["'][A-Z][A-Z\d]*_[A-Z\d_]+["']""")
+_BREAK = re.compile(r'"[ \t]*\\?\n\s*"')
+_RUN = rf"{c_tokens.STRING}(?:[ \t]*\\?\n\s*{c_tokens.STRING})*"
+_SPLIT = re.compile(rf"{SLASHES}|{c_tokens.CHARACTER}|(?P<run>{_RUN})", re.DOTALL)
+
+
+def with_strings_joined(text: str) -> str:
+    """C in which a string that is split over lines is one. What follows it stays where it is."""
+
+    def joined(found: re.Match[str]) -> str:
+        run = found["run"] or ""
+        gaps = "".join(gap.replace('"', " ") for gap in _BREAK.findall(run[1:-1]))
+        return f'"{_BREAK.sub("", run[1:-1])}"{gaps}' if gaps else found[0]
+
+    return _SPLIT.sub(joined, text) if _BREAK.search(text) else text
 
 
 def settings_in_strings(phrase: Phrase) -> Iterator[Site]:
