@@ -53,10 +53,7 @@ def test_a_filed_tune_up_holds_the_top_of_the_tolerance(folder, tune_up, passes)
 
 def test_a_failure_gives_both_figures(folder):
     assert "9.00 dBm > 5.12 dBm" in held(folder, tune_up="9 ± 1 dBm").message
-    assert (
-        "5 dBi > 3 dBi"
-        in held(folder, gain="5 dBi", grant=grant(more='gain = "3 dBi"')).message
-    )
+    assert "5 dBi > 3 dBi" in held(folder, gain="5 dBi", grant=grant(more='gain = "3 dBi"')).message
 
 
 def test_a_conducted_power_needs_no_gain(folder):
