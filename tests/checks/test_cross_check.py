@@ -116,6 +116,60 @@ CONTRADICTED = {
         {"a.cpp": "#define TINY_GSM_MODEM_SIM7080\nSX1262 radio = new Module(1);\n"},
         "a.cpp:1 starts lte-m",
     ),
+    "a-strong-radio-below-the-band": (
+        declared("25 dBm", 'channels = ["915 MHz"]'),
+        S3 | WIFI,
+        "net.c:2 starts wifi-2.4, and no radio",
+    ),
+    "a-strong-radio-above-the-band": (
+        declared("25 dBm", 'channels = ["5800 MHz"]'),
+        S3 | WIFI,
+        "net.c:2 starts wifi-2.4, and no radio",
+    ),
+    "a-strong-radio-of-another-protocol": (
+        declared("25 dBm"),
+        S3 | WIFI,
+        "net.c:2 starts wifi-2.4, and no radio",
+    ),
+    "the-default-of-the-stronger-chip": (
+        declared("3 dBm"),
+        {
+            "sdkconfig.defaults": 'CONFIG_IDF_TARGET="esp32"\nCONFIG_BT_ENABLED=y\n',
+            "b/sdkconfig": S3["sdkconfig.defaults"],
+        },
+        "sdkconfig.defaults:2 starts ble, and nothing sets its power. esp-idf's default is 9 dBm",
+    ),
+    "a-family-with-a-stronger-part": (
+        declared(on_chip("nrf51822")),
+        {
+            "a.ino": "#define ARDUINO_ARCH_NRF52\n",
+            "platformio.ini": "[env:a]\nplatform = nordicnrf52\n",
+            **NRF5,
+        },
+        "platformio.ini:2 builds for the nRF52",
+    ),
+    "a-vendors-setter-far-beyond-any-chip": (
+        declared("10 dBm", 'protocol = "wifi-2.4"'),
+        {"a.c": "void f() { esp_wifi_set_max_tx_power(200); }"},
+        "a.c:1 asks for 50 dBm",
+    ),
+    "a-ceiling-that-cannot-be-read": (
+        declared("10 dBm", 'protocol = "wifi-2.4"'),
+        {
+            "sdkconfig": "CONFIG_ESP_PHY_MAX_WIFI_TX_POWER=10\n",
+            "sdkconfig.far": "CONFIG_ESP_PHY_MAX_WIFI_TX_POWER=$(LEVEL)\n",
+            "a.c": "void f() { esp_wifi_set_max_tx_power(80); }",
+        },
+        "a.c:1 asks for 20 dBm",
+    ),
+    "a-setter-of-one-of-two-chips": (
+        declared("14 dBm", 'channels = ["915 MHz"]', 'unused = ["sx1276"]'),
+        {
+            "a.cpp": "SX1276 old = new Module(1);\nSX1262 radio = new Module(2);\n"
+            "void f() { radio.setOutputPower(22); }"
+        },
+        "a.cpp:3 asks for 22 dBm",
+    ),
     "new-protocol": (declared("3 dBm"), S3 | WIFI | sets(3), "net.c:2 starts wifi-2.4"),
     "new-protocol-with-nothing-inherited": (
         declared("3 dBm", 'protocol = "ble"\ngain = "1 dBi"\ndistance = "1 m"', device=""),
@@ -211,10 +265,11 @@ def test_declaring_it_as_offered_works(folder, declaration, files, finding):
 @contradicted
 def test_saying_that_it_does_not_ship_works(folder, declaration, files, finding):
     instruction, text = offered(crossed(folder, declaration, files).message)[-1]
-    if "sdkconfig" in files:  # without that line, the SDK would still send too much
-        assert "[watch]" not in instruction
+    if "[watch]" not in instruction:  # without that line, the SDK would still send too much
+        assert "sdkconfig" in files
     else:
-        assert crossed(folder, declaration.replace("[watch]", f"[watch]\n{text}")).passed
+        pasted = re.sub(r"(?m)^unused = .*", "", declaration) if "unused" in text else declaration
+        assert crossed(folder, pasted.replace("[watch]", f"[watch]\n{text}")).passed
 
 
 ZEPHYR = 'key = "CONFIG_BT_CTLR_TX_PWR_*", unit = "dBm", tolerance = "1 dB"'
