@@ -13,7 +13,11 @@ from pytest_rfexposure.watch.decide import file_rules, ignores, name_rules
 RULES = list(WatchRules(typed=("duty", "bandwidth")).by_id.values())
 LISTED = ("MY_*",)
 #: These keep something from being followed, so nothing matches that they could list.
-WHILE_FOLLOWING = {"row-with-named-fields", "neighbour-in-a-list"}
+WHILE_FOLLOWING = {
+    "row-with-named-fields",
+    "neighbour-in-a-list",
+    "other-uses-of-a-helper",
+}
 
 
 def examples(field):

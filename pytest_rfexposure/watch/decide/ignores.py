@@ -9,7 +9,7 @@ from itertools import pairwise
 from ...catalogue.watch_rules import Rank
 from ...text.c_tokens import is_name
 from ...text.words import words
-from ..parse.sites import Site, has_number, is_boolean, is_string
+from ..parse.sites import Site, Tokens, has_number, is_boolean, is_string
 from .decisions import Candidate, Reason
 from .matches import is_pin_number
 from .names import POWER
@@ -35,9 +35,34 @@ def words_for_people(candidate: Candidate, reason: Reason) -> bool:
     is_sentence = site.kind == "key" and len(text.split()) > 2
     is_a_level = names.lists["level_names"].issuperset(words(text)[-1:])
     is_label = names.subject(site.name) == POWER and not is_a_level
-    is_translation = any(names.has(folder, "translations") for folder in file.name.split("/"))
+    is_translation = not names.lists["translations"].isdisjoint(_parts_of_path(file.name))
     is_weak = reason.rank <= Rank.WEAK
     return is_sentence or is_translation or (is_label and (is_weak or bool(names.meaning(text))))
+
+
+def _parts_of_path(path: str) -> set[str]:
+    """Its words; and each folder whole, since a digit ends a word and `i18n` has two."""
+    return {*words(path), *path.lower().split("/")}
+
+
+def prototype(candidate: Candidate, reason: Reason) -> bool:
+    site = candidate.site
+    return site.kind == "call" and bool(site.parts) and all(map(_is_a_parameter, site.parts))
+
+
+def _is_a_parameter(argument: Tokens) -> bool:
+    """Whether it is a type and a name, as `int8_t level` is."""
+    is_typed = len(argument) > 1 and argument[0].endswith("_t")
+    return is_typed and all(is_name(token) or token == "*" for token in argument)
+
+
+def only_shown(candidate: Candidate, reason: Reason) -> bool:
+    site, _, names = candidate
+    if site.kind != "line" or "=" in site.value:
+        return False
+    called = [name for name, after in pairwise(site.value) if after == "(" and is_name(name)]
+    is_output = bool(called) and names.has(called[0], "showing")
+    return is_output and not any(names.has(name, "setting", "writing") for name in called)
 
 
 def null_pointer(candidate: Candidate, reason: Reason) -> bool:
@@ -209,6 +234,8 @@ def no_radio_nearby(candidate: Candidate, reason: Reason) -> bool:
 IGNORES: dict[str, Callable[[Candidate, Reason], bool]] = {
     "choice-not-taken": choice_not_taken,
     "words-for-people": words_for_people,
+    "prototype": prototype,
+    "only-shown": only_shown,
     "null-pointer": null_pointer,
     "enumerator": enumerator,
     "opcode": opcode,

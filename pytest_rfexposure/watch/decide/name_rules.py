@@ -226,7 +226,8 @@ def power_supply(name: Name) -> bool:
             for before, after in sides
         )
     if name.has_next_to_power("transmit"):
-        return name.ends_in("switching")
+        is_advanced_saving = "adv" in name.words and name.words[-1] in ("save", "saving")
+        return name.ends_in("switching") or is_advanced_saving
     if name.has_next_to_power("radio", "everyday_radio"):
         return any(
             before[:1] == ["low"]

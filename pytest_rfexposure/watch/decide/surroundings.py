@@ -18,6 +18,8 @@ from .word_search import WordSearch
 
 #: A level in quarters of a dBm is at most this. A kettle's watts are more.
 _HIGHEST_LEVEL = 127
+#: A byte may be a chip's code for a level.
+_WIDE_HEX = re.compile(r"0[xX][\da-fA-F]{3,16}")
 _BAND_IN_HZ = re.compile(r"(?:433|470|86\d|9[012]\d)(?:[eE]6|000000)")
 
 
@@ -67,6 +69,7 @@ def _is_stated_as_a_level(candidate: Candidate) -> bool:
     """Whether it is given figures or constants alone, and none that is too high for a level."""
     tokens = [token for part in candidate.site.parts for token in part]
     figures = [int(token[:6]) for token in tokens if token.isdecimal()]
+    figures += [int(token, 16) for token in tokens if _WIDE_HEX.fullmatch(token)]
     is_stated = bool(tokens) and all(token.isupper() for token in tokens if is_name(token))
     return is_stated and max(figures, default=0) <= _HIGHEST_LEVEL
 

@@ -37,6 +37,8 @@ class Trail(NamedTuple):
     follows: Literal["all", "constants", "flags"] = "all"
     #: The rule by which a flag is followed.
     flag_rule: str = "flag-around-a-place"
+    #: The function that was entered for its result. The call that led here has its arguments.
+    helper: str = ""
 
 
 class Follower:
@@ -170,7 +172,8 @@ class Follower:
             if use.kind == "return" and is_cap(use) and feed.name in use.guard:
                 reason = Reason("cap-on-a-value", "it refuses a power beyond a limit")
                 self.take(use, file, reason, trail._replace(follows="constants"))
-        if feed.name in parameters and trail.steps < _MOST_STEPS and trail.follows == "all":
+        goes_on = trail.steps < _MOST_STEPS and trail.follows == "all"
+        if feed.name in parameters and goes_on and function.name != trail.helper:
             position = parameters.index(feed.name)
             if function.parameters[position].is_scalar:
                 further = Trail(trail.name, 0 if is_power else trail.steps + 1)
@@ -256,6 +259,9 @@ class Follower:
         is_constant = site.kind != "return" and (not site.function or "const" in site.type_words)
         is_plain_constant = is_constant and not site.is_enumerator
         feeds_it = Reason("feeds-a-place", f"it feeds {trail.name}")
+        rules = self._names.rules
+        if how == "result" and "other-uses-of-a-helper" in rules and not self._names.rank(name):
+            trail = trail._replace(helper=name)
         if trail.follows == "flags":
             if is_plain_constant:
                 why = f"a condition around {trail.name} depends on it"
