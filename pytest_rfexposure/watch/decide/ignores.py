@@ -92,9 +92,14 @@ def opcode(candidate: Candidate, reason: Reason) -> bool:
         return True
     if not site.parameters and name.has("request") and has_number(site.value):
         return True
-    is_coded = any(token[:2].lower() in ("0x", "0b") or token == "<<" for token in site.value)
+    is_coded = any(map(_is_of_a_bit_pattern, site.value))
     is_a_code = name.has("code") and not name.has("contents")
     return (is_coded or _is_beyond_any_level(site)) and (is_a_code or _is_a_register_map(candidate))
+
+
+def _is_of_a_bit_pattern(token: str) -> bool:
+    """Whether it is a number in hex or binary, a shift, or a macro such as `BIT`."""
+    return token[:2].lower() in ("0x", "0b") or token == "<<" or words(token)[-1:] == ("bit",)
 
 
 def _is_a_register_map(candidate: Candidate) -> bool:
@@ -160,6 +165,14 @@ def idle_local(candidate: Candidate, reason: Reason) -> bool:
     if not is_declared and (file.kind != "python" or file.declares_global(site.name)):
         return False
     return not any(_hands_on(use, site.name, candidate) for use in uses)
+
+
+def local_index(candidate: Candidate, reason: Reason) -> bool:
+    site, file, names = candidate
+    if site.kind != "assign" or site.path or not site.function or file.is_radio:
+        return False
+    is_an_index = words(site.name)[-1:] in (("idx",), ("index",))
+    return is_an_index and not names.is_radio([site.name, site.function.name])
 
 
 def _hands_on(use: Site, variable: str, candidate: Candidate) -> bool:
@@ -245,6 +258,7 @@ IGNORES: dict[str, Callable[[Candidate, Reason], bool]] = {
     "reading": reading,
     "copy-in-a-report": copy_in_a_report,
     "idle-local": idle_local,
+    "local-index": local_index,
     "loudspeaker": loudspeaker,
     "field-of-something-else": field_of_something_else,
     "pulse-width": pulse_width,

@@ -135,7 +135,7 @@ class Names:
     def is_register(self, name: str) -> bool:
         """Whether to write it is to set the power, as with `REG_TX_POWER`."""
         rest = [word for word in words(name) if word not in self.lists["register"]]
-        is_named_so = len(rest) < len(words(name)) and "get" not in rest
+        is_named_so = len(rest) < len(words(name)) and self.lists["asking"].isdisjoint(rest)
         return bool(self.rules.setters(name, "register")) or (
             is_named_so and self.rank("_".join(rest)) >= Rank.SURE
         )
