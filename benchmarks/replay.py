@@ -33,9 +33,8 @@ def replay(clone: Path, commits: list[str], exclude: list[str]) -> None:
 
     stopped, last, found = 0, "", None
     for commit in commits:
-        name, subject, parents = git(clone, "show", "-s", "--format=%H%n%s%n%P", commit).split(
-            "\n"
-        )[:3]
+        header = git(clone, "log", "-1", "--format=%H%n%s%n%P", commit)
+        name, subject, parents = header.split("\n")[:3]
         parent = parents.partition(" ")[0]
         before = found if found and parent == last else at(parent) if parent else None
         last, found = name, at(name)

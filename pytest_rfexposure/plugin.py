@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .pytest_layer.gate import Gate
 
 _GATE = "rfexposure-gate"
-_SUMMARIES = ("worst", "all", "none")
+_SUMMARIES = ("brief", "worst", "all", "none")
 
 
 def pytest_addhooks(pluginmanager: pytest.PytestPluginManager) -> None:
@@ -29,7 +29,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption(
         "--rf-summary",
         choices=_SUMMARIES,
-        help="a row per radio, mode, rule and use (worst, the default), per test, or no table",
+        help="a row per radio and mode (brief); per radio, mode, rule and use (worst, the "
+        "default); per test (all); or no table",
     )
     group.addoption(
         "--rf-report",
@@ -46,7 +47,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         action="store_true",
         help="the release gate: also fail unless every RF test ran and every device has a baseline",
     )
-    parser.addini("rfexposure_summary", "the default for --rf-summary", default="worst")
+    parser.addini("rfexposure_summary", "the default for --rf-summary")
     parser.addini(
         "rfexposure_files",
         "file patterns of RF declarations, in any letter case",
@@ -55,10 +56,13 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     )
 
 
-def summary_style(config: pytest.Config) -> str:
-    style: str = config.option.rf_summary or config.getini("rfexposure_summary")
+def summary_style(config: pytest.Config, default: str = "worst") -> str:
+    """The style that the flag or the ini file asks for."""
+    style: str = config.option.rf_summary or config.getini("rfexposure_summary") or default
     if style not in _SUMMARIES:
-        raise pytest.UsageError(f"rfexposure_summary is {style!r}. Use {' or '.join(_SUMMARIES)}")
+        raise pytest.UsageError(
+            f"rfexposure_summary is {style!r}. Use one of {', '.join(_SUMMARIES)}"
+        )
     return style
 
 

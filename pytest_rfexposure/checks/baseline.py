@@ -8,6 +8,7 @@ from ..baseline.changes import Change
 from ..model import Device
 from ..text.display import counted, excerpt, listed
 from ..verdict.outcomes import APPROVED, BaselineOutcome
+from ..verdict.terms import PYTEST_HINT
 from . import wording
 from .common_fields import named
 
@@ -15,9 +16,9 @@ _MOST_SHOWN = 40
 
 
 def check_baseline(
-    device: Device, lock_name: str, changes: Sequence[Change], approving: bool
+    device: Device, changes: Sequence[Change], approval: wording.Approval
 ) -> BaselineOutcome:
-    passed = approving or not changes
+    passed = approval.is_given or not changes
     return BaselineOutcome(
         **named(device._replace(variant=None), "baseline"),
         check="baseline",
@@ -25,13 +26,13 @@ def check_baseline(
         passed=passed,
         notes=(APPROVED,) if passed and changes else (),
         source=changes[0].quote.location if changes else next(device.channels()).transmitter.source,
-        clause=lock_name,
-        message=None if passed else _message(changes, lock_name),
+        clause=approval.lock_name,
+        message=None if passed else _message(changes, approval),
         changes=[change.as_fields() for change in changes],
     )
 
 
-def _message(changes: Sequence[Change], lock_name: str) -> str:
+def _message(changes: Sequence[Change], approval: wording.Approval) -> str:
     details = [line for change in changes[:_MOST_SHOWN] for line in _lines(change)]
     if rest := changes[_MOST_SHOWN:]:
         details.append(f"and {len(rest):,} more, which the JSON report lists in full")
@@ -39,12 +40,9 @@ def _message(changes: Sequence[Change], lock_name: str) -> str:
         settings = [change.setting for change in changes if change.filing == question]
         about = excerpt(listed(list(dict.fromkeys(settings)), 3), 200)
         details += ["", *wording.detail(f"For the FCC grant ({about}): {question}")]
-    return wording.message(
-        f"Not what was approved: {counted(len(changes), 'difference')} from {lock_name}",
-        "",
-        details,
-        wording.undo_or_approve(lock_name),
-    )
+    differences = counted(len(changes), "difference")
+    headline = f"Not what was approved: {differences} from {approval.lock_name}"
+    return wording.message(headline, "", details, approval.undo_or_approve) + PYTEST_HINT
 
 
 def _lines(change: Change) -> list[str]:

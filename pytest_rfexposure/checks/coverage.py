@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..model import Device, Watch
-from ..text.display import listed
+from ..text.display import for_count, listed
 from ..text.files import relative_name
 from ..watch.inventory import Inventory
 from .stale_output import files_read, is_build_output
@@ -34,8 +34,9 @@ def coverage_warnings(
     }
     if outside:
         yield (
-            f"{declaration} reads {listed(sorted(outside), 3)}, which is outside what it watches. "
-            "A change beside it would pass. Add its folder to `paths` in [watch]."
+            f"{declaration} reads {listed(sorted(outside), 3)}, which "
+            f"{for_count(outside, 'is', 'are')} outside what it watches. Another line there could "
+            "change the power and pass. Add the folder to `paths` in [watch]."
         )
     recorded = sorted(found.untracked & {place.file for place in found.places})
     if approving and recorded:

@@ -27,6 +27,7 @@ from ..verdict.outcomes import Outcome
 from ..verdict.verdict import obstacles
 from .baseline import check_baseline
 from .family import check_family
+from .wording import Approval
 
 if TYPE_CHECKING:
     from ..transmitters.firmware import Firmware
@@ -106,7 +107,7 @@ class Planner:
             watch = watch._replace(approved_files=frozenset(files))
         if watch:
             watched, by_watch = self._watch(document, watch, devices, declaration, lock, outcomes)
-        approving = self._may_approve(declaration, [*outcomes, *by_watch])
+        approval = self._approval(declaration, [*outcomes, *by_watch])
         if lock or self._approving:
             products = {device.variant: take(device) for device in devices}
             if lock:
@@ -115,9 +116,7 @@ class Planner:
                 if lock.watched and not watch:
                     top = Quote(document.at(1), "")
                     changes.append(Change("watch", "approved", "removed", RECHECKS, top))
-                outcomes.append(
-                    check_baseline(devices[0], declaration.lock_name, changes, approving)
-                )
+                outcomes.append(check_baseline(devices[0], changes, approval))
             if self._approving:
                 declaration.lock_text = lockfile.render(declaration.path, products, lock, watched)
         outcomes += by_watch
@@ -165,7 +164,7 @@ class Planner:
             if self._approving:
                 changed, files = check.changed_files(approved), firmware.inventory.files.values()
                 declaration.refusal = stale_output(devices, changed, files, self._root)
-            outcome = check.outcome(approved, self._may_approve(declaration, of_rules + crossed))
+            outcome = check.outcome(approved, self._approval(declaration, of_rules + crossed))
             declaration.warnings += check.warnings
             declaration.warnings += coverage_warnings(
                 watch, devices, firmware.inventory, self._root, self._approving
@@ -188,8 +187,10 @@ class Planner:
         declaration.warnings += check.warnings()
         return []
 
-    def _may_approve(self, declaration: Declaration, outcomes: list[Outcome]) -> bool:
-        return self._approving and not declaration.refusal and not obstacles(outcomes)
+    def _approval(self, declaration: Declaration, outcomes: list[Outcome]) -> Approval:
+        is_blocked = bool(declaration.refusal or obstacles(outcomes))
+        is_given = self._approving and not is_blocked
+        return Approval(declaration.lock_name, is_given, is_blocked)
 
 
 def _refuse_unsound_ids(document: Document, outcomes: list[Outcome]) -> None:

@@ -29,8 +29,8 @@ from .common_fields import ceiling_dbm, finite, headroom_db, max_gain_dbi, notes
 from .conducted import NOISE_DB, in_dbm
 
 _FLAT = (
-    "Density is taken as flat over `bandwidth`, which is its least possible value. The lab "
-    "measures the real one."
+    "The power is taken as flat over `bandwidth`. Its real density per MHz may be higher, and a "
+    "lab measures that."
 )
 _PEAK = "No `elevation_gain` is declared, so the peak gain is taken above 30° of elevation."
 

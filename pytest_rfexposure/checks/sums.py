@@ -100,9 +100,7 @@ class SumCheck:
     def _message(self, total: float, clause: str, notes: list[str]) -> str:
         lacking = [member.radio for member in self._members if member.load.share() == math.inf]
         if _holds([member.load for member in self._members]):
-            headline = (
-                f"Declared margin not met by the sum: {figure(total)} of 1.0 leaves too little"
-            )
+            headline = f"Declared margin not met by the sum, which is {figure(total)} of 1.0"
         elif lacking:
             headline = f"Sum not met: no term for {', '.join(lacking)}"
         else:
@@ -113,14 +111,15 @@ class SumCheck:
         if together_db is not None:
             drop = wording.drop_db(together_db)
             alone = any(self._room_db(one, one.with_margins) is not None for one in self._members)
-            advice = f"To pass: lower {'one radio as shown, or ' * alone}all of them by {drop}."
+            which = "one radio as shown, or all of them" if alone else "all of them"
+            advice = f"To pass: lower {which} by {drop}."
         advice += " If they never transmit at once, say so in `simultaneous` on [device]."
         return wording.message(headline, clause, details, advice, notes)
 
     def _member_lines(self, member: Member) -> list[str]:
         worst, term, share = member.worst, member.worst_term, member.load.share()
         where = " ".join(filter(None, (worst.channel.mode, f"{plain(member.worst_mhz, 3)} MHz")))
-        said = (
+        part = (
             f"no term at {where}: {term.gap}"
             if share == math.inf
             else f"{figure(share)} at {where}, by {term.method}"
@@ -132,7 +131,7 @@ class SumCheck:
             if own_terms := transmitter.power.advise(room_db):
                 alone += f" ({own_terms})"
         return [
-            *wording.detail(f"{member.radio}: {said}"),
+            *wording.detail(f"{member.radio}: {part}"),
             *(f"  {line}" for line in wording.quoted(transmitter.settings["power"].quotes[:1])),
             f"  {alone}",
         ]

@@ -20,6 +20,7 @@ from ..text.secrets import MASK
 from ..transmitters.firmware import Firmware
 from ..transmitters.pins import pins_of
 from ..verdict.outcomes import APPROVED, WatchOutcome
+from ..verdict.terms import PYTEST_HINT
 from ..watch import inventory
 from ..watch.differences import ANYWHERE, Difference, compare, lock_entries, name_in
 from ..watch.inventory import Inventory
@@ -90,12 +91,14 @@ class WatchCheck:
         lines = place.site.row_lines if place.line == place.site.line else ()
         return any(self._at(place.file, line) in self._read for line in (place.line, *lines))
 
-    def outcome(self, approved: Watched | None, approving: bool) -> WatchOutcome:
+    def outcome(self, approved: Watched | None, approval: wording.Approval) -> WatchOutcome:
+        """Compare the places with the approved ones. Raises `InputError` if some may be unseen."""
+        approving = approval.is_given
         places, notes = self._found.places, list(self._unmatched_names())
         changes: list[dict[str, Any]] = []
         if approved and approved.edition > NEWEST_EDITION:
             raise InputError(
-                f"{self._lock_name} was approved with edition {approved.edition} of the catalogue, "
+                f"{self._lock_name} was approved with edition {approved.edition} of the watch, "
                 f"and this release has {NEWEST_EDITION}. Upgrade pytest-rfexposure"
             )
         is_newest = not approved or approved.edition == NEWEST_EDITION
@@ -109,16 +112,16 @@ class WatchCheck:
                 self.warnings += self._beyond_the_approved_edition(as_approved.places)
                 notes += self.warnings
         passed = approving or (approved is not None and not changes)
-        message = self._message(changes) if approved else self._unapproved()
+        message = self._message(changes, approval) if approved else self._unapproved(approval)
         return WatchOutcome(
             **named(self._device, "watch"),
             check="watch",
             method="watch",
             passed=passed,
-            notes=(*notes, *[APPROVED] * (passed and bool(changes))),
+            notes=(*notes, APPROVED) if passed and changes else tuple(notes),
             source=Location(**changes[0]["source"]) if changes else self._watch.location,
             clause=self._lock_name,
-            message=None if passed else message,
+            message=None if passed else message + PYTEST_HINT,
             changes=changes,
             places=len(places),
             places_read=sum(map(self._is_read, places)),
@@ -156,7 +159,7 @@ class WatchCheck:
         if idle := [
             one for one in self._watch.names if not any(fnmatchcase(name, one) for name in names)
         ]:
-            yield f"No place has the name {listed(idle)}, which `names` lists."
+            yield f"`names` lists {listed(idle)}, and no place has such a name."
 
     def _of_whole_files(self, approved: Watched) -> Iterator[dict[str, Any]]:
         for key in self.watched.scope | approved.scope:
@@ -178,7 +181,7 @@ class WatchCheck:
             if old != new:
                 why = "`files` holds it whole: it may change the power in a way that no line shows"
                 if (old or "").startswith("commit") and (new or "").startswith("sha256"):
-                    why = "a submodule, whose commit only git can tell. Run this in a git checkout"
+                    why = "it is a submodule, whose commit only git can tell. Run in a git checkout"
                 yield _change(self._at(name, 1), name, old, new, why) | {
                     "where": self._at(name, 1).file
                 }
@@ -201,16 +204,15 @@ class WatchCheck:
             fields["suggestion"] = printable(by_constant if place.site.kind == "call" else source)
         return fields
 
-    def _unapproved(self) -> str:
+    def _unapproved(self, approval: wording.Approval) -> str:
         return wording.message(
             f"The watch is not approved yet: {counted(len(self._found.places), 'place')} found",
             "",
             (),
-            "To pass: see them with rfexposure scan, run rfexposure approve (or pytest "
-            f"--rf-update-baseline), and commit {self._lock_name}.",
+            f"To pass: see them with rfexposure scan, {approval.steps}.",
         )
 
-    def _message(self, changes: list[dict[str, Any]]) -> str:
+    def _message(self, changes: list[dict[str, Any]], approval: wording.Approval) -> str:
         alike: dict[tuple[object, ...], list[dict[str, Any]]] = {}
         for one in changes:
             texts = [(text or "").partition(" @ ")[0] for text in (one["old"], one["new"])]
@@ -226,8 +228,8 @@ class WatchCheck:
         return wording.message(
             f"Firmware that sets the power has changed: {counted(len(changes), 'place')}",
             "",
-            details[: -1 if not rest else None],
-            wording.undo_or_approve(self._lock_name),
+            details if rest else details[:-1],
+            approval.undo_or_approve,
         )
 
 
@@ -254,7 +256,7 @@ def _lines(alike: list[dict[str, Any]]) -> Iterator[str]:
     yield from (
         f"  {sign} {first[side]}" for sign, side in (("-", "old"), ("+", "new")) if first[side]
     )
-    yield from (f"  {line}" for line in wording.detail(f"Watched as {first['why']}."))
+    yield from (f"  {line}" for line in wording.detail(f"It is watched because {first['why']}."))
     if first["suggestion"]:
         yield from (
             f"  {line}"

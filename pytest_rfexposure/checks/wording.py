@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
 
 from ..model import Quote, Transmitter, from_db
 from ..text.display import excerpt, figure, log_safe, plain, wrap
@@ -11,12 +12,26 @@ from ..text.numbers import round_down
 _WIDTH = 79
 
 
-def undo_or_approve(lock_name: str) -> str:
-    return (
-        "To pass: undo the change. If it is meant, have it reviewed against the product's "
-        "certification, run rfexposure approve (or pytest --rf-update-baseline), and commit "
-        f"{lock_name}."
-    )
+class Approval(NamedTuple):
+    """Whether this run approves a declaration, and how to advise an approval if it does not."""
+
+    lock_name: str
+    is_given: bool
+    #: Another check fails, so that an approval would be refused.
+    is_blocked: bool
+
+    @property
+    def steps(self) -> str:
+        """The end of a sentence of advice."""
+        first = "mend what else fails, " if self.is_blocked else ""
+        return f"{first}run rfexposure approve, and commit {self.lock_name}"
+
+    @property
+    def undo_or_approve(self) -> str:
+        return (
+            "To pass: undo the change. If it is meant, have it reviewed against the product's "
+            f"certification, {self.steps}."
+        )
 
 
 def message(
@@ -90,9 +105,9 @@ def only_a_bound(transmitter: Transmitter) -> str:
     if transmitter.basis.kind != "chip-maximum":
         return ""
     return (
-        f"The product is not shown to pass, which is not to say that it fails. The figure is the "
-        f"most that the {transmitter.basis.part} can send, and was taken because tune_up names the "
-        "chip and nothing that holds it lower. If the firmware keeps to less, declare that: point "
+        "The product is not shown to pass, but it may send less than this. The figure is the "
+        f"most that the {transmitter.basis.part} can send, since tune_up names only the "
+        "chip. If the firmware keeps to less, declare that: point "
         "tune_up at the line that sets the power, or put the firmware's cap and the chip in "
         "`lowest`."
     )

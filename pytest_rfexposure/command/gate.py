@@ -17,9 +17,11 @@ from ..discovery import is_declaration
 from ..errors import InputError
 from ..reports import github, outputs
 from ..reports.folding import folded
-from ..reports.summary import Line, closing_lines
+from ..reports.lines import Line
+from ..reports.summary import closing_lines
 from ..text.display import for_terminal
 from ..verdict import survey
+from ..verdict.terms import COMMAND_TERMS, PYTEST_HINT
 from ..verdict.verdict import Purpose, Ran, Verdict, decide
 from .project import Project, with_config
 from .scan import ProgressLine
@@ -36,13 +38,13 @@ def _gate(config: pytest.Config, paths: Sequence[Path], options: argparse.Namesp
     purpose: Purpose = "gate" if options.command == "check" else "approve"
     reports = [outputs.parse_report(one, Path.cwd()) for one in options.report]
     root, patterns = config.rootpath, config.getini("rfexposure_files")
-    style = options.summary or plugin.summary_style(config)
+    style = options.summary or plugin.summary_style(config, default="brief")
     named = [path for path in paths if not path.is_dir()]
     for path in named:
         if not is_declaration(path, patterns, is_named=True, strict=True):
             raise InputError(f"{path.name} is no declaration. Name a *.rf.toml file, or a folder")
     found = survey.search(paths, root, patterns, config.getini("norecursedirs"))
-    searched = (one.path for one in found.sightings if one.lock_path and not one.is_barred)
+    searched = (one.path for one in found.files if one.lock_path and not one.is_barred)
     chosen = [one for one in searched if is_declaration(one, patterns, False, purpose == "gate")]
     planner = Planner(
         root,
@@ -52,7 +54,7 @@ def _gate(config: pytest.Config, paths: Sequence[Path], options: argparse.Namesp
         progress=ProgressLine(),
     )
     declared = [planner.plan(path).declaration for path in dict.fromkeys((*named, *chosen))]
-    verdict = decide(declared, Ran.whole(declared), found, purpose)
+    verdict = decide(declared, Ran.whole(declared), found, purpose, COMMAND_TERMS)
     written = outputs.write(verdict, reports, planner.files.paths, root)
     width = shutil.get_terminal_size().columns
     _print(
@@ -70,12 +72,19 @@ def _gate(config: pytest.Config, paths: Sequence[Path], options: argparse.Namesp
 
 def _failures(verdict: Verdict, show_all: bool, width: int) -> Iterator[Line]:
     each = [(one, one.message or "") for one in verdict.failures]
-    blocks = [(one.id, text) for one, text in (each if show_all else folded(verdict.failures))]
+    blocks = [
+        (one.id, text)
+        for one, text in (each if show_all else folded(verdict.failures, verdict.terms))
+    ]
     blocks += [
         (one.file, "\n".join(map(str, one.faults))) for one in verdict.declarations if one.faults
     ]
     for title, text in blocks:
-        yield from (Line(f" {title} ".center(width, "_"), "red"), Line(text), Line(""))
+        yield from (
+            Line(f" {title} ".center(width, "_"), "red"),
+            Line(text.removesuffix(PYTEST_HINT)),
+            Line(""),
+        )
 
 
 def _print(lines: Sequence[Line]) -> None:

@@ -10,12 +10,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..catalogue.protocols import markets
+from ..declaration.gaps import GAP, QUESTIONS
 from ..declaration.values import choice
-from ..draft.declaration import GAP, QUESTIONS, Answers, Draft
+from ..draft.declaration import Answers, Draft
 from ..draft.verified import verified_draft
 from ..errors import InputError
 from ..text import quantities
-from ..text.display import counted, for_terminal, listed, wrap
+from ..text.display import counted, for_count, for_terminal, listed, wrap
 from ..text.powers import tolerance_db
 from ..transmitters.firmware import Firmware
 from ..watch.files.listing import untracked_build_folders
@@ -90,16 +91,19 @@ def _report(path: Path, firmware: Firmware, draft: Draft, lines: Sequence[str]) 
         yield f"Not declared: {evidence.text} at {evidence.where}: {why}."
     if rest := firmware.doubts[3:]:
         yield f"The draft names {counted(len(rest), 'more such line')}."
-    yield from (
-        f"The watch will refuse this: {gap}."
-        for gap in firmware.inventory.gaps
-        if "submodule" not in gap
-    )
+    unseen = [gap for gap in firmware.inventory.gaps if "submodule" not in gap]
+    yield from (f"The watch will refuse this: {gap}." for gap in unseen[:3])
+    if unseen[3:]:
+        yield f"`rfexposure scan` names {len(unseen) - 3:,} more."
     if empty := firmware.inventory.empty_submodules:
         submodules = counted(len(empty), "submodule")
-        yield f"{submodules} not checked out, so a radio there is unseen: {listed(empty, 2)}."
+        yield (
+            f"{submodules} {for_count(empty, 'is', 'are')} not checked out, so a radio there is "
+            f"unseen: {listed(empty, 2)}."
+        )
     if gaps := [str(number) for number, line in enumerate(lines, 1) if GAP in line]:
-        yield f'It fails until each "{GAP}" is filled in: line {listed(gaps, 12)}.'
+        where = f"{for_count(gaps, 'line', 'lines')} {listed(gaps, 12)}"
+        yield f'It fails until you replace each "{GAP}": {where}.'
     yield "Read it, then run `rfexposure approve`, and `rfexposure check` in CI."
 
 

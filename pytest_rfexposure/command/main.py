@@ -59,7 +59,10 @@ def _parser() -> argparse.ArgumentParser:
             help="write a report: json, md, csv, html or junit, by the extension unless named",
         )
         own.add_argument(
-            "--summary", choices=("worst", "all", "none"), help="the rows of the summary's table"
+            "--summary",
+            choices=("brief", "worst", "all", "none"),
+            help="a row per radio and mode (brief, the default); per radio, mode, rule and use "
+            "(worst); per test (all); or no table",
         )
         own.add_argument(
             "-v", dest="verbose", action="count", default=0, help="show each of many like failures"

@@ -12,10 +12,11 @@ from ..errors import DeclarationError, Fault, Faults, InputError, Location, near
 from ..model import Quote
 from ..readers.interface import FirmwareFiles
 from ..registry import Registry
-from ..text.display import excerpt, printable
+from ..text.display import excerpt, listed, printable
 from ..text.files import read_text, relative_name
 from ..text.toml import TooLong, parse_toml
 from ..text.tree import Node
+from .gaps import GAP, unfilled
 
 _Item = TypeVar("_Item")
 _Value = TypeVar("_Value")
@@ -92,7 +93,8 @@ class Document:
         try:
             return parse(node.value)
         except InputError as error:
-            raise self.fault(node, f"{key}{_shown(node.value)}: {error.message}") from None
+            cause = unfilled(key) if node.value == GAP else error.message
+            raise self.fault(node, f"{key}{_shown(node.value)}: {cause}") from None
 
     def each(self, key: str, node: Node, read: Callable[[Node], _Value]) -> tuple[_Value, ...]:
         """Every item of a list, or a lone value. Each faulty item is reported."""
@@ -124,7 +126,7 @@ class Document:
             return entries
         for key, item in entries.items():
             if key not in keys:
-                hint = nearest(key, keys) or f" It takes {', '.join(keys)}"
+                hint = nearest(key, keys) or f" It takes {listed(list(keys), 16)}"
                 self.fault(item, f'unknown key "{excerpt(key, 60)}" in {what}.{hint}')
         return {key: item for key, item in entries.items() if key in keys}
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..errors import InputError, nearest
 from ..model import Radio, Use
+from ..text.display import listed
 from ..text.tree import Node
 from .document import Document, Reported, text
 from .names import named_tables
@@ -28,7 +29,7 @@ def radio_names(
 
     def known(value: object) -> str:
         if text(value) not in radios:
-            hint = nearest(str(value), radios) or f" The radios are {', '.join(radios)}"
+            hint = nearest(str(value), radios) or f" The radios are {listed(radios, 12)}"
             raise InputError(f"no such radio.{hint}")
         return str(value)
 

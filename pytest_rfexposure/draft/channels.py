@@ -9,6 +9,7 @@ from ..catalogue.chips import Chip
 from ..catalogue.protocols import protocols
 from ..catalogue.tables import Band, holds
 from ..declaration.channels import mhz_text
+from ..declaration.gaps import GAP
 from ..text.display import listed
 from ..transmitters.bands import Bands
 from ..transmitters.builds import Build
@@ -118,7 +119,7 @@ def _below_1_ghz(
     remark += " A whole band is assumed where none is stated for a market."
     if any("provisions" in more for more in listing.values()):
         remark += " duty-kept claims that the firmware keeps Europe's limit on airtime."
-    return Channels({"channels": channels or ["FILL IN"]}, chips, remark)
+    return Channels({"channels": channels or [GAP]}, chips, remark)
 
 
 def _listing(

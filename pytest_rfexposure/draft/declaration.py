@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from ..declaration.gaps import GAP, QUESTIONS
 from ..text.display import counted, printable, wrap
 from ..transmitters.bands import Bands
 from ..transmitters.builds import Build
@@ -17,13 +18,6 @@ from .powers import tune_up
 from .toml import assignment
 
 Table = dict[str, Any]
-GAP = "FILL IN"
-#: What no firmware tells.
-QUESTIONS = {
-    "distance": "the least distance from the antenna to the body, as in 5 mm or 20 cm",
-    "gain": "the antenna's peak gain, as in 2 dBi",
-    "tolerance": "how far the chip may exceed its setting, as in 1.5 dB",
-}
 #: What a radio is called, where that is not its link.
 RADIO_NAMES = {
     "wifi-2.4": "wifi",

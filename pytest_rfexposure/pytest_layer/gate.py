@@ -165,12 +165,14 @@ class Gate:
         config = self._config
         if self._purpose != "gate":
             return Found()
-        folders, hider = [config.rootpath], "testpaths or an ignore option"
+        folders, hidden_by = [config.rootpath], "testpaths or an ignore option"
         if config.args_source != pytest.Config.ArgsSource.TESTPATHS:
-            here, hider = config.invocation_params.dir, "an option or hook"
+            here, hidden_by = config.invocation_params.dir, "an option or hook"
             folders = [Path(os.path.abspath(here / argument)) for argument in config.args]
         patterns, barred = config.getini("rfexposure_files"), config.getini("norecursedirs")
-        return survey.search(folders, config.rootpath, patterns, barred)._replace(hider=hider)
+        return survey.search(folders, config.rootpath, patterns, barred)._replace(
+            hidden_by=hidden_by
+        )
 
     def _show(self, verdict: Verdict, written: list[str]) -> None:
         from .terminal import Terminal

@@ -28,6 +28,7 @@ class Terminal:
         self._all: list[Any] = []
         self._folded: list[Any] = []
 
+    # No hook can leave a failure out of pytest's listing and still have it counted as failed.
     # pytest prints failures before and after other plugins' summaries. So the outer wrapper
     # hands it the folded list, and the inner one gives those plugins the whole list back.
 
@@ -61,7 +62,8 @@ class Terminal:
             if outcome and report.longrepr == outcome.message:
                 ours[report] = outcome
         each = [(one, one.message or "") for one in ours.values()]
-        texts = {one.id: text for one, text in (each if show_all else folded([*ours.values()]))}
+        to_show = each if show_all else folded([*ours.values()], self._verdict.terms)
+        texts = {one.id: text for one, text in to_show}
         shown = []
         for report in self._all:
             if report not in ours:

@@ -81,7 +81,9 @@ def _environment(sections: Sections, section: str | None, file: FirmwareFile) ->
         return environments[0]
     if not environments:
         raise InputError("this file has no environment. Add [env:NAME]", file.at(1))
-    cause = f"has no [{section}].{nearest(section, sections)}" if section else "has several."
+    cause = "has several environments."
+    if section:
+        cause = f"has no [{section}].{nearest(section, sections)}"
     raise InputError(f"section: {file.name} {cause} Set `section` to one of {listed(environments)}")
 
 

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..text.groups import grouped
 from ..text.numbers import round_down
 from ..verdict.outcomes import (
     CeilingOutcome,
@@ -15,43 +16,53 @@ from ..verdict.outcomes import (
     PowerOutcome,
     SumOutcome,
 )
-from .grouping import grouped, of_kind, radio_and_mode, rule_and_use
+from .grouping import of_kind, radio_and_mode, rule_and_use
 
 HEADING = "Highest power that meets every rule, with tolerance:"
 GAIN_HEADING = "Highest antenna gain at the declared power, sums aside:"
 
 
-class _InSum(NamedTuple):
+class InSum(NamedTuple):
     """What a sum allows a mode while the other radios stay as they are."""
 
     dbm: float
     outcome: SumOutcome
 
 
-def ceilings(outcomes: Sequence[Outcome]) -> list[str]:
-    """A line for each mode of one device, all of whose tests ran."""
-    in_sums: dict[tuple[str, str | None], list[_InSum]] = {}
+def by_sums(outcomes: Sequence[Outcome]) -> dict[tuple[str, str | None], list[InSum]]:
+    """By radio and mode, what each sum that it is in allows it."""
+    allowed: dict[tuple[str, str | None], list[InSum]] = {}
     for total in of_kind(outcomes, SumOutcome):
         for member in total.members:
             for mode in member["modes"]:
-                own = in_sums.setdefault((member["radio"], mode["mode"]), [])
-                own.append(_InSum(_or_lowest(mode["max_power_dbm"]), total))
+                in_sum = InSum(_or_lowest(mode["max_power_dbm"]), total)
+                allowed.setdefault((member["radio"], mode["mode"]), []).append(in_sum)
+    return allowed
+
+
+def ceilings(outcomes: Sequence[Outcome]) -> list[str]:
+    """A line for each mode of one device, all of whose tests ran."""
+    in_sums = by_sums(outcomes)
     modes = grouped(of_kind(outcomes, CeilingOutcome), lambda one: (one.radio, one.mode))
     return [
-        f"{radio_and_mode(*key)}: {_text(min(own, key=_allowed_dbm), in_sums.get(key, []))}"
+        f"{radio_and_mode(*key)}: {_text(min(own, key=allowed_dbm), in_sums.get(key, []))}"
         + _for_exposure_alone(own)
         for key, own in modes.items()
     ]
 
 
+def on_the_antenna(outcomes: Sequence[Outcome]) -> list[CeilingOutcome]:
+    """The outcomes whose rule may limit the antenna's gain."""
+    grants = [one for one in of_kind(outcomes, GrantOutcome) if one.max_gain_dbi is not None]
+    return [*of_kind(outcomes, ExposureOutcome), *of_kind(outcomes, PowerOutcome), *grants]
+
+
 def gains(outcomes: Sequence[Outcome]) -> list[str]:
     """A line for each radio whose antenna some rule limits."""
-    grants = [one for one in of_kind(outcomes, GrantOutcome) if one.max_gain_dbi is not None]
-    ruled = [*of_kind(outcomes, ExposureOutcome), *of_kind(outcomes, PowerOutcome), *grants]
     lines = []
-    for radio, own in grouped(ruled, lambda one: one.radio).items():
-        tightest = min(own, key=_allowed_dbi)
-        by, dbi = rule_and_use(tightest.check, tightest.use), _allowed_dbi(tightest)
+    for radio, own in grouped(on_the_antenna(outcomes), lambda one: one.radio).items():
+        tightest = min(own, key=allowed_dbi)
+        by, dbi = rule_and_use(tightest.check, tightest.use), allowed_dbi(tightest)
         if dbi == -math.inf:
             lines.append(f"{radio}: no gain meets {by}")
         elif dbi < math.inf:
@@ -70,7 +81,8 @@ def _for_exposure_alone(outcomes: Sequence[Outcome]) -> str:
     return " (for exposure alone)" if is_alone else ""
 
 
-def _allowed_dbi(one: CeilingOutcome) -> float:
+def allowed_dbi(one: CeilingOutcome) -> float:
+    """The highest gain that passes: infinite if any does, and minus that if none does."""
     if one.max_gain_dbi is not None:
         return one.max_gain_dbi
     is_met = one.passed or (one.headroom_db is not None and one.headroom_db >= 0)
@@ -87,12 +99,13 @@ def _or_lowest(dbm: float | None) -> float:
     return -math.inf if dbm is None else dbm
 
 
-def _allowed_dbm(one: CeilingOutcome) -> float:
+def allowed_dbm(one: CeilingOutcome) -> float:
+    """The highest power that passes: infinite if any does, and minus that if none does."""
     unlimited = one.advised_power_dbm is None and one.passed
     return math.inf if unlimited else _or_lowest(one.advised_power_dbm)
 
 
-def _text(tightest: CeilingOutcome, sums: list[_InSum]) -> str:
+def _text(tightest: CeilingOutcome, sums: list[InSum]) -> str:
     by = rule_and_use(tightest.check, tightest.use)
     if (dbm := tightest.advised_power_dbm) is None:
         if isinstance(tightest, GrantOutcome):

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ..text.display import excerpt
+from ..text.groups import grouped
 from ..verdict.declared import Curve, Sample
 from ..verdict.outcomes import Comparison
 from . import figures, grouping
@@ -64,7 +65,7 @@ def _scale(low: float, high: float, start: float, end: float) -> Callable[[float
 
 def headroom(judged: Sequence[Comparison]) -> BarChart | None:
     """The least headroom of each radio, and each sum, under each rule."""
-    groups = grouping.grouped(judged, lambda result: (result.radio, result.check)).values()
+    groups = grouped(judged, lambda result: (result.radio, result.check)).values()
     worst = [grouping.worst(group) for group in groups]
     if not worst:
         return None

@@ -10,6 +10,7 @@ import jinja2
 from .. import __version__
 from ..model import from_db
 from ..text.display import printable
+from ..text.groups import grouped
 from ..verdict.declared import DeviceSheet, MethodSheet
 from ..verdict.outcomes import (
     ChannelOutcome,
@@ -80,11 +81,11 @@ def _device(part: grouping.Part) -> dict[str, Any]:
         "variants": part.variants,
         "identity": {label: _identity(part, key) for key, label in _IDENTITY.items()},
         "notes": part.notes,
-        "powers": grouping.grouped(powers, lambda one: (one.radio, one.check)),
+        "powers": grouped(powers, lambda one: (one.radio, one.check)),
         "ceilings": ceilings.sections(outcomes) if part.is_whole else {},
         "boundaries": {
             radio: charts.against_gain(own)
-            for radio, own in grouping.grouped(boundaries, lambda one: one.radio).items()
+            for radio, own in grouped(boundaries, lambda one: one.radio).items()
         },
         "whole": part.is_whole,
         "results": outcomes,
@@ -96,15 +97,15 @@ def _device(part: grouping.Part) -> dict[str, Any]:
         ],
         "origins": {
             radio: figures.origins(own)
-            for radio, own in grouping.grouped(exposures, lambda one: one.radio).items()
+            for radio, own in grouped(exposures, lambda one: one.radio).items()
         },
         "applied": _applied(device, exposures),
         "radios": {
-            radio: grouping.grouped(own, lambda one: (one.check, one.use, one.method, one.unit))
-            for radio, own in grouping.grouped(exposures, lambda one: one.radio).items()
+            radio: grouped(own, lambda one: (one.check, one.use, one.method, one.unit))
+            for radio, own in grouped(exposures, lambda one: one.radio).items()
         },
         "conducted": [one for one in channels if grouping.section(one) == grouping.DECLARED],
-        "grants": grouping.grouped(grants, lambda one: tuple(one.grant.values())),
+        "grants": grouped(grants, lambda one: tuple(one.grant.values())),
         "distances": [
             max(
                 own,
@@ -114,9 +115,7 @@ def _device(part: grouping.Part) -> dict[str, Any]:
                     one.severity,
                 ),
             )
-            for own in grouping.grouped(
-                exposures, lambda r: (r.radio, r.check, r.use, r.method)
-            ).values()
+            for own in grouped(exposures, lambda r: (r.radio, r.check, r.use, r.method)).values()
         ],
         "sums": sums,
         "worst": grouping.worst(judged) if judged else None,
@@ -127,7 +126,7 @@ def _device(part: grouping.Part) -> dict[str, Any]:
 
 def _identity(part: grouping.Part, key: str) -> str | None:
     """With the variants that each is for, where they differ."""
-    by_text = grouping.grouped(part.devices, lambda one: one.identity.get(key))
+    by_text = grouped(part.devices, lambda one: one.identity.get(key))
     if len(by_text) == 1:
         return next(iter(by_text))
     return "; ".join(
@@ -138,7 +137,7 @@ def _identity(part: grouping.Part, key: str) -> str | None:
 
 def _applied(device: DeviceSheet, exposures: Sequence[ExposureOutcome]) -> list[Applied]:
     found: dict[tuple[str, str], Applied] = {}
-    for (check, method), own in grouping.grouped(exposures, lambda r: (r.check, r.method)).items():
+    for (check, method), own in grouped(exposures, lambda r: (r.check, r.method)).items():
         if sheet := device.methods.get((check, method)):
             applied = found.setdefault((method, sheet.citation), Applied(method, sheet, [], set()))
             applied.checks.append(check)

@@ -8,9 +8,10 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from ..text.display import amount, figure, plain
+from ..text.groups import grouped
 from ..text.numbers import round_down
 from ..verdict.outcomes import ChannelOutcome, Comparison, ExposureOutcome
-from .grouping import Row, grouped, mode_of
+from .grouping import Row, mode_of
 
 NONE = "-"
 _STEPS_WIDTH = 20

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ..text.display import listed
+from ..text.groups import grouped
 from ..verdict.outcomes import ChannelOutcome, Outcome
-from .grouping import grouped, worst
+from ..verdict.terms import Terms
+from .grouping import worst
 
 #: Up to this many failures with one cause are each shown.
 _UNFOLDED = 3
@@ -14,7 +16,7 @@ _UNFOLDED = 3
 _LINES = 5
 
 
-def folded(failures: Sequence[Outcome]) -> list[tuple[Outcome, str]]:
+def folded(failures: Sequence[Outcome], terms: Terms) -> list[tuple[Outcome, str]]:
     """Those to show, in their order, each with its text."""
     endings: dict[str, str | None] = {}
     for cause in _causes([one for one in failures if isinstance(one, ChannelOutcome)]):
@@ -22,7 +24,7 @@ def folded(failures: Sequence[Outcome]) -> list[tuple[Outcome, str]]:
             shown = worst(cause)
             rest = [one for one in cause if one is not shown]
             endings |= dict.fromkeys(one.id for one in rest)
-            endings[shown.id] = _stands_for(rest)
+            endings[shown.id] = _stands_for(rest, terms)
     each = ((one, endings.get(one.id, "")) for one in failures)
     return [(one, f"{one.message}{ending}") for one, ending in each if ending is not None]
 
@@ -40,11 +42,13 @@ def _causes(failures: list[ChannelOutcome]) -> Iterator[list[ChannelOutcome]]:
         yield [one for cause in causes[_LINES - 1 :] for one in cause]
 
 
-def _stands_for(rest: list[ChannelOutcome]) -> str:
+def _stands_for(rest: list[ChannelOutcome], terms: Terms) -> str:
+    """The ending of a failure that is shown in place of the rest."""
     rest.sort(key=lambda one: (one.mode or "", one.frequency_mhz))
     places = list(dict.fromkeys(str(one.source) for one in rest))
     names = [one.name if one.variant else one.name.partition("::")[2] for one in rest]
     return (
-        f"\n\n{len(rest):,} more fail in the same way, by no more than this (-vv shows each):"
+        f"\n\n{len(rest):,} more fail in the same way, by no more than this "
+        f"({terms.all_failures} shows each):"
         f"\n  {listed(names, 2)}\n  set at {listed(places, 2)}"
     )

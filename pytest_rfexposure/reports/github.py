@@ -9,6 +9,7 @@ from pathlib import Path
 from ..errors import Location
 from ..text.display import for_terminal
 from ..text.files import relative_name
+from ..verdict.terms import PYTEST_HINT
 from ..verdict.verdict import Verdict
 from .folding import folded
 
@@ -18,7 +19,8 @@ def of_errors(verdict: Verdict, root: Path) -> Iterator[str]:
 
 
 def of_failures(verdict: Verdict, root: Path) -> Iterator[str]:
-    yield from (_error(one.source, text, root) for one, text in folded(verdict.failures))
+    for failure, text in folded(verdict.failures, verdict.terms):
+        yield _error(failure.source, text.removesuffix(PYTEST_HINT), root)
     yield from (f"::error::{_escaped(problem)}" for problem in verdict.problems)
 
 

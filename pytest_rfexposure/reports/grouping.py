@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
 from ..text.display import counted, listed
+from ..text.groups import grouped
 from ..verdict.declared import Declaration, DeviceSheet
 from ..verdict.outcomes import (
     ApprovalOutcome,
@@ -20,17 +21,8 @@ from ..verdict.outcomes import (
 )
 from ..verdict.verdict import Verdict
 
-_Key = TypeVar("_Key", bound=Hashable)
-_Item = TypeVar("_Item")
 _Kind = TypeVar("_Kind", bound=Outcome)
 DECLARED = "declared power"
-
-
-def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, list[_Item]]:
-    groups: dict[_Key, list[_Item]] = {}
-    for item in items:
-        groups.setdefault(key(item), []).append(item)
-    return groups
 
 
 def of_kind(outcomes: Iterable[Outcome], kind: type[_Kind]) -> list[_Kind]:
@@ -51,8 +43,12 @@ class Part(NamedTuple):
     devices: list[DeviceSheet]
     outcomes: list[Outcome]
     is_whole: bool
-    #: Of all its variants.
-    notes: list[str]
+    #: Each note of each of its variants, with that variant's name.
+    variant_notes: list[tuple[str | None, str]]
+
+    @property
+    def notes(self) -> list[str]:
+        return notes_once([self])
 
     @property
     def device(self) -> DeviceSheet:
@@ -72,26 +68,36 @@ def parts(verdict: Verdict, each: bool = False) -> Iterator[Part]:
     ran = per_variant(verdict.outcomes)
     for declaration in verdict.declarations:
         shared = ran.get((declaration.file, None), [])
+        shared_notes: list[tuple[str | None, str]] = [(None, note) for note in notes(shared)]
         if declaration.devices and declaration.devices[0].variant is None:
             is_whole = verdict.is_whole(declaration)
-            yield Part(declaration, declaration.devices, shared, is_whole, notes(shared))
+            yield Part(declaration, declaration.devices, shared, is_whole, shared_notes)
             continue
         members = [
             (one, ran.get((declaration.file, one.variant), [])) for one in declaration.devices
         ]
-        members = [(one, own) for one, own in members if own] or members[: bool(shared)]
+        members = [(one, own) for one, own in members if own] or (members[:1] if shared else [])
         for alike in grouped(members, lambda one: id(one) if each else _figures(*one)).values():
             first, own = alike[0]
             is_whole = sum(one.method != "bench" for one in own) >= first.tests
-            own_notes = (_of_any(device, note) for device, its in alike for note in notes(its))
-            all_notes = list(dict.fromkeys(own_notes))
+            its_notes = [(device.variant, note) for device, its in alike for note in notes(its)]
             devices = [device for device, _ in alike]
-            yield Part(declaration, devices, [*own, *shared], is_whole, all_notes + notes(shared))
+            yield Part(declaration, devices, [*own, *shared], is_whole, its_notes + shared_notes)
 
 
-def _of_any(device: DeviceSheet, note: str) -> str:
-    """So that a note which differs only in a variant's file or section stands once."""
-    return re.sub(rf"(?<=[:/]){re.escape(device.variant or '')}(?=[]/.])", "{variant}", note)
+def notes_once(parts: Iterable[Part]) -> list[str]:
+    """The notes. One that differs only in a variant's file or section stands once, with a count."""
+    pairs = (pair for part in parts for pair in part.variant_notes)
+    found = []
+    for alike in grouped(pairs, lambda pair: _without_variant(*pair)).values():
+        first, *others = dict.fromkeys(note for _, note in alike)
+        more = f" The same holds for {counted(len(others), 'more variant')}." if others else ""
+        found.append(first + more)
+    return found
+
+
+def _without_variant(variant: str | None, note: str) -> str:
+    return re.sub(rf"(?<=[:/]){re.escape(variant)}(?=[]/.])", "*", note) if variant else note
 
 
 _FIGURES = (
@@ -124,7 +130,8 @@ class Row(NamedTuple):
         word = "FAIL" if self.failed else "pass"
         if self.total == 1:
             return word
-        return f"{self.failed}/" * (0 < self.failed < self.total) + f"{self.total} {word}"
+        is_mixed = 0 < self.failed < self.total
+        return f"{self.failed}/{self.total} {word}" if is_mixed else f"{self.total} {word}"
 
 
 def mode_of(one: Comparison) -> str | None:
@@ -202,9 +209,7 @@ def cross_check_state(outcomes: Iterable[Outcome]) -> str:
     """Empty if none ran."""
     for found in of_kind(outcomes, CrossCheckOutcome):
         if found.passed:
-            return (
-                "Cross-check: pass; nothing in the firmware was seen to contradict the declaration"
-            )
+            return "Cross-check: pass; nothing was seen that contradicts the declaration"
         return f"Cross-check: FAIL, {counted(len(found.findings), 'finding')}"
     return ""
 
@@ -213,21 +218,17 @@ def watch_state(declaration: Declaration, outcomes: Iterable[Outcome]) -> str:
     """Empty if there is nothing to say."""
     for found in of_kind(outcomes, WatchOutcome):
         changed = f"{len(found.changes):,} changed" if found.changes else "not approved yet"
-        state = (
-            f"FAIL, {changed}"
-            if not found.passed
-            else f"approving {changed}"
-            if found.changes
-            else "pass"
-        )
+        if not found.passed:
+            state = f"FAIL, {changed}"
+        else:
+            state = f"approving {changed}" if found.changes else "pass"
         return (
             f"Watch: {state}; {counted(found.places, 'place')} watched, {found.places_read:,} read "
             "by a source"
         )
-    return (
-        "Only the lines that sources name are checked; [watch] checks the rest."
-        * declaration.is_unwatched
-    )
+    if declaration.is_unwatched:
+        return "Only the lines that sources name are checked; [watch] checks the rest."
+    return ""
 
 
 def in_a_word(verdict: Verdict) -> str:

@@ -32,7 +32,8 @@ def render(verdict: Verdict) -> str:
         blocks.append(f"**{warning}**")
     blocks += _bullets([*verdict.problems, *verdict.warnings][:_MOST_CHANGES])
     if errors := verdict.errors:
-        rest = [f"and {len(errors) - _MOST_CHANGES:,} more"] * (len(errors) > _MOST_CHANGES)
+        hidden = errors[_MOST_CHANGES:]
+        rest = [f"and {len(hidden):,} more"] if hidden else []
         blocks += ["### Errors", _fenced("\n".join([*map(str, errors[:_MOST_CHANGES]), *rest]))]
     parts = list(grouping.parts(verdict))
     blocks += _failures(parts)
@@ -106,7 +107,7 @@ def _failures(parts: Sequence[grouping.Part]) -> Iterator[str]:
         yield f"**{_text(one.device)}: {_text(one.name)}**{others}"
         yield _fenced(one.message or "")
     if rest := shown[_MOST_SHOWN:]:
-        yield f"{len(rest):,} more are in the tables below."
+        yield f"The tables below have {len(rest):,} more."
 
 
 def _changes(verdict: Verdict) -> Iterator[str]:
@@ -119,7 +120,7 @@ def _changes(verdict: Verdict) -> Iterator[str]:
         yield "### Changes from the baseline"
         yield _table(("Device", *figures.CHANGE_HEADER), rows[:_MOST_CHANGES])
     if rest := rows[_MOST_CHANGES:]:
-        yield f"{len(rest):,} more are in the JSON report."
+        yield f"The JSON report has {len(rest):,} more."
     yield from _bullets(grouping.filings(verdict.outcomes))
 
 
@@ -134,7 +135,8 @@ def _device(part: grouping.Part, failing_only: bool = False) -> Iterator[str]:
     for heading, texts in ceilings.sections(part.outcomes).items() if part.is_whole else ():
         yield from (heading, *_bullets(texts))
     yield grouping.baseline_state(part.declaration, part.outcomes)
-    yield from map(_text, filter(None, [grouping.watch_state(part.declaration, part.outcomes)]))
+    watch = grouping.watch_state(part.declaration, part.outcomes)
+    yield from map(_text, filter(None, [watch, grouping.cross_check_state(part.outcomes)]))
     if notes := part.notes:
         yield "Notes:"
         yield from _bullets(notes)

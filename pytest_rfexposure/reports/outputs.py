@@ -46,7 +46,7 @@ def write(
     for one in verdict.approved:
         if cause := _write(one.lock_path, one.lock_text):
             verdict.problems.append(
-                f"--rf-update-baseline: cannot write {one.lock_name}: {cause}. "
+                f"{verdict.terms.approval}: cannot write {one.lock_name}: {cause}. "
                 "Check the folder's rights."
             )
         else:
@@ -62,7 +62,7 @@ def write(
             if cause := _write_report(each[report], report, inputs):
                 failures[report] = cause
                 verdict.problems.append(
-                    f"--rf-report: cannot write {_shown(report.path, root)}: {cause}. "
+                    f"{verdict.terms.report}: cannot write {_shown(report.path, root)}: {cause}. "
                     "Choose another path."
                 )
         if len(failures) == known:
@@ -87,8 +87,8 @@ def _with_verdicts(verdict: Verdict, reports: Sequence[Report]) -> dict[Report, 
         ]
         if not paths or len(set(paths)) < len(paths):
             verdict.problems.append(
-                f"--rf-report: {report.path.name} needs variants, each with a name of its own. "
-                "Run one family at a time."
+                f"{verdict.terms.report}: {report.path.name} needs variants, each with a name of "
+                "its own. Run one family at a time."
             )
         else:
             found |= {

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 
 from ..text.display import excerpt
 from ..verdict.outcomes import Comparison
+from ..verdict.terms import Terms
 from . import figures, grouping
 from .grouping import Part
+from .lines import Line, wrapped
 from .terminal_table import HEADER
 
 #: A long name takes a line of its own.
@@ -33,4 +35,16 @@ def label(part: Part) -> str:
 
 def cells(part: Part, with_radio: bool) -> figures.Cells:
     row = row_of(part)
-    return figures.row(row)._replace(radio=label(part), mode=row.outcome.radio * with_radio)
+    return figures.row(row)._replace(
+        radio=label(part), mode=row.outcome.radio if with_radio else ""
+    )
+
+
+def left_out(parts: Sequence[Part], width: int, terms: Terms) -> list[Line]:
+    """A line that counts the devices for which a table has no room."""
+    if not parts:
+        return []
+    count = sum(len(part.devices) for part in parts)
+    failing = sum(len(part.devices) for part in parts if row_of(part).failed)
+    state = f"{failing:,} of them failing" if failing else "with no less headroom"
+    return wrapped(f"and {count:,} more, {state}. {terms.all_rows} shows all.", width)

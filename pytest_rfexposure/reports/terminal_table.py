@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from ..text.display import encodable, printable
 from .figures import Cells
+from .lines import Line, wrapped
 
+#: A row's texts, by column. Every table has `radio`, `mode` and `verdict`.
+Row = Mapping[str, str]
 HEADER = Cells(
     "Radio", "Mode", "MHz", "dBm", "mm", "Method", "Value", "Limit", "Headroom", "Result"
 )
-_LEFT_ALIGNED = ("radio", "mode", "method", "limit", "verdict")
+_LEFT_ALIGNED = ("radio", "mode", "method", "rule", "limit", "verdict")
 _LEAST_FOR_NAMES = 8
 
 
@@ -24,15 +28,21 @@ def _columns(text: str) -> int:
     )
 
 
+def _as_shown(row: Row) -> dict[str, str]:
+    return {name: encodable(printable(text)) for name, text in row.items()}
+
+
 class Grid:
     """To fit, it narrows its gaps, then shares one column among the names, then drops `mm`."""
 
-    def __init__(self, rows: Sequence[Cells], width: int, header: Cells = HEADER) -> None:
+    def __init__(self, header: Row, rows: Sequence[Row], width: int) -> None:
         self._header = header
+        self._width = width
+        shown = [header, *map(_as_shown, rows)]
         self._widths = {
-            name: max(_columns(getattr(row, name)) for row in (header, *rows))
-            for name in Cells._fields
-            if name != "mode" or any(row.mode for row in rows)
+            name: max(_columns(row[name]) for row in shown)
+            for name in header
+            if name != "mode" or any(row["mode"] for row in rows)
         }
         self._gap = 2
         self._is_shared = False
@@ -43,27 +53,31 @@ class Grid:
             self._widths.pop("mode", None)
             self._widths["radio"] = _LEAST_FOR_NAMES
             if self._total() > width:
-                del self._widths["mm"]
-            self._widths["radio"] = max(len(header.radio), _LEAST_FOR_NAMES + width - self._total())
+                self._widths.pop("mm", None)
+            room = _LEAST_FOR_NAMES + width - self._total()
+            self._widths["radio"] = max(len(header["radio"]), room)
 
     def _total(self) -> int:
         return sum(width + self._gap for width in self._widths.values()) - self._gap
 
-    def header(self) -> str:
-        return self._aligned(self._header)
+    def header(self) -> Line:
+        return Line(self._aligned(self._header))
 
-    def row(self, cells: Cells) -> tuple[str, str]:
-        """Names too long for their column, which go on a line above; and the row."""
+    def row(self, row: Row) -> list[Line]:
+        """The row in red or green. Names that are too long for their column go on a line above."""
+        cells = _as_shown(row)
+        tone = "red" if "FAIL" in cells["verdict"] else "green"
         if not self._is_shared:
-            return "", self._aligned(cells)
-        names = f"{cells.radio} {cells.mode}".strip()
+            return [Line(self._aligned(cells), tone)]
+        names = f"{cells['radio']} {cells['mode']}".strip()
         fits = _columns(names) <= self._widths["radio"]
-        return "" if fits else names, self._aligned(cells._replace(radio=names if fits else ""))
+        line = Line(self._aligned(cells | {"radio": names if fits else ""}), tone)
+        return [line] if fits else [*wrapped(names, self._width, tone), line]
 
-    def _aligned(self, cells: Cells) -> str:
+    def _aligned(self, cells: Row) -> str:
         padded = []
         for name, width in self._widths.items():
-            text = getattr(cells, name)
+            text = cells[name]
             padding = " " * (width - _columns(text))
             padded.append(text + padding if name in _LEFT_ALIGNED else padding + text)
         return (" " * self._gap).join(padded).rstrip()

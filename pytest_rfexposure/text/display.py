@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _FIXED = [f".{places}f" for places in range(24)]
@@ -46,6 +46,11 @@ def comparison(value: float, sign: str, limit: float, unit: str | None) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def for_count(things: Sized, singular: str, plural: str) -> str:
+    """The word that fits so many things, as "is" or "are"."""
+    return singular if len(things) == 1 else plural
 
 
 def listed(names: Sequence[str], most: int = 6) -> str:

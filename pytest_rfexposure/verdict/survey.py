@@ -9,10 +9,10 @@ from pathlib import Path
 from ..baseline import lockfile
 from ..discovery import matches
 from ..errors import InputError
-from ..text.display import listed
+from ..text.display import for_count, listed
 from ..text.files import relative_name
 from ..watch.files.git import Listing, is_added_worktree, listing_of, submodules_in, top_of
-from .verdict import Found, Sighting
+from .verdict import Found, FoundFile
 
 _VERSION_CONTROL = (".git", ".hg", ".svn")
 
@@ -56,7 +56,7 @@ def search(
         is_declaration = matches(path, patterns) and path.suffix.lower() != ".lock"
         if (is_lock or is_declaration) and path not in copies:
             lock_path = None if is_lock else lockfile.path_for(path)
-            found[path] = Sighting(path, relative_name(path, root), lock_path, is_barred)
+            found[path] = FoundFile(path, relative_name(path, root), lock_path, is_barred)
         elif path.name == ".gitmodules" and not is_barred:
             submodules += submodules_in(path.parent)
 
@@ -76,11 +76,12 @@ def search(
     warnings = []
     if empty:
         warnings.append(
-            f"The submodule {names(empty)} is empty. If it holds a product, that was not checked: "
-            "run git submodule update --init."
+            f"The {for_count(empty, 'submodule', 'submodules')} {names(empty)} "
+            f"{for_count(empty, 'is', 'are')} empty, so a product there was not checked. "
+            "Run git submodule update --init."
         )
     if absent:
-        warnings.append(f"Not checked, as the sparse checkout lacks it: {names(absent)}.")
+        warnings.append(f"The sparse checkout lacks {names(absent)}, so that was not checked.")
     return Found([found[path] for path in sorted(found)], problems=problems, warnings=warnings)
 
 

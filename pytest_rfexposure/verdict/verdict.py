@@ -11,12 +11,14 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from ..errors import Fault
-from ..text.display import counted, listed
+from ..text.display import counted, for_count, listed
 from .declared import Declaration
 from .outcomes import ApprovalOutcome, Outcome, ReadingOutcome, per_variant
+from .terms import PYTEST_TERMS, Terms
 
 Purpose = Literal["test", "gate", "approve"]
 Excuse = Literal["deselected", "skipped", "xfailed"]
+_NONE_FOUND = "Run this where the *.rf.toml files are, or draft one with `rfexposure init`."
 
 
 @dataclass
@@ -40,7 +42,7 @@ class Ran:
         return cls({one.id for one in outcomes}, {one.id for one in outcomes if not one.passed})
 
 
-class Sighting(NamedTuple):
+class FoundFile(NamedTuple):
     """A file on disk that bears on the gate."""
 
     path: Path
@@ -52,9 +54,9 @@ class Sighting(NamedTuple):
 
 
 class Found(NamedTuple):
-    sightings: Sequence[Sighting] = ()
+    files: Sequence[FoundFile] = ()
     #: What would keep a declaration from being collected.
-    hider: str = "an option or hook"
+    hidden_by: str = "an option or hook"
     #: Why the search may have missed a declaration: what fails the gate, and what only warns.
     problems: Sequence[str] = ()
     warnings: Sequence[str] = ()
@@ -70,6 +72,7 @@ class Verdict:
     interrupted: bool
     #: The ids of failing tests that the host's suite lets pass, as with xfail.
     waived: set[str]
+    terms: Terms
     #: Why the run fails, beyond outcomes and errors.
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -118,12 +121,20 @@ class Verdict:
                 yield str(device.variant), narrowed
 
 
-def decide(declared: Sequence[Declaration], ran: Ran, found: Found, purpose: Purpose) -> Verdict:
+def decide(
+    declared: Sequence[Declaration],
+    ran: Ran,
+    found: Found,
+    purpose: Purpose,
+    terms: Terms = PYTEST_TERMS,
+) -> Verdict:
+    """Judge a run by the tests that ran, and by what the gate or an approval asks beyond them."""
     outcomes = [one for its in declared for one in its.outcomes if one.id in ran.ids]
     count = Counter(one.file for one in outcomes)
     outcomes += sorted(ran.readings, key=lambda one: one.id)
     unreported = {one.id for one in outcomes if not one.passed and one.id not in ran.failed}
-    verdict = Verdict(list(declared), outcomes, count, ran.interrupted, unreported - ran.retried)
+    waived = unreported - ran.retried
+    verdict = Verdict(list(declared), outcomes, count, ran.interrupted, waived, terms)
     warnings = (text for one in declared if count[one.file] for text in one.warnings)
     verdict.warnings += dict.fromkeys(warnings)
     for test in sorted(unreported & ran.retried):
@@ -134,9 +145,9 @@ def decide(declared: Sequence[Declaration], ran: Ran, found: Found, purpose: Pur
         excused: dict[str, Excuse] = {**dict.fromkeys(verdict.waived, "xfailed"), **ran.excused}
         gaps = (*_unchecked(verdict, excused), *_overlooked(verdict, found), *found.problems)
         verdict.warnings += found.warnings
-        verdict.problems += [f"--rf-strict: {gap}" for gap in gaps]
+        verdict.problems += [f"{terms.gate}: {gap}" for gap in gaps]
     elif purpose == "approve":
-        verdict.problems += [f"--rf-update-baseline: {why}" for why in list(_approve(verdict))]
+        verdict.problems += [f"{terms.approval}: {why}" for why in list(_approve(verdict))]
     return verdict
 
 
@@ -146,11 +157,14 @@ def obstacles(outcomes: Iterable[Outcome]) -> int:
 
 
 def _unchecked(verdict: Verdict, excused: dict[str, Excuse]) -> Iterator[str]:
-    if not verdict.ran:
-        yield "no declaration was checked. Run it where the *.rf.toml files are."
+    """Each reason why the gate cannot say that everything was checked."""
+    if not verdict.declarations:
+        yield f"no declaration was checked, as none was found. {_NONE_FOUND}"
+    elif not verdict.ran and not verdict.errors:
+        yield "no declaration was checked, as no RF test ran."
     for how in ("deselected", "skipped", "xfailed"):
         if ids := sorted(test for test, its in excused.items() if its == how):
-            yield f"{counted(len(ids), 'RF test')} {how}: {listed(ids, 3)}. Let every one count."
+            yield f"{counted(len(ids), 'RF test')} {how}: {listed(ids, 3)}. The gate needs all."
     with_excuse = {test.partition("::")[0] for test in excused}
     for one in verdict.declarations:
         if one.faults or not one.is_collected:
@@ -163,22 +177,22 @@ def _unchecked(verdict: Verdict, excused: dict[str, Excuse]) -> Iterator[str]:
         if not one.has_baseline:
             yield f"{one.file} has no baseline. Approve it with `rfexposure approve`."
     if verdict.errors:
-        yield "a declaration could not be read, so its device was not checked."
+        yield f"a declaration could not be read, so its device was not checked. {_mend(verdict)}"
 
 
 def _overlooked(verdict: Verdict, found: Found) -> Iterator[str]:
     collected = [one for one in verdict.declarations if one.is_collected]
     seen = {_real(one.path) for one in collected}
     owned = {_real(one.lock_path) for one in collected}
-    owned |= {_real(one.lock_path) for one in found.sightings if one.lock_path}
+    owned |= {_real(one.lock_path) for one in found.files if one.lock_path}
     barred = []
-    for one in found.sightings:
+    for one in found.files:
         if _real(one.path) in (seen if one.lock_path else owned):
             continue
         if one.is_barred:
             barred += [one.name] if one.lock_path else []
         elif one.lock_path:
-            yield f"{one.name} was not collected: {found.hider} hid it. Include it."
+            yield f"{one.name} was not collected: {found.hidden_by} hid it. Include it."
         else:
             yield (
                 f"{one.name} has lost its declaration. Restore that; or, if the device is "
@@ -186,8 +200,8 @@ def _overlooked(verdict: Verdict, found: Found) -> Iterator[str]:
             )
     if barred:
         verdict.warnings.append(
-            f"Not checked, as norecursedirs keeps the search out of its folder: {listed(barred)}. "
-            "If it is a product's, move it or name it on the command line."
+            f"Not checked: {listed(barred)}. The search does not enter the folders that pytest's "
+            "norecursedirs names. To check such a file, move it or name it on the command line."
         )
 
 
@@ -196,13 +210,27 @@ def _real(path: Path) -> Path:
     return Path(os.path.realpath(path.parent), path.name)
 
 
+def _mend(verdict: Verdict) -> str:
+    files = list(dict.fromkeys(error.file for error in verdict.errors))
+    return f"Mend the {for_count(verdict.errors, 'error', 'errors')} in {listed(files, 3)} first."
+
+
+def _why_nothing_is_approved(verdict: Verdict) -> str:
+    if verdict.interrupted:
+        return "the run was cut short."
+    if verdict.errors:
+        return f"a declaration could not be read. {_mend(verdict)}"
+    if not verdict.declarations:
+        return f"no declaration was found. {_NONE_FOUND}"
+    return "no RF test ran."
+
+
 def _approve(verdict: Verdict) -> Iterator[str]:
     """Lists in the verdict what may be approved, and yields why the rest may not."""
     sound = [one for one in verdict.declarations if one.is_collected and not one.faults]
     chosen = [one for one in sound if verdict.ran[one.file]]
     if verdict.interrupted or not chosen:
-        why = "no test of a sound declaration ran"
-        yield f"nothing was recorded, as {'the run was cut short' if verdict.interrupted else why}."
+        yield f"nothing was recorded, as {_why_nothing_is_approved(verdict)}"
         return
     if idle := [one.file for one in sound if not verdict.ran[one.file]]:
         verdict.warnings.append(f"Not approved, as none of its tests ran: {listed(idle)}.")
@@ -211,11 +239,11 @@ def _approve(verdict: Verdict) -> Iterator[str]:
         readings = (r for r in verdict.failures if r.file == one.file and r.method == "bench")
         if failing := obstacles((*one.outcomes, *readings)):
             yield (
-                f"refused {one.file}, which fails {counted(failing, 'check')}. {one.lock_name} is "
-                "left as it was. Mend the failures first."
+                f"refused {one.file}, which fails {counted(failing, 'check')} that an approval "
+                "cannot clear. Nothing was recorded. Mend that first."
             )
         elif one.refusal:
-            yield f"refused {one.file}, as {one.refusal}. {one.lock_name} is left as it was."
+            yield f"refused {one.file}, as {one.refusal}. Nothing was recorded."
         elif sharing[one.lock_path] > 1:
             yield f"{one.file} would share {one.lock_name} with another declaration. Rename one."
         else:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ..catalogue.watch_rules import NEWEST_EDITION
 from ..errors import InputError
 from ..model import Watch
-from ..text.display import listed, printable
+from ..text.display import for_count, listed, printable
 from ..text.files import relative_name
 from ..text.languages import language_of
 from .decide.judge import Judge
@@ -51,9 +51,10 @@ def take(
     for pattern in watch.paths or (".",):
         if not sum(map(files.add, _matches(watch.folder, pattern))):
             gaps.append(f'"{pattern}" in `paths` matches no file. Correct it, or remove it')
-    if files.empty_submodules:
+    if empty := files.empty_submodules:
         gaps.append(
-            f"the submodule {listed(files.empty_submodules)} is empty, so what it sets is unseen. "
+            f"the {for_count(empty, 'submodule', 'submodules')} {listed(empty)} "
+            f"{for_count(empty, 'is', 'are')} empty, so a power that is set there is unseen. "
             "Run git submodule update --init; or list it in `exclude`, and in `files` to hold "
             "its commit"
         )

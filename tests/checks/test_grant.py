@@ -165,7 +165,7 @@ def test_a_faulty_grant_is_refused(folder, text, cause):
 def test_the_lock_file_the_summary_and_the_exhibit_have_it(project):
     own = grant(more='gain = "2 dBi", distance = "20 cm"')
     project.approve(radio_table(tune_up="0 ± 1 dBm", grant=own))
-    said = project.command("check", "--report", "page.html")
+    said = project.command("check", "--summary", "worst", "--report", "page.html")
     assert "r: 6.11 dBm, set by grant" in said  # 5.11 and the tolerance
     assert "r: 2.00 dBi, set by grant" in said
     assert "2402-2480 MHz at 0.0032 W; at least 200 mm" in (project.path / "page.html").read_text()

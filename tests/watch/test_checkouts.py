@@ -120,7 +120,7 @@ class TestWhatTheCheckoutLacks:
         repo.git("submodule", "deinit", "sdk")
         assert "The submodule sdk is empty" in repo.command("check")
         repo.git("sparse-checkout", "set", "a")
-        assert "sparse checkout lacks it: b/tag.rf.toml" in repo.command("check")
+        assert "sparse checkout lacks b/tag.rf.toml" in repo.command("check")
 
     def test_a_folder_that_cannot_be_read_fails(self, repo, monkeypatch):
         approved(repo, tag('paths = ["prj.conf"]'), {"b/tag.rf.toml": tag()})

@@ -143,7 +143,8 @@ def test_the_failure_reads_like_a_review(folder):
     assert " ".join(result.message.split()).startswith(
         "Firmware that sets the power has changed: 1 place prj.conf:2 has changed "
         "- CONFIG_OPENTHREAD_DEFAULT_TX_POWER = 0 + CONFIG_OPENTHREAD_DEFAULT_TX_POWER = 8 "
-        'Watched as it sets transmit power. To see this in dB, read it with { file = "prj.conf", '
+        "It is watched because it sets transmit power. To see this in dB, read it with "
+        '{ file = "prj.conf", '
         'key = "CONFIG_OPENTHREAD_DEFAULT_TX_POWER", unit = "dBm" }. To pass: undo the change.'
     )
 

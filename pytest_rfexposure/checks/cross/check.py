@@ -70,9 +70,7 @@ class CrossCheck:
         """For a declaration that has not asked for the check."""
         if not (sentences := self.sentences()):
             return []
-        rest = (
-            [f"There are {len(sentences) - _MOST_SHOWN:,} more."] if sentences[_MOST_SHOWN:] else []
-        )
+        rest = [f"And {len(sentences) - _MOST_SHOWN:,} more."] if sentences[_MOST_SHOWN:] else []
         return [
             *(f"Warning: {sentence}" for sentence in sentences[:_MOST_SHOWN]),
             *rest,

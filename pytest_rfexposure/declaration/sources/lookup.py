@@ -11,7 +11,7 @@ from ... import limits
 from ...errors import DeclarationError, InputError, KeyMissing, Location, nearest
 from ...model import Quote
 from ...readers.interface import Query, RawValue
-from ...text.display import excerpt
+from ...text.display import excerpt, for_count, listed
 from ...text.secrets import masked
 from ...text.tree import Node
 from ..channels import Entry
@@ -150,12 +150,10 @@ class Lookup:
         names = self.file_names(source)
         if not source.paths:
             return (
-                f"{', '.join(names)} {'is' if len(names) == 1 else 'are'} absent, so nothing sets "
+                f"{listed(names)} {for_count(names, 'is', 'are')} absent, so nothing sets "
                 f"{missing.described}."
             )
-        subject = (
-            f"{names[0]} does not set" if len(names) == 1 else f"none of {', '.join(names)} sets"
-        )
+        subject = f"{names[0]} does not set" if len(names) == 1 else f"none of {listed(names)} sets"
         if (asked := (source, missing.key)) not in self._hints:
             self._hints[asked] = nearest(
                 missing.key, missing.known, 0.85 if source.default else 0.6

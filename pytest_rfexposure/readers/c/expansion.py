@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from ... import limits
 from ...errors import InputError, TooDeep
 from ...text.c_tokens import TOKEN, is_name
+from ...text.display import counted
 from .macros import Macro, State, Undeclared, Unsure
 
 #: A name's state, given the place in the input of the token that led to it.
@@ -150,7 +151,7 @@ class Expander:
         if variadic and len(arguments) == len(parameters) - 1:
             arguments.append([])
         if level or (len(arguments) != len(parameters) and (parameters or arguments != [[]])):
-            cause = f"{name} is not called with its {len(parameters)} arguments. Correct the call"
+            cause = f"{name} takes {counted(len(parameters), 'argument')}. Correct its call"
             raise InputError(cause, macro.location)
         names = (one.removesuffix("...") or "__VA_ARGS__" for one in parameters)
         return dict(zip(names, arguments, strict=False))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...errors import InputError, Location
-from ...text.display import listed
+from ...text.display import for_count, listed
 from .build import Namesake
 from .macros import Macro
 
@@ -51,4 +51,7 @@ class Unseen(NamedTuple):
 def caveat(unseen: list[Unseen]) -> str:
     """Ends the note on a default."""
     headers = list(dict.fromkeys(one.header for one in unseen))
-    return f" So may {listed(headers, 5)}, which was not found: add `include`." if headers else ""
+    if not headers:
+        return ""
+    was = for_count(headers, "was", "were")
+    return f" So may {listed(headers, 5)}, which {was} not found: add `include`."

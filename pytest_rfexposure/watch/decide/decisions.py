@@ -23,7 +23,7 @@ class Reason(NamedTuple):
 
     #: The id of the rule that says so.
     rule: str
-    #: Follows "Watched as".
+    #: Follows "It is watched because".
     why: str
     rank: Rank = Rank.STRONG
     #: Of a call: which arguments count, from 0. None for all.
