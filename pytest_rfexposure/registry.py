@@ -75,15 +75,22 @@ class Registry:
         """The readers that claim a file name: by the whole name, else its end, else its start."""
         name = file_name.lower()
         claims = [
-            (("*" in pattern) + pattern.endswith("*"), reader)
+            (_looseness(pattern), reader)
             for reader in self.readers.values()
             for pattern in reader.patterns
             if fnmatchcase(name, pattern.lower())
         ]
         # A format that came later gives way to an added reader that has claimed its files.
-        claims = [one for one in claims if one[1].name != "elf"] or claims
+        claims = [(rank, reader) for rank, reader in claims if reader.name != "elf"] or claims
         best = min((rank for rank, _ in claims), default=0)
         return list(dict.fromkeys(reader for rank, reader in claims if rank == best))
+
+
+def _looseness(pattern: str) -> int:
+    """0 for a whole name, 1 for a name's end, and 2 for its start."""
+    if pattern.endswith("*"):
+        return 2
+    return 1 if "*" in pattern else 0
 
 
 def _offers(hooks: Sequence[Hook], gives: str, root: Path) -> Iterator[tuple[str, object]]:

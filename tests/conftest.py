@@ -9,9 +9,8 @@ from pathlib import Path
 import pytest
 
 import pytest_rfexposure
-from pytest_rfexposure import own_hooks
 from pytest_rfexposure.checks.plan import Planner
-from pytest_rfexposure.registry import Hook, Registry
+from pytest_rfexposure.registry import Registry
 from pytest_rfexposure.reports import outputs
 from pytest_rfexposure.verdict import verdict
 
@@ -45,11 +44,7 @@ class Folder:
         """The lock file's text."""
         self.save({self.declaration.name: declaration} if declaration else {})
         self.save(files or {})
-        hooks = [
-            Hook("rules", "ours", own_hooks.pytest_rfexposure_rules),
-            Hook("readers", "ours", own_hooks.pytest_rfexposure_readers),
-        ]
-        planner = Planner(self.path, lambda _: Registry(hooks, self.path), approving=True)
+        planner = Planner(self.path, lambda _: Registry.built_in(self.path), approving=True)
         declared = [planner.plan(self.declaration).declaration]
         found = verdict.decide(declared, verdict.Ran.whole(declared), verdict.Found(), "approve")
         assert not found.failed, (found.errors, [one.message for one in found.failures])

@@ -158,11 +158,8 @@ def _watched(table: object) -> Watched:
         )
 
     scope = dict(table) if isinstance(table, dict) else {}
-    edition, files, places = (
-        scope.pop("catalogue", None),
-        scope.pop("files", {}),
-        scope.pop("places", None),
-    )
+    edition = scope.pop("catalogue", None)
+    files, places = scope.pop("files", {}), scope.pop("places", None)
     is_sound = (
         type(edition) is int and are_lists(scope) and are_lists(places) and isinstance(files, dict)
     )

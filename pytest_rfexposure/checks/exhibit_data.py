@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from ..model import from_db
-from ..rules.power.rule import PowerRule
 from ..rules.rule import MOBILE_MM, GainNeeded, Rule
 from ..rules.search import judge
 from ..verdict.declared import Curve, DeviceSheet, MethodSheet, Sample
+from .added_power_rule import AddedPowerRule
 from .common_fields import decibels
 from .exposure import ExposureCheck
 from .power import PowerCheck
@@ -28,7 +28,7 @@ def add_to(
     tightest = sorted(powers, key=lambda one: -(one.room_db or 0.0))
     by_rule = {(one.channel.radio, one.rule.name): one for one in tightest if one.limits}
     with_gain = [one for one in worst if one.channel.transmitter.gain_dbi is not None]
-    tabled = [one for one in by_rule.values() if isinstance(one.rule, PowerRule)]
+    tabled = [one for one in by_rule.values() if not isinstance(one.rule, AddedPowerRule)]
     sheet.boundaries = [*map(_boundary, tabled), *map(_boundary, with_gain)]
 
 

@@ -7,24 +7,21 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ..declaration import settings
-from ..model import Channel, Device, from_db
-from ..rules import search
+from ..model import Channel, Device
 from ..rules.power.rule import (
-    ANY,
     SKYWARD,
     Cap,
     Emission,
-    Level,
     Limit,
     NotCovered,
     PowerRule,
-    Row,
 )
-from ..rules.rule import Exposure, GainNeeded, Rule, SettingNeeded
+from ..rules.rule import GainNeeded, Rule, SettingNeeded
 from ..text.display import comparison, plain
 from ..text.numbers import round_down
 from ..verdict.outcomes import PowerOutcome
 from . import wording
+from .added_power_rule import AddedPowerRule
 from .common_fields import ceiling_dbm, finite, headroom_db, max_gain_dbi, notes_of, of_channel
 from .conducted import NOISE_DB, in_dbm
 
@@ -37,38 +34,25 @@ _PEAK = "No `elevation_gain` is declared, so the peak gain is taken above 30° o
 
 class PowerCheck:
     def __init__(self, device: Device, channel: Channel, rule: Rule) -> None:
-        self.device, self.channel, self.rule = device, channel, rule
+        self.device, self.channel = device, channel
         self._transmitter = transmitter = channel.transmitter
         if transmitter.eirp_dbm is None:
             raise GainNeeded
         self._eirp_dbm = transmitter.eirp_dbm
+        self.rule = (
+            rule if isinstance(rule, PowerRule) else AddedPowerRule(rule, channel, self._eirp_dbm)
+        )
         self._emission = _emission(channel, rule.name)
         self._elevation_dbi = settings.ELEVATION_GAIN.get(transmitter.settings)
         self.limits: list[Limit] = []
         self._gap, self._mhz = "", channel.low_mhz
         try:
-            self.limits = self._limits(self._emission)
+            self.limits = self.rule.limits(self._emission, channel.high_mhz)
         except NotCovered as gap:
             self._gap, self._mhz = gap.args
         self._binding = min(self.limits, key=self._allowed_dbm, default=None)
         #: How far the power may rise; None where the rule does not cover it.
         self.room_db = self._binding and self._room_db(self._binding)
-
-    def _limits(self, emission: Emission) -> list[Limit]:
-        if isinstance(self.rule, PowerRule):
-            return self.rule.limits(emission, self.channel.high_mhz)
-        # An added rule that is written as `evaluate`: it is given the power with no duty credit.
-        conducted_dbm, use = self._transmitter.conducted_dbm, self.channel.uses[0]
-        peak = Exposure(self._mhz, use.distance_mm, from_db(conducted_dbm), from_db(self._eirp_dbm))
-        self._points = search.points(self.rule, peak, self.channel.high_mhz)
-        exposure, finding = search.worst(self._points)
-        if finding.gap or not 0 < finding.room < math.inf:
-            raise NotCovered(finding.gap or "it sets no finite power.", exposure.frequency_mhz)
-        most_dbm = conducted_dbm + 10 * math.log10(finding.room)
-        level = Level(f"{most_dbm:.2f} dBm with this antenna", lambda _: most_dbm)
-        cap = Cap("conducted", level, finding.detail, notes=finding.notes)
-        row = Row(self.channel.low_mhz, self.channel.high_mhz, ANY, [cap])
-        return [Limit(cap, row, exposure.frequency_mhz, most_dbm)]
 
     def _gain_db(self, cap: Cap, net_gain_db: float | None = None) -> float:
         if cap.on == SKYWARD and self._elevation_dbi is not None:
@@ -89,8 +73,8 @@ class PowerCheck:
         transmitter = self._transmitter
         if not (self.limits and transmitter.is_conducted):
             return None
-        if not isinstance(self.rule, PowerRule):
-            return max_gain_dbi(transmitter, search.gain_room(self.rule, self._points))
+        if isinstance(self.rule, AddedPowerRule):
+            return max_gain_dbi(transmitter, self.rule.antenna_room())
 
         def highest_db(limit: Limit) -> float:
             if limit.cap.on == SKYWARD and self._elevation_dbi is not None:
@@ -139,8 +123,7 @@ class PowerCheck:
                 yield _FLAT
             if limit.cap.on == SKYWARD and self._elevation_dbi is None:
                 yield _PEAK
-        if isinstance(self.rule, PowerRule):
-            yield from self.rule.notes(self._emission, self._eirp_dbm)
+        yield from self.rule.notes(self._emission, self._eirp_dbm)
 
     def _message(self, clause: str, max_dbi: float | None, notes: tuple[str, ...]) -> str:
         transmitter, binding, name = self._transmitter, self._binding, self.rule.name
@@ -187,7 +170,7 @@ class PowerCheck:
     def _allowed_for(self, emission: Emission) -> tuple[Limit, float] | None:
         """The limit that would bind, and its power; if that is more than is allowed now."""
         try:
-            binding = min(self._limits(emission), key=self._room_db)
+            binding = min(self.rule.limits(emission, self.channel.high_mhz), key=self._room_db)
         except (NotCovered, SettingNeeded):
             return None
         room_db = self._room_db(binding)
@@ -197,7 +180,7 @@ class PowerCheck:
 
     def _with_less_duty(self) -> Iterator[tuple[float, float]]:
         """Each lower duty in per cent that would allow more, with the power that it allows."""
-        for percent in getattr(self.rule, "duty_steps", ()):
+        for percent in self.rule.duty_steps:
             is_lower = percent / 100 < self._emission.duty
             if is_lower and (
                 allowed := self._allowed_for(self._emission._replace(duty=percent / 100))
@@ -217,8 +200,6 @@ class PowerCheck:
         for percent, dbm in islice(self._with_less_duty(), 1):
             declared = plain(self._emission.duty * 100, 4)
             yield f"A duty of {percent:g} %, in place of {declared} %, allows {dbm:.2f} dBm."
-        if not isinstance(self.rule, PowerRule):
-            return
         for name in self.rule.provisions:
             claiming = self._emission._replace(provisions=(*self._emission.provisions, name))
             if allowed := self._allowed_for(claiming):
@@ -231,10 +212,8 @@ class PowerCheck:
 
 
 def _emission(channel: Channel, rule: str) -> Emission:
-    written, assumed = (
-        channel.transmitter.settings,
-        channel.transmitter.assumed.by_rule.get(rule, {}),
-    )
+    written = channel.transmitter.settings
+    assumed = channel.transmitter.assumed.by_rule.get(rule, {})
     duty = settings.DUTY.of(written).value
     return Emission(
         channel.low_mhz,

@@ -68,11 +68,8 @@ class Member:
                 lacking = term.room * (1 + NOISE) < 1
                 if (badness := (lacking, -term.room if lacking else term.share)) > worst_so_far:
                     worst_so_far = badness
-                    self.worst, self.worst_term, self.worst_mhz = (
-                        check,
-                        term,
-                        exposure.frequency_mhz,
-                    )
+                    self.worst, self.worst_term = check, term
+                    self.worst_mhz = exposure.frequency_mhz
 
     def _add(self, check: ExposureCheck, term: Term, pooled_mw: float) -> None:
         mode, transmitter, margin = check.channel.mode, check.channel.transmitter, check.margin

@@ -16,6 +16,7 @@ from ..errors import InputError, Location
 from ..model import Device, Watch
 from ..text.display import counted, listed, printable
 from ..text.files import relative_name
+from ..text.groups import grouped
 from ..text.secrets import MASK
 from ..transmitters.firmware import Firmware
 from ..transmitters.pins import pins_of
@@ -88,7 +89,7 @@ class WatchCheck:
         return [files[name] for name in names if name in files]
 
     def _is_read(self, place: Place) -> bool:
-        lines = place.site.row_lines if place.line == place.site.line else ()
+        lines = place.mention.row_lines if place.line == place.mention.line else ()
         return any(self._at(place.file, line) in self._read for line in (place.line, *lines))
 
     def outcome(self, approved: Watched | None, approval: wording.Approval) -> WatchOutcome:
@@ -201,7 +202,9 @@ class WatchCheck:
             key = entry.pattern if entry.choice else place.name
             source = f'{{ file = "{file}", key = "{key}", unit = "{entry.unit}" }}'
             by_constant = f'a source with unit = "{entry.unit}" on the constant that it is given'
-            fields["suggestion"] = printable(by_constant if place.site.kind == "call" else source)
+            fields["suggestion"] = printable(
+                by_constant if place.mention.kind == "call" else source
+            )
         return fields
 
     def _unapproved(self, approval: wording.Approval) -> str:
@@ -213,12 +216,7 @@ class WatchCheck:
         )
 
     def _message(self, changes: list[dict[str, Any]], approval: wording.Approval) -> str:
-        alike: dict[tuple[object, ...], list[dict[str, Any]]] = {}
-        for one in changes:
-            texts = [(text or "").partition(" @ ")[0] for text in (one["old"], one["new"])]
-            key = texts if texts[0] != texts[1] else (one["old"], one["new"])
-            alike.setdefault(tuple(key), []).append(one)
-        groups = list(alike.values())
+        groups = list(grouped(changes, _edit_in).values())
         details = [line for own in groups[:_MOST_SHOWN] for line in _lines(own)]
         if rest := [one for own in groups[_MOST_SHOWN:] for one in own]:
             files = list(dict.fromkeys(one["source"]["file"] for one in rest))
@@ -247,6 +245,12 @@ def _change(
         "suggestion": None,
         "source": location._asdict(),
     }
+
+
+def _edit_in(change: dict[str, Any]) -> tuple[object, object]:
+    """What a place was and is. Its conditions count only if nothing else has changed."""
+    old, new = ((text or "").partition(" @ ")[0] for text in (change["old"], change["new"]))
+    return (old, new) if old != new else (change["old"], change["new"])
 
 
 def _lines(alike: list[dict[str, Any]]) -> Iterator[str]:

@@ -13,21 +13,23 @@ from ..text.tree import Node
 from . import values
 from .channels import mhz_text
 from .document import Document, all_parts, one_line
-from .schema_parts import FLAG, one_or_more, said, table, text
+from .schema_parts import FLAG, described, one_or_more, table, text
 
 _ROW_KEYS = {
-    "frequency": said("The row's frequency range.", text("2402-2480 MHz")),
-    "power": said("Its output watts, with the digits that the grant has.", text("0.0032 W")),
-    "tune_up": said("The highest power that the filing states, with tolerance.", text("6 dBm")),
+    "frequency": described("The row's frequency range.", text("2402-2480 MHz")),
+    "power": described("Its output watts, with the digits that the grant has.", text("0.0032 W")),
+    "tune_up": described(
+        "The highest power that the filing states, with tolerance.", text("6 dBm")
+    ),
 }
 _KEYS = {
-    "id": said("The module's FCC ID.", text("2ABCD-M1")),
-    "rows": said("The grant's rows.", one_or_more(table(_ROW_KEYS, "frequency", "power"))),
-    "distance": said("The least distance that it allows.", text("20 cm")),
-    "gain": said("The highest antenna gain that was tested.", text("2 dBi")),
-    "colocation": said("False if no other radio may transmit with it. Default: true.", FLAG),
+    "id": described("The module's FCC ID.", text("2ABCD-M1")),
+    "rows": described("The grant's rows.", one_or_more(table(_ROW_KEYS, "frequency", "power"))),
+    "distance": described("The least distance that it allows.", text("20 cm")),
+    "gain": described("The highest antenna gain that was tested.", text("2 dBi")),
+    "colocation": described("False if no other radio may transmit with it. Default: true.", FLAG),
 }
-SCHEMA = said("The FCC's grant of a certified module.", table(_KEYS, "id", "rows"))
+SCHEMA = described("The FCC's grant of a certified module.", table(_KEYS, "id", "rows"))
 ROW_EXAMPLE = '{ frequency = "2402-2480 MHz", power = "0.0032 W" }'
 _CONDITIONS = {
     "distance": quantities.distance_mm,

@@ -86,12 +86,10 @@ def _sums_of(
         ]
         several = len({radio for radio, _, _ in answering}) > 1
         if several and not set.intersection(*(set(own) for _, own, _ in answering)):
-            described = "; ".join(
-                dict.fromkeys(f"{r}: {', '.join(own)}" for r, own, _ in answering)
-            )
+            listing = "; ".join(dict.fromkeys(f"{r}: {', '.join(own)}" for r, own, _ in answering))
             document.fault(
                 max(line for _, _, line in answering),
-                f"radios that transmit together share no {authority} rule ({described}), so no "
+                f"radios that transmit together share no {authority} rule ({listing}), so no "
                 "sum can be made. Give them one in common, or set `simultaneous` on [device]",
             )
     for name in names:

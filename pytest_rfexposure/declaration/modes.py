@@ -25,26 +25,26 @@ from .settings import (
 )
 from .sources.chip import Tuning
 from .sources.lookup import Fills, Lookup
-from .sources.source import Source, Supply
-from .sources.supplies import resolve
+from .sources.resolve import resolve
+from .sources.source import FileSource, ValueSource
 from .uses import DeclaredUse, resolve_use
 from .values import Readings
 
 _SOURCED_KEYS = ("power", "gain", "duty", "bandwidth")
 
 
-def _supplies(setting: Setting[Any]) -> tuple[Supply, ...]:
+def _value_sources(setting: Setting[Any]) -> tuple[ValueSource, ...]:
     """What stands in for the value of a setting that is read from the firmware."""
     value = setting.value
-    return value if type(value) is tuple and value and isinstance(value[0], Supply) else ()
+    return value if type(value) is tuple and value and isinstance(value[0], ValueSource) else ()
 
 
-def _is_per_channel(sources: Iterable[Source]) -> bool:
+def _is_per_channel(sources: Iterable[FileSource]) -> bool:
     return any(one.placeholders - {"mode"} for one in sources)
 
 
 def _has_chip(setting: Setting[Any]) -> bool:
-    return any(supply.chip_figures for supply in _supplies(setting))
+    return any(value_source.chip_figures for value_source in _value_sources(setting))
 
 
 class DeviceScope:
@@ -55,9 +55,9 @@ class DeviceScope:
         self.settings = settings
         self.lookup = Lookup(document)
         #: The modes of each radio that reads a source.
-        self.modes_of: dict[Source, set[str]] = {}
+        self.modes_of: dict[FileSource, set[str]] = {}
         #: For each source that is filled in: the radios that read it, and how they fill it in.
-        self.asked: dict[Source, list[tuple[str, Fills]]] = {}
+        self.asked: dict[FileSource, list[tuple[str, Fills]]] = {}
         self.markets = markets_named_in(document.root)
         self._tables: dict[Node, Settings] = {}
 
@@ -110,7 +110,7 @@ class ModeBuilder:
             len((use.settings | self._inner).get("rules", shared_rules).value or "1")
             for use in self._declared_uses
         )
-        per_channel += ("measured" in self._settings) + ("power_limit" in self._settings)
+        per_channel += len(self._settings.keys() & {"measured", "power_limit"})
         own = 0
         if isinstance(self._entries, list):
             tables = (entry.node.value for entry in self._entries)
@@ -165,8 +165,10 @@ class ModeBuilder:
     def _sales(self, settings: Mapping[str, Setting[Any]], uses: Sequence[Use]) -> Sales:
         return sales_of(MARKETS.get(settings), uses, self._scope.markets, self._document.registry)
 
-    def _sources(self, setting: Setting[Any]) -> list[Source]:
-        sources = [source for supply in _supplies(setting) for source in supply.sources]
+    def _sources(self, setting: Setting[Any]) -> list[FileSource]:
+        sources = [
+            source for value_source in _value_sources(setting) for source in value_source.sources
+        ]
         for source in sources:
             if "mode" in source.placeholders and self._name:
                 self._scope.modes_of.setdefault(source, set()).update(self._modes)
@@ -185,10 +187,8 @@ class ModeBuilder:
         if entry.band_mhz is None:
             raise Reported
         if not transmitter.settings.keys().isdisjoint(("markets", "protocol")):
-            sales, is_supplied = (
-                self._sales(transmitter.settings, uses),
-                "channels" not in self._settings,
-            )
+            sales = self._sales(transmitter.settings, uses)
+            is_supplied = "channels" not in self._settings
             transmitter, uses = in_markets(
                 transmitter, uses, entry.band_mhz, sales, is_supplied, self._document.registry
             )
@@ -244,11 +244,11 @@ class ModeBuilder:
             )
         settings = {key: merged[key] for key in TRANSMITTER_SLOTS if key in merged}
 
-        def resolved(key: str, sources: list[Source], fills: Fills) -> Setting[Any]:
+        def resolved(key: str, sources: list[FileSource], fills: Fills) -> Setting[Any]:
             for source in (one for one in sources if one.placeholders):
                 self._scope.asked.setdefault(source, []).append((self._radio, fills))
             tuning = Tuning(merged.get("protocol", FAULTY).value, entry.band_mhz)
-            return resolve(self._scope.lookup, _supplies(settings[key]), fills, tuning)
+            return resolve(self._scope.lookup, _value_sources(settings[key]), fills, tuning)
 
         def follow(key: str) -> None:
             sources = self._sources(own[key]) if key in own else self._sourced[key]
@@ -261,12 +261,12 @@ class ModeBuilder:
                     settings[key], lambda: resolved(key, sources, self._fills)
                 )
 
-        all_of(follow, [key for key in _SOURCED_KEYS if _supplies(settings.get(key, FAULTY))])
+        all_of(follow, [key for key in _SOURCED_KEYS if _value_sources(settings.get(key, FAULTY))])
         if FAULTY in settings.values():
             raise Reported
         return transmitter_of(settings)
 
-    def _fills_for(self, entry: Entry, mhz: str, sources: list[Source]) -> Fills:
+    def _fills_for(self, entry: Entry, mhz: str, sources: list[FileSource]) -> Fills:
         if entry.band_mhz is None:
             raise Reported
         if entry.repeat and any("index" in source.placeholders for source in sources):

@@ -14,13 +14,12 @@ from . import variants, watch
 from .schema_parts import (
     COUNT,
     Schema,
-    any_number,
+    described,
     either,
     list_of,
     named,
     one_or_more,
     ref,
-    said,
     table,
     text,
     word,
@@ -37,52 +36,58 @@ def _settings(keys: Iterable[str] = SETTING_KEYS) -> dict[str, Schema]:
 
 
 def _some(description: str, definition: str) -> Schema:
-    return said(description, named(ref(definition)) | {"minProperties": 1})
+    return described(description, named(ref(definition)) | {"minProperties": 1})
 
 
 def schema() -> Schema:
     device = {
-        "name": said("The product's name. Default: the file's stem.", text("Wrist band")),
-        "model": said("The model number.", text()),
-        "manufacturer": said("For the exhibit.", text()),
-        "fcc_id": said("The FCC ID.", text()),
-        "ised_id": said("The ISED certification number.", text()),
-        "simultaneous": said(
+        "name": described("The product's name. Default: the file's stem.", text("Wrist band")),
+        "model": described("The model number.", text()),
+        "manufacturer": described("For the exhibit.", text()),
+        "fcc_id": described("The FCC ID.", text()),
+        "ised_id": described("The ISED certification number.", text()),
+        "simultaneous": described(
             "The groups of radios that transmit together; [] if none do. Default: all together.",
             list_of(list_of(text()) | {"minItems": 2}),
         ),
     }
     family = {
-        "variants": said(
+        "variants": described(
             "The builds of a family: their names, or where to find them.",
             either(one_or_more(text()), table(variants.SCHEMA)),
         )
     }
     plan = {
-        "first": said("The first channel.", text("902.3 MHz")),
-        "step": said("The spacing.", text("200 kHz")),
-        "count": said("How many channels.", COUNT),
+        "first": described("The first channel.", text("902.3 MHz")),
+        "step": described("The spacing.", text("200 kHz")),
+        "count": described("How many channels.", COUNT),
     }
     lab_sar = {
-        "value": said("The measured SAR, before any scaling.", text("0.62 W/kg")),
-        "mass": said("The mass that it is averaged over.", text("1 g", "10 g")),
-        "power": said("Conducted power in the lab, summed over chains.", text("17.2 dBm")),
-        "distance": said("The distance from the phantom.", text("5 mm")),
+        "value": described("The measured SAR, before any scaling.", text("0.62 W/kg")),
+        "mass": described("The mass that it is averaged over.", text("1 g", "10 g")),
+        "power": described("Conducted power in the lab, summed over chains.", text("17.2 dBm")),
+        "distance": described("The distance from the phantom.", text("5 mm")),
     }
-    lab_duty = {"duty": said("The duty cycle in the lab. The SAR then follows duty.", text("50 %"))}
-    frequency = {"frequency": said("A frequency or a band.", text("2480 MHz"))}
+    lab_duty = {
+        "duty": described("The duty cycle in the lab. The SAR then follows duty.", text("50 %"))
+    }
+    frequency = {"frequency": described("A frequency or a band.", text("2480 MHz"))}
     modes = {"mode": _some("The radio's modes. With none, it has one unnamed mode.", "mode")}
-    radios = {"radios": said("The radios that transmit in it. Default: all.", one_or_more(text()))}
+    radios = {
+        "radios": described("The radios that transmit in it. Default: all.", one_or_more(text()))
+    }
     parts = {
         "radio": _some("The radios, by name.", "radio"),
         "use": _some("The ways of using the device, by name.", "use"),
     }
     top = {
-        "extends": said("Files to build on. Later ones win.", any_number(text("module.toml"))),
+        "extends": described(
+            "Files to build on. Later ones win.", one_or_more(text("module.toml"))
+        ),
         "device": ref("device"),
         **parts,
-        "variant": said("What some variants have instead, by pattern.", named(ref("variant"))),
-        "watch": said(
+        "variant": described("What some variants have instead, by pattern.", named(ref("variant"))),
+        "watch": described(
             "Hold every place that sets the power to what was approved.", table(watch.SCHEMA)
         ),
     }
@@ -94,30 +99,34 @@ def schema() -> Schema:
         "chipName": word(chips()),
         "sdkName": word(sdks()),
         "powerRule": word(rule.name for rule in POWER_RULES),
-        "variant": said(
+        "variant": described(
             "What these variants have instead.",
             table(device | _settings() | parts | variants.GROUP),
         ),
         "format": word(reader.name for reader in READERS),
-        "source": said("A value in the firmware's own files.", table(KEYS) | _COMPLETE),
-        "powerSource": said("A power in the firmware's own files.", table(POWER_KEYS) | _COMPLETE),
-        "plan": said("Evenly spaced channels.", table(plan, *plan)),
-        "labSar": said("One SAR measurement.", table(lab_sar | lab_duty, *lab_sar)),
-        "channel": said(
+        "source": described("A value in the firmware's own files.", table(KEYS) | _COMPLETE),
+        "powerSource": described(
+            "A power in the firmware's own files.", table(POWER_KEYS) | _COMPLETE
+        ),
+        "plan": described("Evenly spaced channels.", table(plan, *plan)),
+        "labSar": described("One SAR measurement.", table(lab_sar | lab_duty, *lab_sar)),
+        "channel": described(
             "A channel with settings of its own.",
             table(frequency | _settings(CHANNEL_KEYS), "frequency"),
         ),
-        "mode": said("A modulation or rate. Modes never transmit together.", table(_settings())),
-        "radio": said("A transmitter.", table(modes | _settings())),
-        "use": said("A way of using the device.", table(_settings(USE_KEYS) | radios)),
-        "device": said(
+        "mode": described(
+            "A modulation or rate. Modes never transmit together.", table(_settings())
+        ),
+        "radio": described("A transmitter.", table(modes | _settings())),
+        "use": described("A way of using the device.", table(_settings(USE_KEYS) | radios)),
+        "device": described(
             "The product, and what its radios inherit.", table(device | family | _settings())
         ),
     }
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "pytest-rfexposure declaration",
-        **said("One device's radios.", table(top)),
+        **described("One device's radios.", table(top)),
         "anyOf": [{"required": [key]} for key in ("radio", "extends", "variant")],
         "definitions": definitions,
     }

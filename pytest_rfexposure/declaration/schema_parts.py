@@ -47,10 +47,6 @@ def table(keys: Mapping[str, Schema], *required: str) -> Schema:
     return schema | {"required": list(required)} if required else schema
 
 
-def said(description: str, schema: Schema) -> Schema:
-    """With hover text."""
+def described(description: str, schema: Schema) -> Schema:
+    """Add the text that an editor shows on hover."""
     return {"description": description, **schema}
-
-
-def any_number(item: Schema) -> Schema:
-    return either(item, list_of(item))

@@ -18,12 +18,11 @@ from .schema_parts import (
     COUNT,
     FLAG,
     Schema,
-    any_number,
+    described,
     either,
     list_of,
     one_or_more,
     ref,
-    said,
     text,
     word,
 )
@@ -98,7 +97,7 @@ def _locked_lab_sar(entries: tuple[LabSar, ...]) -> Record:
 
 
 def _or_source(description: str, *examples: str) -> Schema:
-    return said(
+    return described(
         description,
         either(text(*examples), {"allOf": [ref("powerSource")], "required": ["tolerance"]}),
     )
@@ -108,7 +107,7 @@ RULES = Definition[tuple[str, ...]](
     "rules",
     values.rules,
     {
-        "rules": said(
+        "rules": described(
             'The rule sets or methods to meet. Default: ["fcc"].', one_or_more(ref("rule"))
         )
     },
@@ -119,14 +118,16 @@ RULES = Definition[tuple[str, ...]](
 DISTANCE = _scalar(
     "distance",
     quantities.distance_mm,
-    said("The least distance from the antenna to the body.", text("5 mm", "20 cm")),
+    described("The least distance from the antenna to the body.", text("5 mm", "20 cm")),
     _in("mm"),
     effects.distance,
 )
 POPULATION = _scalar(
     "population",
     partial(values.choice, values.POPULATIONS),
-    said("Who is exposed. Consumer products take general, the default.", word(values.POPULATIONS)),
+    described(
+        "Who is exposed. Consumer products take general, the default.", word(values.POPULATIONS)
+    ),
     str,
     effects.may_raise,
     default="general",
@@ -134,7 +135,7 @@ POPULATION = _scalar(
 BODY_PART = _scalar(
     "body_part",
     partial(values.choice, values.BODY_PARTS),
-    said("What is nearest to the antenna. Default: body.", word(values.BODY_PARTS)),
+    described("What is nearest to the antenna. Default: body.", word(values.BODY_PARTS)),
     str,
     effects.may_raise,
     default="body",
@@ -143,7 +144,7 @@ CHANNELS = Definition(
     "channels",
     channels.read,
     {
-        "channels": said(
+        "channels": described(
             "A list of frequencies, bands or channel tables; a plan; or a source in the firmware.",
             either(
                 list_of(either(text("2480 MHz", "902-928 MHz"), ref("channel"))) | {"minItems": 1},
@@ -161,7 +162,9 @@ POWER = Definition(
         "tune_up": _or_source("Conducted power per chain, with its tolerance.", "3 ± 1 dBm"),
         "eirp": _or_source("Radiated power (EIRP). It replaces tune_up.", "14 dBm"),
         "erp": _or_source("Radiated power (ERP, which is EIRP / 1.64).", "14 dBm"),
-        "field_strength": said("A field strength, which gives EIRP.", text("96.72 dBµV/m at 3 m")),
+        "field_strength": described(
+            "A field strength, which gives EIRP.", text("96.72 dBµV/m at 3 m")
+        ),
     },
     _locked_power,
     effects.power,
@@ -171,7 +174,7 @@ GAIN = Definition(
     "gain",
     values.gain,
     {
-        "gain": said(
+        "gain": described(
             "Peak antenna gain in dBi or dBd. A list has one entry for each MIMO chain.",
             one_or_more(either(text("2 dBi", "0 dBd"), ref("source"))),
         )
@@ -184,7 +187,7 @@ GAIN = Definition(
 CORRELATED = _scalar(
     "correlated",
     values.flag,
-    said("Whether the MIMO chains carry correlated signals. Default: true.", FLAG),
+    described("Whether the MIMO chains carry correlated signals. Default: true.", FLAG),
     lambda flag: str(flag).lower(),
     effects.correlated,
     default=True,
@@ -192,7 +195,7 @@ CORRELATED = _scalar(
 LOSS = _scalar(
     "loss",
     quantities.positive_db,
-    said("Cable loss. It lowers radiated power only. Default: 0 dB.", text("1 dB")),
+    described("Cable loss. It lowers radiated power only. Default: 0 dB.", text("1 dB")),
     _in("dB"),
     effects.loss,
     default=0.0,
@@ -200,7 +203,7 @@ LOSS = _scalar(
 DUTY = _scalar(
     "duty",
     values.duty,
-    said(
+    described(
         "The duty cycle that is built into the transmitter. Default: 100 %.",
         either(text("50 %", "1/8", "2.5 ms / 100 ms"), ref("source")),
     ),
@@ -212,7 +215,7 @@ DUTY = replace(DUTY, also_locks=("duty_period",))
 MARGIN = _scalar(
     "margin",
     quantities.positive_db,
-    said("The least headroom that you accept. Default: 0 dB.", text("1 dB")),
+    described("The least headroom that you accept. Default: 0 dB.", text("1 dB")),
     _in("dB"),
     effects.margin,
     default=0.0,
@@ -220,7 +223,7 @@ MARGIN = _scalar(
 POWER_LIMIT = _scalar(
     "power_limit",
     powers.exact_dbm,
-    said("A ceiling on conducted power summed over chains, with tolerance.", text("30 dBm")),
+    described("A ceiling on conducted power summed over chains, with tolerance.", text("30 dBm")),
     _in("dBm"),
     effects.power_limit,
 )
@@ -236,7 +239,7 @@ MEASURED = Definition(
     "measured",
     values.measured,
     {
-        "measured": said(
+        "measured": described(
             "The lab's conducted power of one chain: one value, or one for each channel.",
             one_or_more(text("4.3 dBm")),
         )
@@ -248,7 +251,7 @@ LAB_SAR = Definition[tuple[LabSar, ...]](
     "lab_sar",
     values.lab_sar,
     {
-        "lab_sar": said(
+        "lab_sar": described(
             "A lab's SAR measurements. One that fits replaces the test exclusion.",
             one_or_more(ref("labSar")),
         )
@@ -260,7 +263,7 @@ LAB_SAR = Definition[tuple[LabSar, ...]](
 REFLECTION = _scalar(
     "reflection",
     partial(values.choice, {name: name for name in values.REFLECTIONS}),
-    said("Reflection, for the MPE methods. Default: none.", word(values.REFLECTIONS)),
+    described("Reflection, for the MPE methods. Default: none.", word(values.REFLECTIONS)),
     lambda name: "" if name == "none" else name,
     effects.rechecks,
     default="none",
@@ -277,17 +280,17 @@ def _names(key: str, read: Callable[..., Any], schema: Schema) -> Definition[tup
 POWER_RULES = _names(
     "power_rules",
     values.power_rules,
-    said("The band's own limits on power. Default: none.", any_number(ref("powerRule"))),
+    described("The band's own limits on power. Default: none.", one_or_more(ref("powerRule"))),
 )
 PROVISIONS = _names(
     "provisions",
     values.provisions,
-    said("What the filing claims. Default: none.", any_number(word(values.PROVISIONS))),
+    described("What the filing claims. Default: none.", one_or_more(word(values.PROVISIONS))),
 )
 BANDWIDTH = _scalar(
     "bandwidth",
     values.bandwidth_mhz,
-    said(
+    described(
         "The emission's, as the power rule defines it.",
         either(text("16.5 MHz", "125 kHz"), ref("source")),
     ),
@@ -297,28 +300,28 @@ BANDWIDTH = _scalar(
 HOPPING_CHANNELS = _scalar(
     "hopping_channels",
     values.count,
-    said("The fewest channels that a frequency hopper ever uses.", COUNT),
+    described("The fewest channels that a frequency hopper ever uses.", COUNT),
     str,
     effects.rechecks,
 )
 ROLE = _scalar(
     "role",
     partial(values.choice, values.ROLES),
-    said("What the device is to its network.", word(values.ROLES)),
+    described("What the device is to its network.", word(values.ROLES)),
     str,
     effects.rechecks,
 )
 TPC = _scalar(
     "tpc",
     values.flag,
-    said("Whether it has transmit power control. Default: false.", FLAG),
+    described("Whether it has transmit power control. Default: false.", FLAG),
     lambda flag: "true" if flag else "",
     effects.rechecks,
 )
 ELEVATION_GAIN = _scalar(
     "elevation_gain",
     quantities.gain_dbi,
-    said("The highest gain more than 30° above the horizon. Default: gain.", text("-3 dBi")),
+    described("The highest gain more than 30° above the horizon. Default: gain.", text("-3 dBi")),
     _in("dBi"),
     effects.rechecks,
 )
@@ -326,12 +329,12 @@ ELEVATION_GAIN = _scalar(
 MARKETS = _names(
     "markets",
     values.markets,
-    said("Where it is sold. That chooses the rules.", one_or_more(ref("market"))),
+    described("Where it is sold. That chooses the rules.", one_or_more(ref("market"))),
 )
 PROTOCOL = _scalar(
     "protocol",
     values.protocol,
-    said(
+    described(
         "What the radio speaks. That supplies its channels in each market.",
         either(ref("protocolName")),
     ),

@@ -17,17 +17,17 @@ from . import schema_parts as schema
 from .device import DEVICE_KEYS
 from .document import Document, Reported, text
 from .merging import merged
-from .schema_parts import one_or_more, said
+from .schema_parts import described, one_or_more
 from .sources.source import VARIANT
 
 SCHEMA = {
-    "file": said("A platformio.ini, whose sections are the variants.", schema.text()),
-    "sections": said("Its sections, with * for the name.", one_or_more(schema.text("env:*"))),
-    "files": said("A file for each variant.", one_or_more(schema.text("boards/*.conf"))),
-    "exclude": said("Names to leave out.", one_or_more(schema.text("native*"))),
+    "file": described("A platformio.ini, whose sections are the variants.", schema.text()),
+    "sections": described("Its sections, with * for the name.", one_or_more(schema.text("env:*"))),
+    "files": described("A file for each variant.", one_or_more(schema.text("boards/*.conf"))),
+    "exclude": described("Names to leave out.", one_or_more(schema.text("native*"))),
 }
 GROUP = {
-    "names": said(
+    "names": described(
         "The variants that it is for, in place of the table's own name.",
         one_or_more(schema.text("*_ble")),
     )

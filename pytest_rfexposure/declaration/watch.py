@@ -19,25 +19,27 @@ from . import schema_parts as schema
 from . import values
 from .document import Document, Reported, text
 from .merging import extend
-from .schema_parts import any_number, one_or_more, said
+from .schema_parts import described, one_or_more
 
 SCHEMA = {
-    "paths": said(
+    "paths": described(
         "Files and folders to watch. Default: this folder.", one_or_more(schema.text("src"))
     ),
-    "exclude": said("What to leave out, as in .gitignore.", one_or_more(schema.text("tests/**"))),
-    "names": said("Names to watch beside the catalogue's.", one_or_more(schema.text("PA_*"))),
-    "files": said("Files or submodules to hold whole.", one_or_more(schema.text("west.yml"))),
-    "cross_check": said(
+    "exclude": described(
+        "What to leave out, as in .gitignore.", one_or_more(schema.text("tests/**"))
+    ),
+    "names": described("Names to watch beside the catalogue's.", one_or_more(schema.text("PA_*"))),
+    "files": described("Files or submodules to hold whole.", one_or_more(schema.text("west.yml"))),
+    "cross_check": described(
         "Hold the declaration to the firmware's radios. Default: false.", schema.FLAG
     ),
-    "unused": said(
+    "unused": described(
         "Protocols or chips that the code has, and the product does not ship.",
-        any_number(schema.text("wifi-2.4")),
+        one_or_more(schema.text("wifi-2.4")),
     ),
-    "unshipped": said(
+    "unshipped": described(
         "Files, as in .gitignore, or builds that are watched and not cross-checked.",
-        any_number(schema.text("factory/")),
+        one_or_more(schema.text("factory/")),
     ),
 }
 
@@ -86,10 +88,8 @@ def _field(document: Document, key: str, node: Node) -> bool | tuple[str, ...]:
 
 def _protocol_or_chip(value: object) -> str:
     """Its name in the catalogue."""
-    name, links = (
-        text(value).strip(),
-        sorted({link for chip in chips().values() for link in chip.sends}),
-    )
+    name = text(value).strip()
+    links = sorted({link for chip in chips().values() for link in chip.sends})
     if name.lower() in links:
         return name.lower()
     try:

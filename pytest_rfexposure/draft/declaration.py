@@ -129,7 +129,8 @@ class Draft:
         for radio, draft in shared.items():
             yield from (Line(""), Line(f"[radio.{radio}]"), *_settings(radio, draft, ""))
         for radio, own in groups.items():
-            for number, (draft, variants) in enumerate(own[radio in shared :], 1):
+            others = own[1:] if radio in shared else own
+            for number, (draft, variants) in enumerate(others, 1):
                 yield from self._group(radio, number, draft, variants, shared.get(radio))
         yield from map(Line, (*self._grant(shared), *self._watch()))
 

@@ -113,19 +113,19 @@ def _source(level: Level, build: Build) -> Table:
     )
     if not level.place:
         return {**build.source, "key": level.key, **scale}
-    file, site = level.place.file, level.place.site
+    file, mention = level.place.file, level.place.mention
     kind = language_of(file).kind
-    if site.kind == "call":
+    if mention.kind == "call":
         position = (level.place.reason.positions or (0,))[0]
-        return {"file": file, "format": "regex", "key": _argument(site.name, position), **scale}
+        return {"file": file, "format": "regex", "key": _argument(mention.name, position), **scale}
     if kind == "ini" and build.source:
         return {**build.source, "key": level.key, **scale}
     if _KCONFIG_FILE.fullmatch(posixpath.basename(file)) and kind != "c":
         return {"file": file, "key": level.key, **scale}
     if kind == "devicetree":
-        return {"file": file, "key": f"{site.path[-1].lstrip('&')}/{level.key}", **scale}
-    is_plain_c = file.endswith((".h", ".c", ".hpp", ".cpp")) and not site.function
-    if is_plain_c and not any(one.startswith(("#", "else")) for one in site.conditions):
+        return {"file": file, "key": f"{mention.path[-1].lstrip('&')}/{level.key}", **scale}
+    is_plain_c = file.endswith((".h", ".c", ".hpp", ".cpp")) and not mention.function
+    if is_plain_c and not any(one.startswith(("#", "else")) for one in mention.conditions):
         return {"file": file, "key": level.key, **scale}
     value = r"([\w.-]+)" if level.constant else r"(-?\d[\w.]*)\b(?!\s*\*)"
     return {"file": file, "format": "regex", "key": rf"\b{level.key}\b[\s=:(\"']+{value}", **scale}

@@ -19,7 +19,8 @@ def verified_draft(firmware: Firmware, answers: Answers, name: str) -> tuple[Dra
     lines = list(draft.lines(name))
     if any(line.radio for line in lines):
         filled = answers._replace(distance="1 m", gain="0 dBi", tolerance="0 dB")
-        whole = lines if None not in answers[:3] else list(Draft(firmware, filled).lines(name))
+        has_gaps = None in (answers.distance, answers.gain, answers.tolerance)
+        whole = list(Draft(firmware, filled).lines(name)) if has_gaps else lines
         if unreadable := _unreadable_radios(firmware, whole):
             draft = Draft(firmware, answers, unreadable)
             lines = list(draft.lines(name))

@@ -179,8 +179,8 @@ class Gate:
 
         plugins = self._config.pluginmanager
         if not plugins.has_plugin("terminalreporter") or self._config.option.no_summary:
-            said = (*verdict.problems, *verdict.warnings)
-            sys.stderr.writelines(f"\n{log_safe(text)}\n" for text in said)
+            messages = (*verdict.problems, *verdict.warnings)
+            sys.stderr.writelines(f"\n{log_safe(text)}\n" for text in messages)
         else:
             terminal = Terminal(verdict, self._collected.selected, self._style, written)
             plugins.register(terminal, "rfexposure-terminal")

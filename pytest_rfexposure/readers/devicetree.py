@@ -32,7 +32,8 @@ class DevicetreeReader(Reader):
     def select_last(self, fragments: Sequence[Source], query: Query) -> list[RawValue]:
         tree = made_once(fragments, build_of(query), Tree)
         wanted_node, _, wanted = query.key.strip().rpartition("/")
-        pattern = re.compile(re.escape(wanted.removesuffix("*")) + ".*" * wanted.endswith("*"))
+        any_ending = ".*" if wanted.endswith("*") else ""
+        pattern = re.compile(re.escape(wanted.removesuffix("*")) + any_ending)
         for text, location in tree.unread:
             if wanted.removesuffix("*") in text:
                 cause = f"{wanted} is in a macro's call here, or a ; is missing. Write it plainly"
@@ -63,22 +64,21 @@ class DevicetreeReader(Reader):
         for node, name in chosen:
             own = node.properties[name]
             for other, its_name in written if wanted_node else ():
-                later = other.properties[its_name]
-                if (
-                    its_name == name
-                    and (other, name) not in chosen
-                    and node.may_be(other)
-                    and later.order > own.order
-                    and later.tokens != own.tokens
-                ):
+                is_another = its_name == name and (other, name) not in chosen
+                if is_another and _may_override(other, node, name):
                     raise _elsewhere(other, name)
-            note = (
-                f"The node {node.title} is disabled, so its {name} may not apply.",
-            ) * node.is_disabled
+            disabled = f"The node {node.title} is disabled, so its {name} may not apply."
+            note = (disabled,) if node.is_disabled else ()
             values += [
                 raw._replace(notes=raw.notes + note) for raw in _values(name, own, tree.unit)
             ]
         return values
+
+
+def _may_override(other: DtNode, node: DtNode, name: str) -> bool:
+    """Whether `other` may be the same node, and later gives the property another value."""
+    first, second = node.properties[name], other.properties[name]
+    return node.may_be(other) and second.order > first.order and second.tokens != first.tokens
 
 
 def _elsewhere(node: DtNode, name: str) -> InputError:

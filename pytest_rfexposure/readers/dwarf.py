@@ -171,11 +171,14 @@ def _variables(scope: Die) -> Iterator[Die]:
 
 def _lengths(array: Die) -> list[int]:
     bounds = (one for one in array.iter_children() if _kind(one) == "subrange_type")
-    return [
-        _get(one, "count")
-        or (_get(one, "upper_bound") or 0) + (_holder(one, "upper_bound") is not None)
-        for one in bounds
-    ]
+    return list(map(_length, bounds))
+
+
+def _length(bound: Die) -> int:
+    """How many elements a dimension has; 0 if it is left open."""
+    if count := _get(bound, "count"):
+        return int(count)
+    return (_get(bound, "upper_bound") or 0) + 1 if _holder(bound, "upper_bound") else 0
 
 
 def _size(kind: Die) -> int:
@@ -258,7 +261,7 @@ class Memory:
                 f"{self._key} is a float of {len(data)} bytes, which is not read. Use float "
                 "or double"
             )
-        (number,) = struct.unpack(self._order + "fd"[len(data) == 8], data)
+        (number,) = struct.unpack(self._order + {4: "f", 8: "d"}[len(data)], data)
         number = (
             shortest(Value(number, FLOAT)) if len(data) == 4 and math.isfinite(number) else number
         )

@@ -189,6 +189,6 @@ class ElfReader(Reader):
                 variable.die, steps
             )
             return [
-                RawValue(text, number, location, (writable,) * variable.is_writable)
+                RawValue(text, number, location, (writable,) if variable.is_writable else ())
                 for text, number in values
             ]

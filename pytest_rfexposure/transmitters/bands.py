@@ -9,7 +9,7 @@ from functools import cached_property
 from ..text.languages import without_comments
 from ..text.words import words
 from ..watch.parse.lines import numbered
-from ..watch.parse.sites import is_off
+from ..watch.parse.mentions import is_off
 from .builds import Build
 from .evidence import Evidence
 from .firmware import Firmware
@@ -65,10 +65,10 @@ class Bands:
         """Those whose LoRaWAN region a macro of the build chooses."""
         chosen = [(name, define.value, define.evidence) for name, define in build.defines.items()]
         chosen += (
-            (place.name, place.site.value, Evidence(place.file, place.line, place.name))
+            (place.name, place.mention.value, Evidence(place.file, place.line, place.name))
             for place in self._firmware.inventory.places
-            if place.site.kind in ("define", "key") and build.has(place.file)
-            if "region" in place.reason.why and place.site.operator == "="
+            if place.mention.kind in ("define", "key") and build.has(place.file)
+            if "region" in place.reason.why and place.mention.operator == "="
         )
         return {
             market: evidence

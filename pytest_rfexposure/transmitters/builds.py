@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
+from ..text.groups import grouped
 from ..text.words import words
-from ..watch.parse.sites import Tokens
+from ..watch.parse.mentions import Tokens
 from .evidence import Evidence
 from .signs import Sign
 
@@ -125,12 +126,8 @@ def _by_manifests(files: Collection[str], selecting: Collection[str]) -> _Found:
         for file in files
         if file.endswith("/Cargo.toml") and file.removesuffix("Cargo.toml") in folders
     )
-    by_name = defaultdict(list)
-    for file in sorted(
-        {*crates, *(one for one in selecting if one.endswith((".json", "/board.yml")))}
-    ):
-        if "/" in file:
-            by_name[posixpath.basename(file)].append(file)
+    manifests = {*crates, *(file for file in selecting if file.endswith((".json", "/board.yml")))}
+    by_name = grouped(sorted(file for file in manifests if "/" in file), posixpath.basename)
     for file in max(by_name.values(), key=len, default=[]):
         folder, base_name = posixpath.split(file)
         above, name = posixpath.split(folder)

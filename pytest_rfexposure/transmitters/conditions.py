@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 
 from ..text.c_tokens import closers, is_name
-from ..watch.parse.sites import tokens_of
+from ..watch.parse.mentions import tokens_of
 
 #: Takes a flag's name, and whether only its being defined is asked. None if that is not known.
 Lookup = Callable[[str, bool], bool | None]
@@ -16,14 +16,19 @@ _TEST = re.compile(r"(else of )?#(ifdef|ifndef|if) (.*?)(?=, (?:else of )?#if|$)
 
 @lru_cache(maxsize=10_000)
 def _tests(condition: str) -> list[tuple[list[str], bool]]:
-    """Each test of a site's condition, and what it must give."""
+    """Each test of a mention's condition, and what it must give."""
     return [
         (
             tokens_of(text if kind == "if" else f"defined({text})"),
-            bool(is_else) == (kind == "ifndef"),
+            _must_be_true(kind, bool(is_else)),
         )
         for is_else, kind, text in _TEST.findall(condition)
     ]
+
+
+def _must_be_true(kind: str, is_else: bool) -> bool:
+    """What a test must give for its branch to be taken. `#ifndef` and `#else` each turn it over."""
+    return is_else if kind == "ifndef" else not is_else
 
 
 def flags_in(conditions: Iterable[str]) -> Iterator[str]:
@@ -42,7 +47,9 @@ def _value(tokens: Sequence[str], lookup: Lookup) -> bool | None:
     for operator, deciding in (("||", True), ("&&", False)):
         if len(parts := _split(tokens, operator, ends)) > 1:
             values = [_value(part, lookup) for part in parts]
-            return deciding if deciding in values else None if None in values else not deciding
+            if deciding in values:
+                return deciding
+            return None if None in values else not deciding
     match tokens:
         case ["!" | "not", *rest]:
             value = _value(rest, lookup)

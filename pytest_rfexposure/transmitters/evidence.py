@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..text.display import excerpt, printable
-from ..watch.parse.sites import Site
+from ..watch.parse.mentions import Mention
 
 
 class Evidence(NamedTuple):
@@ -14,12 +14,12 @@ class Evidence(NamedTuple):
     line: int
     #: The name that shows it.
     text: str
-    #: What the line stands under, as a site has it.
+    #: What the line stands under, as a mention has it.
     conditions: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, file: str, site: Site, text: str = "") -> Evidence:
-        return cls(file, site.line, excerpt(text or site.name, 60), site.conditions)
+    def of(cls, file: str, mention: Mention, text: str = "") -> Evidence:
+        return cls(file, mention.line, excerpt(text or mention.name, 60), mention.conditions)
 
     @property
     def where(self) -> str:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ..catalogue.chips import Chip, Sdk, chips, sdks
+from ..text.groups import grouped
 from .builds import Build
 from .evidence import Evidence
 from .radios import Asked, FoundRadio
@@ -79,10 +79,12 @@ class RadioFinder:
 
     def _is_a_define_of(self, request: Request, build: Build) -> bool:
         define = build.defines.get(request.place.name)
-        return bool(define) and define is not None and define.evidence[:2] == request.evidence[:2]
+        return define is not None and define.evidence.where == request.evidence.where
 
     def _applies(self, request: Request, build: Build) -> bool:
-        is_overridden = request.place.site.kind == "define" and request.place.name in build.defines
+        is_overridden = (
+            request.place.mention.kind == "define" and request.place.name in build.defines
+        )
         return self._is_a_define_of(request, build) or (
             not is_overridden and self._firmware.is_live(request.evidence, build)
         )
@@ -159,11 +161,8 @@ class RadioFinder:
     def _started(
         self, starts: Sequence[Start], fitted: dict[Chip, Evidence | None], build: Build
     ) -> dict[str, FoundRadio]:
-        by_link = defaultdict(list)
-        for start in starts:
-            by_link[start.rule.link].append(start)
         radios = {}
-        for link, own in by_link.items():
+        for link, own in grouped(starts, lambda start: start.rule.link).items():
             able = _able(fitted, link)
             if not able:
                 assumed = [one.rule.chip for one in own if one.rule.chip]
@@ -200,13 +199,7 @@ class RadioFinder:
             )
             for choices in _OWN_LINKS if is_driven else ():
                 link = next((one for one in choices if one in chip.sends), None)
-                is_second_band = link == "2.4-ghz" and "lora" in chip.sends
-                if (
-                    link
-                    and not is_second_band
-                    and link not in started
-                    and not (link == "lora" and "lorawan" in started)
-                ):
+                if link and _is_a_new_link(link, chip, started):
                     radio = radios.setdefault(link, FoundRadio(link, [], _amplifiers(fitted, link)))
                     radio.chips = {chip: evidence} | radio.chips
                     radio.starts += [evidence] if evidence else []
@@ -228,6 +221,13 @@ class RadioFinder:
         return next(
             (sdk for sdk in known if all(sdk.default(one, radio.link) for one in outputs)), None
         )
+
+
+def _is_a_new_link(link: str, chip: Chip, started: Collection[str]) -> bool:
+    """Whether no started radio has it. A LoRa chip's second band is not taken to be in use."""
+    is_second_band = link == "2.4-ghz" and "lora" in chip.sends
+    is_started = link in started or (link == "lora" and "lorawan" in started)
+    return not is_second_band and not is_started
 
 
 def _processors(signs: Iterable[Sign]) -> list[Sign]:
@@ -295,6 +295,6 @@ def _with_overrides(asked: list[Asked]) -> list[Asked]:
         one
         for one in asked
         if one.is_own
-        or one.request.place.site.kind == "call"
+        or one.request.place.mention.kind == "call"
         or one.request.place.reason.rule not in own
     ]

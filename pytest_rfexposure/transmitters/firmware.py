@@ -167,7 +167,7 @@ class Firmware:
             Evidence(place.file, place.line, place.shown, place.conditions)
             for place in self.inventory.places
             if place.reason.rule in rules
-            and place.site.value[:1] not in (["0"], ["n"], ['"disabled"'])
+            and place.mention.value[:1] not in (["0"], ["n"], ['"disabled"'])
             and (file := self.files.get(place.file))
             and not self._libraries.is_in_one(file)
             and self._libraries.is_built(file)

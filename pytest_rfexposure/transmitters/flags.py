@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..watch.files.index import Index
-from ..watch.parse.sites import Tokens, is_off
+from ..watch.parse.mentions import Tokens, is_off
 from .builds import Build
 from .evidence import Evidence
 from .libraries import Libraries
@@ -39,13 +39,13 @@ class Flags:
                     self._declared.add(name)
                 if file.is_program and not any(file.settings_of(name)):
                     continue
-                for site in file.parsed.mentioning(name):
-                    if (site.kind, site.name) == (
-                        "define",
-                        name,
-                    ) and site.operator != "is undefined":
-                        is_sure = site.operator == "=" and not site.conditions
-                        definition = Definition(Evidence.of(file.name, site), site.value, is_sure)
+                for mention in file.parsed.mentioning(name):
+                    defines_it = mention.kind == "define" and mention.name == name
+                    if defines_it and mention.operator != "is undefined":
+                        is_sure = mention.operator == "=" and not mention.conditions
+                        definition = Definition(
+                            Evidence.of(file.name, mention), mention.value, is_sure
+                        )
                         self.definitions[name].append(definition)
 
     def state(self, build: Build, name: str, only_if_defined: bool) -> bool | None:

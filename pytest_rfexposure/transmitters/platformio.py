@@ -112,8 +112,11 @@ class _Environment:
 @lru_cache(maxsize=5_000)
 def _defines_on(line: str, evidence: Evidence) -> list[tuple[str, Define]]:
     """Most lines are in many environments."""
-    defined = (site for site in flags_in(line, evidence.line) if site.operator == "=")
-    return [(site.name, Define(site.value, evidence._replace(text=site.name))) for site in defined]
+    defined = (mention for mention in flags_in(line, evidence.line) if mention.operator == "=")
+    return [
+        (mention.name, Define(mention.value, evidence._replace(text=mention.name)))
+        for mention in defined
+    ]
 
 
 @lru_cache(maxsize=1_000)

@@ -26,7 +26,7 @@ class Asked(NamedTuple):
     def is_sure(self) -> bool:
         """Whether it surely applies, so that the SDK's default does not."""
         place = self.request.place
-        if place.site.kind == "call" or place.site.function:
+        if place.mention.kind == "call" or place.mention.function:
             return not place.conditions
         is_fragment = _FRAGMENT.fullmatch(place.file) and not _ALWAYS_TAKEN.fullmatch(place.file)
         return self.is_own or not is_fragment

@@ -11,7 +11,7 @@ from ..catalogue.watch_rules import Rank
 from ..text.c_tokens import is_name
 from ..text.words import words
 from ..watch.decide.names import POWER, Names
-from ..watch.parse.sites import ONLY_IF_UNSET, Tokens, has_number, is_off
+from ..watch.parse.mentions import ONLY_IF_UNSET, Tokens, has_number, is_off
 from ..watch.places import Place
 from .builds import Build
 from .evidence import Evidence
@@ -120,37 +120,44 @@ class Requests:
         self._names = names
         self._definitions: dict[str, list[Place]] = defaultdict(list)
         for place in places:
-            if place.site.kind in ("define", "assign") and place.site.operator != "has the range":
+            if (
+                place.mention.kind in ("define", "assign")
+                and place.mention.operator != "has the range"
+            ):
                 self._definitions[place.name].append(place)
         self.found = [request for place in places if (request := self._request(place))]
         used = {name for one in self.found if not one.is_loose for name in self._feeding(one.place)}
         self.found = [one for one in self.found if not (one.is_loose and one.place.name in used)]
 
     def _request(self, place: Place) -> Request | None:
-        site, reason, setter = place.site, place.reason, place.reason.setter
-        if site.operator == "has the range" or site.kind in ("step", "return"):
+        mention, reason, setter = place.mention, place.reason, place.reason.setter
+        if mention.operator == "has the range" or mention.kind in ("step", "return"):
             return None
         if setter and setter.radio:
-            is_switched_off = not setter.unit and site.kind == "define" and is_off(site.value)
+            is_switched_off = not setter.unit and mention.kind == "define" and is_off(mention.value)
             return None if is_switched_off else Request(place, _BY_RULE[setter.radio])
-        if site.kind != "define" and (link := _link_of_constant(site.parts)):
+        if mention.kind != "define" and (link := _link_of_constant(mention.parts)):
             return Request(place, link)
         rule = self._names.rules.by_id.get(reason.rule)
-        is_a_level = reason.is_level and self._names.subject(site.name) == POWER
+        is_a_level = reason.is_level and self._names.subject(mention.name) == POWER
         if not rule or rule.step == "follow" or not is_a_level or reason.rank < Rank.SURE:
             return None
-        if setter and setter.kind == "name" and site.kind == "define":
+        if setter and setter.kind == "name" and mention.kind == "define":
             return None  # a vendor's setting that is no level of a radio
-        around = (site.name, *site.path, *place.conditions[-1:], place.function, place.file)
-        is_loose = site.kind in ("define", "key") or (site.kind == "assign" and not site.function)
-        is_a_level = has_number(site.value) and _NO_LEVELS.isdisjoint(words(site.name))
+        around = (mention.name, *mention.path, *place.conditions[-1:], place.function, place.file)
+        is_loose = mention.kind in ("define", "key") or (
+            mention.kind == "assign" and not mention.function
+        )
+        is_a_level = has_number(mention.value) and _NO_LEVELS.isdisjoint(words(mention.name))
         if is_loose and (reason.rank < Rank.STRONG or not is_a_level):
             return None
         return Request(place, links_named_in(*around), is_loose)
 
     def _feeding(self, place: Place, depth: int = _DEEPEST) -> Iterator[str]:
         """The constants in its value, and those in theirs."""
-        for name in (one for part in place.site.parts for one in part if one.isupper() and depth):
+        for name in (
+            one for part in place.mention.parts for one in part if one.isupper() and depth
+        ):
             yield name
             for definition in self._definitions.get(name, ())[:3]:
                 yield from self._feeding(definition, depth // 2)
@@ -165,21 +172,21 @@ class Requests:
                 if dbm is None
                 else [Level(dbm, request.evidence, setter.pattern, "dBm", place=place)]
             )
-        site = place.site
-        if site.kind == "call":
-            positions = place.reason.positions or range(len(site.parts))
+        mention = place.mention
+        if mention.kind == "call":
+            positions = place.reason.positions or range(len(mention.parts))
             value = (
-                site.parts[positions[0]]
-                if site.parts and 0 <= positions[0] < len(site.parts)
+                mention.parts[positions[0]]
+                if mention.parts and 0 <= positions[0] < len(mention.parts)
                 else ()
             )
-            if len(site.parts) > 1 and not place.reason.positions and not request.is_known:
+            if len(mention.parts) > 1 and not place.reason.positions and not request.is_known:
                 return None
         else:
-            value = site.value
+            value = mention.value
         # What a function of the project's own counts in is not known. Most count in dBm.
         unit = setter.unit if setter else "dBm" if place.reason.target is None else ""
-        key = "" if site.kind == "call" else place.name
+        key = "" if mention.kind == "call" else place.name
         return self._levels(
             value, Level(0, request.evidence, key, unit, place=place), build, _DEEPEST
         )
@@ -206,26 +213,30 @@ class Requests:
         if define := build.defines.get(name):
             at = user._replace(origin=define.evidence, key=name, place=None)
             return self._levels(define.value, at, build, depth)
-        function = user.place.site.function if user.place else None
+        function = user.place.mention.function if user.place else None
         if function and any(parameter.name == name for parameter in function.parameters):
             return None
         known = [one for one in self._definitions.get(name, ()) if build.has(one.file)]
-        local = [one for one in known if function and one.site.function is function]
-        if not local and any(one.site.kind == "assign" and not _is_constant(one) for one in known):
+        local = [one for one in known if function and one.mention.function is function]
+        if not local and any(
+            one.mention.kind == "assign" and not _is_constant(one) for one in known
+        ):
             return None
         levels: list[Level] = []
         for place in local or _overriding(known):
             evidence = Evidence(place.file, place.line, place.shown, place.conditions)
             at = user._replace(origin=evidence, key=name, place=place)
-            is_given = place.site.operator in ("=", "defaults to")
-            if not is_given or not (found := self._levels(place.site.value, at, build, depth)):
+            is_given = place.mention.operator in ("=", "defaults to")
+            if not is_given or not (found := self._levels(place.mention.value, at, build, depth)):
                 return None
             levels += found
         return levels or None
 
 
 def _is_constant(place: Place) -> bool:
-    return not place.site.function and bool({"const", "constexpr"} & set(place.site.type_words))
+    return not place.mention.function and bool(
+        {"const", "constexpr"} & set(place.mention.type_words)
+    )
 
 
 def _overriding(definitions: list[Place]) -> list[Place]:
@@ -236,7 +247,8 @@ def _overriding(definitions: list[Place]) -> list[Place]:
         if re.search(r"(?:^|/)(?:sdkconfig(?:\.defaults)?|prj\.conf)$", one.file)
     ]
     is_default = (
-        one.site.operator == "defaults to" or ONLY_IF_UNSET in one.conditions for one in definitions
+        one.mention.operator == "defaults to" or ONLY_IF_UNSET in one.conditions
+        for one in definitions
     )
     return [
         one for one, default in zip(definitions, is_default, strict=True) if not (main and default)

@@ -13,8 +13,8 @@ from ..text.languages import without_comments
 from ..text.words import words
 from ..watch.files.index import File, Index
 from ..watch.parse.lines import numbered
+from ..watch.parse.mentions import Mention, Tokens, is_off
 from ..watch.parse.settings_files import SettingsFile
-from ..watch.parse.sites import Site, Tokens, is_off
 from .evidence import Doubt, Evidence
 from .libraries import Libraries
 from .marks import chips_in, unknown_mark_in
@@ -73,19 +73,18 @@ def _chips_of_define(name: str, text: str) -> list[Chip]:
         return []
     found, others = chips_in(name, name.startswith(("BOARD_", "CONFIG_BOARD_")))
     is_a_switch = _FITTED.issuperset(others) and text in ("", "1", "y", "true", "ON")
-    in_name = [
-        chip
-        for chip in found
-        if (
-            _PROCESSOR.match(name)
-            if chip.kind == "mcu"
-            else is_a_switch or chip.kind != "transceiver"
-        )
-    ]
+    in_name = [chip for chip in found if _is_chosen_by(name, chip, is_a_switch)]
     if words(name)[-1:] and words(name)[-1] in SELECTING:
         return [*in_name, *chips_in(text, True)[0]]
     is_a_choice = _FITTED.issuperset(words(name))
     return [*in_name, *(chips_in(text)[0] if is_a_choice else ())]
+
+
+def _is_chosen_by(define: str, chip: Chip, is_a_switch: bool) -> bool:
+    """Whether a define that has the chip in its name says that the chip is fitted."""
+    if chip.kind == "mcu":
+        return bool(_PROCESSOR.match(define))
+    return is_a_switch or chip.kind != "transceiver"
 
 
 def chip_of_platform(platform: str) -> Chip | None:
@@ -99,9 +98,8 @@ class Signs:
         self.found: list[Sign] = []
         self.doubts: list[Doubt] = []
         for file in index.files:
-            if (
-                file.noted or not file.is_program or file.name.endswith(".syscfg")
-            ) and libraries.is_built(file):
+            may_name_one = file.noted or not file.is_program or file.name.endswith(".syscfg")
+            if may_name_one and libraries.is_built(file):
                 self.found += dict.fromkeys(self._of_file(file, libraries.is_in_one(file)))
         self.found += _of_file_names(index.paths)
         self._resolve_own_boards()
@@ -129,10 +127,10 @@ class Signs:
             kinds = ("modem",) if is_library else ("modem", "amplifier")
             if found and not may_be_used and found[0].kind not in kinds:
                 continue
-            for site in _uses(file, name):
-                evidence = Evidence.of(file.name, site, name)
-                if site.kind == "define":
-                    value = [] if site.is_enumerator else site.value
+            for mention in _uses(file, name):
+                evidence = Evidence.of(file.name, mention, name)
+                if mention.kind == "define":
+                    value = [] if mention.is_enumerator else mention.value
                     counting = kinds if is_library else (*kinds, "transceiver")
                     fitted = (one for one in chips_of_define(name, value) if one.kind in counting)
                     yield from (Sign(chip, evidence, False) for chip in fitted)
@@ -156,30 +154,32 @@ class Signs:
         ]
 
 
-def _uses(file: File, name: str) -> Iterator[Site]:
+def _uses(file: File, name: str) -> Iterator[Mention]:
     """Where the name is defined, is called, or is the type of an object that is made."""
     if not any(file.uses(name)):
         return
-    for site in file.parsed.mentioning(name):
-        is_object = site.kind == "assign" and site.type_words[-1:] == (name,)
-        is_made = site.kind == "call" and (
-            site.name == name or (name in site.path and site.name.lower() in _STARTING)
+    for mention in file.parsed.mentioning(name):
+        is_object = mention.kind == "assign" and mention.type_words[-1:] == (name,)
+        is_made = mention.kind == "call" and (
+            mention.name == name or (name in mention.path and mention.name.lower() in _STARTING)
         )
         if (
             is_object
-            or (is_made and not site.is_macro_name)
-            or (site.kind, site.name) == ("define", name)
+            or (is_made and not mention.is_macro_name)
+            or (mention.kind, mention.name) == ("define", name)
         ):
-            yield site
+            yield mention
     if not isinstance(file.parsed, SettingsFile):
         yield from file.parsed.objects_of(name)
 
 
 def _of_settings(file: File) -> Iterator[Sign]:
     parsed = file.parsed
-    sites = parsed.sites if isinstance(parsed, SettingsFile) else parsed.mentioning("compatible")
-    for site in sites:
-        yield from _of_setting(file, site)
+    mentions = (
+        parsed.mentions if isinstance(parsed, SettingsFile) else parsed.mentioning("compatible")
+    )
+    for mention in mentions:
+        yield from _of_setting(file, mention)
     # SysConfig keeps its device in a comment.
     text = file.text if file.kind == "script" else without_comments(file.text, file.language)
     pattern = _INCLUDE if file.kind == "devicetree" else _OPTION
@@ -188,23 +188,25 @@ def _of_settings(file: File) -> Iterator[Sign]:
             yield from _named(name, Evidence(file.name, number, name))
 
 
-def _of_setting(file: File, site: Site) -> Iterator[Sign]:
-    text = "".join(site.value).strip("\"'")
-    last_word = words(site.name)[-1:]
-    if site.kind == "define":
+def _of_setting(file: File, mention: Mention) -> Iterator[Sign]:
+    text = "".join(mention.value).strip("\"'")
+    last_word = words(mention.name)[-1:]
+    if mention.kind == "define":
         is_chosen = bool(last_word) and last_word[0] in SELECTING
-        evidence = Evidence.of(file.name, site, text if is_chosen else site.name)
-        if "build_unflags" not in site.conditions and site.operator == "=":
-            yield from (Sign(chip, evidence) for chip in chips_of_define(site.name, site.value))
+        evidence = Evidence.of(file.name, mention, text if is_chosen else mention.name)
+        if "build_unflags" not in mention.conditions and mention.operator == "=":
+            yield from (
+                Sign(chip, evidence) for chip in chips_of_define(mention.name, mention.value)
+            )
         return
-    is_soc = site.name == "name" and "socs" in site.path
-    is_part = site.name in ("compatible", "UserName") or (
-        site.name == "id" and text.startswith("EFR32")
+    is_soc = mention.name == "name" and "socs" in mention.path
+    is_part = mention.name in ("compatible", "UserName") or (
+        mention.name == "id" and text.startswith("EFR32")
     )
     if is_soc or is_part or (last_word and last_word[0] in SELECTING):
-        evidence = Evidence.of(file.name, site, text)
+        evidence = Evidence.of(file.name, mention, text)
         signs = [sign for name in text.split(",") for sign in _named(name, evidence)]
-        is_a_board = site.name == "board" and file.kind == "ini" and "$" not in text
+        is_a_board = mention.name == "board" and file.kind == "ini" and "$" not in text
         yield from signs
         if is_a_board and not any(sign.chip and sign.chip.kind == "mcu" for sign in signs):
             yield Sign(None, evidence)

@@ -14,7 +14,7 @@ from ..text.languages import without_comments
 from ..watch.files.index import File, Index
 from ..watch.parse.code import Code
 from ..watch.parse.lines import numbered
-from ..watch.parse.sites import is_off
+from ..watch.parse.mentions import is_off
 from .evidence import Evidence
 from .libraries import Libraries
 
@@ -88,32 +88,31 @@ def _calls(file: File) -> Iterator[Start]:
             if "*" in rule.pattern
             else []
         )
-        if (
-            rule.receiver or rule.pattern
-        ) in noted and b" %s " % rule.pattern.encode() in file.words:
+        has_the_word = b" %s " % rule.pattern.encode() in file.words
+        if (rule.receiver or rule.pattern) in noted and has_the_word:
             names = [rule.pattern]
         if names == ["new"] and isinstance(file.parsed, Code):
             made = file.parsed.objects_of(rule.receiver)
             yield from (
-                Start(rule, Evidence.of(file.name, site, f"{rule.receiver}::new()"))
-                for site in made
+                Start(rule, Evidence.of(file.name, mention, f"{rule.receiver}::new()"))
+                for mention in made
             )
         for name in (one for one in names if any(file.uses(one, r"\s*\("))):
-            for site in file.parsed.mentioning(name):
-                is_its = not rule.receiver or site.path[-1:] == (rule.receiver,)
-                is_run = site.function or file.kind == "python"
-                if site.kind == "call" and site.name == name and is_its and is_run:
+            for mention in file.parsed.mentioning(name):
+                is_its = not rule.receiver or mention.path[-1:] == (rule.receiver,)
+                is_run = mention.function or file.kind == "python"
+                if mention.kind == "call" and mention.name == name and is_its and is_run:
                     text = ".".join(filter(None, (rule.receiver, name)))
-                    yield Start(rule, Evidence.of(file.name, site, f"{text}()"))
+                    yield Start(rule, Evidence.of(file.name, mention, f"{text}()"))
 
 
 def _switches(file: File) -> Iterator[Start]:
     for rule in start_rules():
         if rule.kind == "switches" and rule.pattern in file.noted:
-            for site in file.parsed.mentioning(rule.pattern):
-                is_given = site.operator in ("=", "defaults to") and not is_off(site.value)
-                if (site.kind, site.name) == ("define", rule.pattern) and is_given:
-                    yield Start(rule, Evidence.of(file.name, site))
+            for mention in file.parsed.mentioning(rule.pattern):
+                is_given = mention.operator in ("=", "defaults to") and not is_off(mention.value)
+                if (mention.kind, mention.name) == ("define", rule.pattern) and is_given:
+                    yield Start(rule, Evidence.of(file.name, mention))
 
 
 def _uses(file: File) -> Iterator[Start]:

@@ -12,7 +12,7 @@ from ..watch.decide.decisions import Reason
 from ..watch.decide.word_search import WordSearch
 from ..watch.differences import HAS, STARTS
 from ..watch.files.index import Progress
-from ..watch.parse.sites import Site
+from ..watch.parse.mentions import Mention
 from ..watch.places import Place
 from . import conditions, starts
 from .builds import Build
@@ -42,9 +42,11 @@ def survey(watch: Watch, progress: Progress | None = None, with_ignored: bool = 
 
 
 def place_at(evidence: Evidence, text: str, reason: Reason, is_anywhere: bool = False) -> Place:
-    site = Site("line", evidence.text, [[text]], evidence.line)
+    mention = Mention("line", evidence.text, [[text]], evidence.line)
     kept = () if is_anywhere else evidence.conditions
-    return Place(evidence.file, evidence.line, evidence.text, text, kept, reason, site, is_anywhere)
+    return Place(
+        evidence.file, evidence.line, evidence.text, text, kept, reason, mention, is_anywhere
+    )
 
 
 def _chips(firmware: Firmware) -> Iterator[Place]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..errors import Location
 from ..rules.rule import UNVERIFIED
+from ..text.groups import grouped
 
 APPROVED = "The changes were recorded as approved."
 Severity = tuple[bool, float, float]
@@ -24,6 +25,16 @@ def severity_of(
     if headroom_db is None:
         return not passed, -math.inf if passed else math.inf, 0.0
     return not passed, (margin_db or 0.0) - headroom_db, unrounded or 0.0
+
+
+def unverified_in(notes: Iterable[str]) -> list[str]:
+    """The figures that the notes mark as not compared with their source."""
+    return [note.removeprefix(UNVERIFIED) for note in notes if note.startswith(UNVERIFIED)]
+
+
+def others_in(notes: Iterable[str]) -> list[str]:
+    """The notes that are not about an unverified figure."""
+    return [note for note in notes if not note.startswith(UNVERIFIED)]
 
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)
@@ -52,11 +63,11 @@ class Outcome:
     @property
     def unverified(self) -> list[str]:
         """The figures that it rests on which have not been compared with their source."""
-        return [note.removeprefix(UNVERIFIED) for note in self.notes if note.startswith(UNVERIFIED)]
+        return unverified_in(self.notes)
 
     @property
     def other_notes(self) -> list[str]:
-        return [note for note in self.notes if not note.startswith(UNVERIFIED)]
+        return others_in(self.notes)
 
     @property
     def severity(self) -> Severity:
@@ -192,7 +203,4 @@ class ExposureOutcome(CeilingOutcome):
 
 def per_variant(outcomes: Iterable[Outcome]) -> dict[tuple[str, str | None], list[Outcome]]:
     """By file and variant. A family's baseline and watch, and a lone device's all, have None."""
-    found: dict[tuple[str, str | None], list[Outcome]] = {}
-    for one in outcomes:
-        found.setdefault((one.file, one.variant), []).append(one)
-    return found
+    return grouped(outcomes, lambda outcome: (outcome.file, outcome.variant))

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from ..rules.rule import UNVERIFIED
-from .outcomes import Outcome, Severity, severity_of
+from .outcomes import Outcome, Severity, others_in, severity_of, unverified_in
 
 
 class Result(NamedTuple):
@@ -77,11 +76,11 @@ class Result(NamedTuple):
 
     @property
     def unverified(self) -> list[str]:
-        return [note.removeprefix(UNVERIFIED) for note in self.notes if note.startswith(UNVERIFIED)]
+        return unverified_in(self.notes)
 
     @property
     def other_notes(self) -> list[str]:
-        return [note for note in self.notes if not note.startswith(UNVERIFIED)]
+        return others_in(self.notes)
 
     @property
     def severity(self) -> Severity:

@@ -9,6 +9,7 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from ..text.display import printable
+from ..text.groups import grouped
 from ..text.languages import without_template_suffix
 from .places import Place
 
@@ -139,9 +140,7 @@ def _of_file(
     gone = list(unmatched.elements())
     pairs: list[Difference] = []
     for likeness in _LIKENESSES:
-        waiting: dict[str, list[str]] = {}
-        for text in reversed(gone):
-            waiting.setdefault(likeness(text), []).append(text)
+        waiting = grouped(reversed(gone), likeness)
         rest = []
         for place in new:
             if alike := waiting.get(likeness(place.locked)):

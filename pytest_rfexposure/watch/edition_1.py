@@ -17,7 +17,7 @@ from ..text.c_tokens import is_name
 from ..text.languages import Language
 from ..text.words import words
 from .decide import file_rules
-from .decide.candidates import has_call_with, sites_mentioning
+from .decide.candidates import has_call_with, mentions_of
 from .decide.decisions import Candidate, Decision, Reason
 from .decide.judge import Judge
 from .decide.matches import is_call_of, is_only_a_level, sets
@@ -26,7 +26,7 @@ from .decide.names import POWER, Meaning, Names
 from .decide.word_search import name_at
 from .files.contents import PROGRAMS
 from .files.index import File
-from .parse.sites import Site, has_number, is_boolean, is_cap, is_string, tokens_of
+from .parse.mentions import Mention, has_number, is_boolean, is_cap, is_string, tokens_of
 
 #: The lists that later editions have dropped, or have taken words from.
 _NO_LEVEL = """pin pins gpio gpios ramp mask msk pos shift bit bits addr address reg register opcode
@@ -129,16 +129,16 @@ class Edition1Names(Names):
     def is_level_name(self, string: str) -> bool:
         return False
 
-    def is_surely_a_level(self, site: Site, positions: object, is_level: bool) -> bool:
+    def is_surely_a_level(self, mention: Mention, positions: object, is_level: bool) -> bool:
         return False
 
     def holds_a_copy(self, owner: str, wanted_owner: str) -> bool:
-        return self.has(owner, "telling")
+        return self.has(owner, "reporting")
 
     def may_take_a_power(self, function: str) -> bool:
-        return not self.is_getter(function) and not self.has(function, "never", "telling")
+        return not self.is_getter(function) and not self.has(function, "never", "reporting")
 
-    def telling_among(self, vocabulary: bytes, with_ignored: bool) -> set[str]:
+    def matchable_among(self, vocabulary: bytes, with_ignored: bool) -> set[str]:
         listed = (*self.plain_parts, *(f"CONFIG_{name}" for name in self.listed))
         stems = {*_STEMS.split(), *(max(re.split(r"\W", part), key=len).lower() for part in listed)}
         lower = vocabulary.lower()
@@ -254,11 +254,11 @@ class Edition1Judge(Judge):
         """It also wrote `##` as two tokens."""
         return _SECRET.sub(r"\1***", re.sub(r"(?<= )##(?= )", "# #", text))
 
-    def candidates(self, file: File) -> Iterable[Site]:
-        worth = [name for name in file.telling if self._is_worth_parsing_for(name, file)]
+    def candidates(self, file: File) -> Iterable[Mention]:
+        worth = [name for name in file.matchable if self._is_worth_parsing_for(name, file)]
         if worth and file.kind == "devicetree":
             worth += ("status", "compatible", "output")
-        return sites_mentioning(file, worth)
+        return mentions_of(file, worth)
 
     def _is_worth_parsing_for(self, name: str, file: File) -> bool:
         names, setters = self.names, self.rules.setters(name)
@@ -280,16 +280,16 @@ class Edition1Judge(Judge):
             file.is_radio or names.is_radio(line) or names.looks_like_region(line) for line in lines
         )
 
-    def decide(self, site: Site, file: File) -> Decision | None:
-        candidate = Candidate(site, file, self.names)
-        if site.kind == "call":
+    def decide(self, mention: Mention, file: File) -> Decision | None:
+        candidate = Candidate(mention, file, self.names)
+        if mention.kind == "call":
             reason = _of_call(candidate) or _of_level(candidate)
-        elif site.kind == "return":
+        elif mention.kind == "return":
             reason = _of_return(candidate)
-        elif site.kind == "line":
+        elif mention.kind == "line":
             reason = _by_name(candidate) if _is_sure_line(candidate) else None
         else:
-            reason = None if site.kind in ("signature", "type") else _of_value(candidate)
+            reason = None if mention.kind in ("signature", "type") else _of_value(candidate)
         return Decision(reason) if reason else None
 
 
@@ -298,12 +298,14 @@ def _reason(why: str) -> Reason:
 
 
 def _by_name(candidate: Candidate) -> Reason:
-    site, _, names = candidate
-    return sets(site.name, names, next(iter(names.rules.setters(site.name, "name")), _BY_WORDS))
+    mention, _, names = candidate
+    return sets(
+        mention.name, names, next(iter(names.rules.setters(mention.name, "name")), _BY_WORDS)
+    )
 
 
 def _is_sure_line(candidate: Candidate) -> bool:
-    name, names = candidate.site.name, candidate.names
+    name, names = candidate.mention.name, candidate.names
     is_plain_word = name.isalpha() and name.islower() and len(words(name)) == 1
     is_call = any(not one.needs and not one.receiver for one in names.rules.setters(name, "call"))
     is_known = names.rank(name) >= Rank.WEAK or is_call
@@ -311,99 +313,107 @@ def _is_sure_line(candidate: Candidate) -> bool:
 
 
 def _of_value(candidate: Candidate) -> Reason | None:
-    site, _, names = candidate
+    mention, _, names = candidate
     if _is_no_value(candidate) or _is_code(candidate):
         return None
-    if names.is_listed(site.name):
+    if names.is_listed(mention.name):
         return Reason(_LISTED.id, "it is listed in `names`")
     if _is_reading(candidate) or _is_copy(candidate):
         return None
     if _counts(candidate):
         return None if _is_idle_local(candidate) else _by_name(candidate)
-    return _of_level(candidate) if site.kind == "assign" else None
+    return _of_level(candidate) if mention.kind == "assign" else None
 
 
 def _counts(candidate: Candidate) -> bool:
-    site, file, names = candidate
-    rank, owner = names.rank(site.name), candidate.owner
+    mention, file, names = candidate
+    rank, owner = names.rank(mention.name), candidate.owner
     if rank == Rank.SURE:
-        is_part = names.is_switch(site.name) and not names.rules.setters(site.name)
+        is_part = names.is_switch(mention.name) and not names.rules.setters(mention.name)
         is_pin = (
-            is_part and site.kind == "define" and words(site.name)[-1] in names.lists["pin_name"]
+            is_part
+            and mention.kind == "define"
+            and words(mention.name)[-1] in names.lists["pin_name"]
         )
-        return not (is_pin and _PIN.fullmatch("".join(site.value).strip("()")))
-    if rank == Rank.WEAK and not (site.function and names.has(site.name, "region")):
-        is_share = re.fullmatch(r"\{?(0\.\d+|1\.0+)f?\}?", "".join(site.value[:4]))
+        return not (is_pin and _PIN.fullmatch("".join(mention.value).strip("()")))
+    if rank == Rank.WEAK and not (mention.function and names.has(mention.name, "region")):
+        is_share = re.fullmatch(r"\{?(0\.\d+|1\.0+)f?\}?", "".join(mention.value[:4]))
         return not (names.has(owner, "never") or ((is_share or file.is_test) and not file.is_radio))
-    if file.kind == "devicetree" and site.name in _NODE_PROPERTIES:
+    if file.kind == "devicetree" and mention.name in _NODE_PROPERTIES:
         return names.is_switch(owner)
     if rank == Rank.NONE:
-        is_keyed = file.kind in ("json", "yaml") and not names.has(site.name, "never")
-        is_under = is_keyed and any(names.rank(parent) == Rank.SURE for parent in site.path[-2:])
-        return (is_under and has_number(site.value)) or (
-            site.name == "gain" and names.is_switch(owner)
+        is_keyed = file.kind in ("json", "yaml") and not names.has(mention.name, "never")
+        is_under = is_keyed and any(names.rank(parent) == Rank.SURE for parent in mention.path[-2:])
+        return (is_under and has_number(mention.value)) or (
+            mention.name == "gain" and names.is_switch(owner)
         )
-    if names.has(site.name, "region"):
-        return names.looks_like_region(site.value) or names.is_radio([owner])
-    is_switch = is_boolean(site.value) or (site.name == "POWER" and bool(site.path))
-    if is_switch or names.has(owner, "never") or len(words(site.name)) > 2:
+    if names.has(mention.name, "region"):
+        return names.looks_like_region(mention.value) or names.is_radio([owner])
+    is_switch = is_boolean(mention.value) or (mention.name == "POWER" and bool(mention.path))
+    if is_switch or names.has(owner, "never") or len(words(mention.name)) > 2:
         return False
-    is_setting = (site.kind != "assign" or not site.function) and len(words(site.name)) == 1
-    return names.is_radio([owner]) or (is_setting and file.is_radio and has_number(site.value))
+    is_setting = (mention.kind != "assign" or not mention.function) and len(
+        words(mention.name)
+    ) == 1
+    return names.is_radio([owner]) or (is_setting and file.is_radio and has_number(mention.value))
 
 
 def _is_no_value(candidate: Candidate) -> bool:
-    site, file, names = candidate
-    value = site.value
+    mention, file, names = candidate
+    value = mention.value
     is_text = len(value) == 1 and is_string(value[0]) and not has_number(value)
     return (
-        (is_text and bool(names.rank(value[0][1:-1])) and names.subject(site.name) == POWER)
-        or (site.kind == "assign" and "".join(value).strip("{}") in ("nullptr", "NULL", "None"))
-        or (value == ["n"] and any(setter.choice for setter in names.rules.setters(site.name)))
-        or (site.kind == "key" and any(is_string(one) and " " in one.strip() for one in value))
+        (is_text and bool(names.rank(value[0][1:-1])) and names.subject(mention.name) == POWER)
+        or (mention.kind == "assign" and "".join(value).strip("{}") in ("nullptr", "NULL", "None"))
+        or (value == ["n"] and any(setter.choice for setter in names.rules.setters(mention.name)))
+        or (mention.kind == "key" and any(is_string(one) and " " in one.strip() for one in value))
         or (file.kind == "yaml" and len(value) > 2 and all(map(is_name, value[:3])))
     )
 
 
 def _is_code(candidate: Candidate) -> bool:
-    site, file, names = candidate
-    is_known = names.is_listed(site.name) or names.rules.setters(site.name, "name")
-    if site.kind != "define" or file.kind not in ("c", "rust") or is_known:
+    mention, file, names = candidate
+    is_known = names.is_listed(mention.name) or names.rules.setters(mention.name, "name")
+    if mention.kind != "define" or file.kind not in ("c", "rust") or is_known:
         return False
-    own_words = words(site.name)
+    own_words = words(mention.name)
     is_limit = not {"max", "maximum", "default", "limit"}.isdisjoint(own_words)
-    if site.is_enumerator:
+    if mention.is_enumerator:
         is_power = own_words[-1:] in (("power",), ("dbm",)) and "tx" in own_words
-        return site.operator != "=" or not (is_limit or names.is_level(site.name) or is_power)
+        return mention.operator != "=" or not (is_limit or names.is_level(mention.name) or is_power)
     is_field = re.search(r"(?i)reg|bitfield", file.name.rpartition("/")[2].replace("egion", ""))
-    is_coded = any(token[:2] in ("0x", "0b") or token == "<<" for token in site.value)
-    is_request = not site.parameters and names.has(site.name, "request")
+    is_coded = any(token[:2] in ("0x", "0b") or token == "<<" for token in mention.value)
+    is_request = not mention.parameters and names.has(mention.name, "request")
     return bool(is_coded and is_field and not is_limit) or is_request
 
 
 def _is_reading(candidate: Candidate) -> bool:
-    value, names = candidate.site.value, candidate.names
+    value, names = candidate.mention.value, candidate.names
     called = (name for name, after in pairwise(value) if after == "(" and is_name(name))
     reads = (names.rank(name) or "rssi" in words(name) for name in called if names.is_getter(name))
     return any(reads) and not any(token in ("+", "?", "max") for token in value)
 
 
 def _is_copy(candidate: Candidate) -> bool:
-    site, _, names = candidate
-    if site.kind == "key" and site.function:
-        return any(is_name(one) and names.rank(one) and not one.isupper() for one in site.value)
-    owners = site.path if site.kind == "assign" else ()
-    return any(names.has(owner, "telling") or names.is_getter(owner) for owner in owners)
+    mention, _, names = candidate
+    if mention.kind == "key" and mention.function:
+        return any(is_name(one) and names.rank(one) and not one.isupper() for one in mention.value)
+    owners = mention.path if mention.kind == "assign" else ()
+    return any(names.has(owner, "reporting") or names.is_getter(owner) for owner in owners)
 
 
 def _is_idle_local(candidate: Candidate) -> bool:
-    site, file, names = candidate
-    if site.path or not site.function:
+    mention, file, names = candidate
+    if mention.path or not mention.function:
         return False
-    uses = [use for use in file.parsed.mentioning(site.name) if use.function is site.function]
-    if file.kind != "python" and not any(use.name == site.name and use.type_words for use in uses):
+    uses = [use for use in file.parsed.mentioning(mention.name) if use.function is mention.function]
+    if file.kind != "python" and not any(
+        use.name == mention.name and use.type_words for use in uses
+    ):
         return False
-    calls = (use for use in uses if use.kind == "call" and any(site.name in p for p in use.parts))
+    calls = (
+        use for use in uses if use.kind == "call" and any(mention.name in p for p in use.parts)
+    )
     return all(
         names.is_getter(call.name) or "print" in call.name.lower() or call.name.isupper()
         for call in calls
@@ -411,58 +421,63 @@ def _is_idle_local(candidate: Candidate) -> bool:
 
 
 def _of_level(candidate: Candidate) -> Reason | None:
-    site, _, names = candidate
-    if names.is_getter(site.name) or names.has(site.name, "never") or site.name.isupper():
+    mention, _, names = candidate
+    if names.is_getter(mention.name) or names.has(mention.name, "never") or mention.name.isupper():
         return None
-    positions = tuple(n for n, part in enumerate(site.parts) if is_only_a_level(part, names))
+    positions = tuple(n for n, part in enumerate(mention.parts) if is_only_a_level(part, names))
     return _reason("it chooses a power level")._replace(positions=positions) if positions else None
 
 
 def _of_return(candidate: Candidate) -> Reason | None:
-    site, _, names = candidate
-    compared = (name for name in site.guard if is_name(name) and names.rank(name) == Rank.SURE)
-    if is_cap(site) and any(not names.has(name, "region") for name in compared):
+    mention, _, names = candidate
+    compared = (name for name in mention.guard if is_name(name) and names.rank(name) == Rank.SURE)
+    if is_cap(mention) and any(not names.has(name, "region") for name in compared):
         return _reason("it refuses a power beyond a limit")
-    is_constant = any(token[0].isdigit() or token.isupper() for token in site.value)
-    is_limit = {"max", "limit", "default", "cap"} & {*words(site.name)}
+    is_constant = any(token[0].isdigit() or token.isupper() for token in mention.value)
+    is_limit = {"max", "limit", "default", "cap"} & {*words(mention.name)}
     gives_limit = (
-        is_limit and names.rank(site.name) >= Rank.WEAK and not names.has(site.name, "setting")
+        is_limit
+        and names.rank(mention.name) >= Rank.WEAK
+        and not names.has(mention.name, "setting")
     )
-    if is_constant and not is_boolean(site.value) and gives_limit:
-        return _reason(f"it gives {names.subject(site.name)}")
+    if is_constant and not is_boolean(mention.value) and gives_limit:
+        return _reason(f"it gives {names.subject(mention.name)}")
     return None
 
 
 def _of_call(candidate: Candidate) -> Reason | None:
-    site, _, names = candidate
-    if names.is_listed(site.name):
+    mention, _, names = candidate
+    if names.is_listed(mention.name):
         return Reason(_LISTED.id, "it is listed in `names`")
-    for setter in names.rules.setters(site.name, "call"):
+    for setter in names.rules.setters(mention.name, "call"):
         if setter.receiver in ("", candidate.owner) and is_call_of(setter, candidate):
-            positions = setter.positions(len(site.parts))
-            return sets(site.name, names, setter)._replace(positions=positions or None)
-    if names.has(site.name, "writing") and site.parts:
-        for target, part in enumerate(site.parts[:3]):
+            positions = setter.positions(len(mention.parts))
+            return sets(mention.name, names, setter)._replace(positions=positions or None)
+    if names.has(mention.name, "writing") and mention.parts:
+        for target, part in enumerate(mention.parts[:3]):
             for register in (one for one in part[:3] if is_name(one) and names.is_register(one)):
                 return _reason(f"it writes {register}")._replace(target=target)
-        pins = [token for token in site.parts[0] if is_name(token) and names.is_switch(token)]
-        if pins and {"gpio", "digital", "pin", "io"} & {*words(site.name), *words(candidate.owner)}:
-            if {"dir", "direction", "mode", "config", "attenuation"} & {*words(site.name)}:
+        pins = [token for token in mention.parts[0] if is_name(token) and names.is_switch(token)]
+        if pins and {"gpio", "digital", "pin", "io"} & {
+            *words(mention.name),
+            *words(candidate.owner),
+        }:
+            if {"dir", "direction", "mode", "config", "attenuation"} & {*words(mention.name)}:
                 return None
             return _reason(f"it switches {pins[0]}")._replace(is_level=False, target=0)
-    return sets(site.name, names, _BY_WORDS) if _is_setter(candidate) else None
+    return sets(mention.name, names, _BY_WORDS) if _is_setter(candidate) else None
 
 
 def _is_setter(candidate: Candidate) -> bool:
-    site, file, names = candidate
-    rank, has_verb = names.rank(site.name), names.has(site.name, "setting")
-    if names.is_getter(site.name) or names.has(candidate.owner, "never", "telling"):
+    mention, file, names = candidate
+    rank, has_verb = names.rank(mention.name), names.has(mention.name, "setting")
+    if names.is_getter(mention.name) or names.has(candidate.owner, "never", "reporting"):
         return False
     if rank == Rank.SURE:
-        return has_verb or (bool(site.parts) and bool(site.path))
-    if not has_verb or rank == Rank.NONE or any(map(is_boolean, site.parts)):
+        return has_verb or (bool(mention.parts) and bool(mention.path))
+    if not has_verb or rank == Rank.NONE or any(map(is_boolean, mention.parts)):
         return False
     is_radios = names.is_radio([candidate.owner])
-    if names.has(site.name, "region") and not names.has(site.name, "power"):
-        return is_radios or any(map(names.looks_like_region, site.parts))
-    return rank == Rank.WEAK or (bool(site.parts) and (is_radios or file.is_radio))
+    if names.has(mention.name, "region") and not names.has(mention.name, "power"):
+        return is_radios or any(map(names.looks_like_region, mention.parts))
+    return rank == Rank.WEAK or (bool(mention.parts) and (is_radios or file.is_radio))

@@ -40,7 +40,7 @@ def explain(watch: Watch, found: Inventory, file: str, line: int) -> list[str]:
 
 
 def _covers(place: Place, file: str, line: int) -> bool:
-    last = max(place.site.row_lines, default=0) if place.line == place.site.line else 0
+    last = max(place.mention.row_lines, default=0) if place.line == place.mention.line else 0
     return place.file == file and place.line <= line <= max(place.line, last)
 
 
@@ -71,8 +71,12 @@ def _unmatched(found: Inventory, name: str, line: int) -> Iterator[str]:
         if line > len(lines):
             raise InputError(f"{name} has only {counted(len(lines), 'line')}. Name one of them")
         names = [word for word in re.findall(r"\w+", lines[line - 1]) if is_name(word)]
-        sites = [site for word in names for site in file.parsed.mentioning(word)]
-        own = [site.name for site in sites if site.line == line and site.kind != "signature"]
+        mentions = [mention for word in names for mention in file.parsed.mentioning(word)]
+        own = [
+            mention.name
+            for mention in mentions
+            if mention.line == line and mention.kind != "signature"
+        ]
         if not own:
             yield "It is not watched: it is blank, a comment, disabled code, or gives no value."
             return

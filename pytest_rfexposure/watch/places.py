@@ -1,4 +1,4 @@
-"""A place, and how a site is written as one: the same whatever its spacing, and with no secret."""
+"""Write a mention as a place: the same whatever its spacing, and with no secret."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ..text.display import excerpt, printable
 from .decide.decisions import Reason
 from .decide.judge import Judge
 from .files.index import File
-from .parse.sites import Site, Tokens, is_string, items, spelled
+from .parse.mentions import Mention, Tokens, is_string, items, spelled
 
 #: With its quotes and indent, a place's line in the lock file is within 100 characters.
 _WIDTH = 92
@@ -22,7 +22,7 @@ _FIGURE = re.compile(r"(?i)[-+]?[\d.]{0,5} ?(dbm?|mw)?")
 
 
 class Held(NamedTuple):
-    """Why a site is watched."""
+    """Why a mention is watched."""
 
     file: File
     reason: Reason
@@ -38,7 +38,7 @@ class Place(NamedTuple):
     text: str
     conditions: tuple[str, ...]
     reason: Reason
-    site: Site
+    mention: Mention
     #: It is a fact of the whole firmware, and it is no change if another line comes to show it.
     is_anywhere: bool = False
 
@@ -48,7 +48,7 @@ class Place(NamedTuple):
 
     @property
     def function(self) -> str:
-        return self.site.function.name if self.site.function else ""
+        return self.mention.function.name if self.mention.function else ""
 
     @property
     def locked(self) -> str:
@@ -62,67 +62,75 @@ class Place(NamedTuple):
 
 
 class Recorder:
-    """Writes sites as places."""
+    """Writes mentions as places."""
 
     def __init__(self, judge: Judge) -> None:
         self._judge = judge
 
-    def places(self, site: Site, held: Held) -> Iterator[Place]:
+    def places(self, mention: Mention, held: Held) -> Iterator[Place]:
         """One place; or for a table of rows, one for each."""
         masked, reason = self._judge.masked, held.reason
-        conditions = tuple(masked(condition) for condition in site.conditions if condition)
+        conditions = tuple(masked(condition) for condition in mention.conditions if condition)
         is_flag = reason.rule.startswith("flag-")
-        has_text = any(is_string(one) and not self._is_safe(one) for one in site.value)
-        own_name = "" if is_flag or has_text else site.name
-        for text, line in self._texts(site, reason, held.column):
+        has_text = any(is_string(one) and not self._is_safe(one) for one in mention.value)
+        own_name = "" if is_flag or has_text else mention.name
+        for text, line in self._texts(mention, reason, held.column):
             yield Place(
-                held.file.name, line, site.name, masked(text, own_name), conditions, reason, site
+                held.file.name,
+                line,
+                mention.name,
+                masked(text, own_name),
+                conditions,
+                reason,
+                mention,
             )
 
-    def _texts(self, site: Site, reason: Reason, column: int | None) -> Iterator[tuple[str, int]]:
+    def _texts(
+        self, mention: Mention, reason: Reason, column: int | None
+    ) -> Iterator[tuple[str, int]]:
         if reason.cells:
             for register, value, line in reason.cells:
-                yield f"{site.name}[{register}] = {self._shown(value)}", line
-        elif site.row_lines and site.kind != "call" and not reason.instead:
-            yield from self._table(site, column)
+                yield f"{mention.name}[{register}] = {self._shown(value)}", line
+        elif mention.row_lines and mention.kind != "call" and not reason.instead:
+            yield from self._table(mention, column)
         else:
-            yield self._text(site, reason), site.line
+            yield self._text(mention, reason), mention.line
 
-    def _text(self, site: Site, reason: Reason) -> str:
+    def _text(self, mention: Mention, reason: Reason) -> str:
         if reason.instead:
-            return f"{site.name} {reason.instead}"
-        if site.kind == "call":
-            return self._call(site, reason)
-        if site.kind == "line":
-            return spelled(site.value)
-        if site.kind == "step":
-            return self._shown(site.value)
-        if site.kind == "return":
-            return f"{site.name}() returns {self._shown(site.value)}".strip()
-        is_assignment = site.kind == "assign"
-        name = ".".join((*site.path[-1:], site.name)) if is_assignment else site.name
-        is_among_others = is_assignment and len(site.value) > 1
-        value = self._shown(site.value) if is_among_others else spelled(site.value)
-        return f"{name} {site.operator} {value}".removesuffix("= ").strip()
+            return f"{mention.name} {reason.instead}"
+        if mention.kind == "call":
+            return self._call(mention, reason)
+        if mention.kind == "line":
+            return spelled(mention.value)
+        if mention.kind == "step":
+            return self._shown(mention.value)
+        if mention.kind == "return":
+            return f"{mention.name}() returns {self._shown(mention.value)}".strip()
+        is_assignment = mention.kind == "assign"
+        name = ".".join((*mention.path[-1:], mention.name)) if is_assignment else mention.name
+        is_among_others = is_assignment and len(mention.value) > 1
+        value = self._shown(mention.value) if is_among_others else spelled(mention.value)
+        return f"{name} {mention.operator} {value}".removesuffix("= ").strip()
 
-    def _call(self, site: Site, reason: Reason) -> str:
+    def _call(self, mention: Mention, reason: Reason) -> str:
         """With `_` for each argument that does not count."""
-        positions = set(range(len(site.parts)) if reason.positions is None else reason.positions)
+        positions = set(range(len(mention.parts)) if reason.positions is None else reason.positions)
         if reason.rule == "column-of-a-macro":  # the first column tells the rows apart
             positions.add(0)
-        show = self._shown if len(site.parts) > 1 else spelled
-        counted = site.parts[: max(positions, default=-1) + 1]
+        show = self._shown if len(mention.parts) > 1 else spelled
+        counted = mention.parts[: max(positions, default=-1) + 1]
         arguments = (show(part) if n in positions else "_" for n, part in enumerate(counted))
-        return f"{site.name}({', '.join(arguments)})"
+        return f"{mention.name}({', '.join(arguments)})"
 
-    def _table(self, site: Site, column: int | None) -> Iterator[tuple[str, int]]:
-        rows = items(site.value)
+    def _table(self, mention: Mention, column: int | None) -> Iterator[tuple[str, int]]:
+        rows = items(mention.value)
         if len(rows) > _MOST_ROWS or not all(map(_is_row, rows)):
-            yield f"{site.name} = {self._shown(_narrowed(site.value, column))}", site.line
+            yield f"{mention.name} = {self._shown(_narrowed(mention.value, column))}", mention.line
             return
-        yield f"{site.name} has {len(rows)} rows", site.line
-        for number, (row, line) in enumerate(zip(rows, site.row_lines, strict=False)):
-            yield f"{site.name}[{number}] = {self._shown(_narrowed(row, column))}", line
+        yield f"{mention.name} has {len(rows)} rows", mention.line
+        for number, (row, line) in enumerate(zip(rows, mention.row_lines, strict=False)):
+            yield f"{mention.name}[{number}] = {self._shown(_narrowed(row, column))}", line
 
     def _shown(self, tokens: Tokens) -> str:
         """Among other values, a string may be a password, so it is written `"*"`."""
@@ -147,7 +155,7 @@ def in_order(places: Iterable[Place]) -> list[Place]:
     """By file and line. Where a list has a key in each of its entries, they are numbered."""
     # A line of some other text is one place, however many names it has.
     unique = {
-        (place.file, place.line, place.text, place.site.kind == "line" or place.site): place
+        (place.file, place.line, place.text, place.mention.kind == "line" or place.mention): place
         for place in places
     }
     found = sorted(unique.values(), key=lambda place: (place.file, place.line))
@@ -161,9 +169,9 @@ def in_order(places: Iterable[Place]) -> list[Place]:
 
 
 def _is_in_an_entry(place: Place) -> bool:
-    if not place.conditions or place.site.function:
+    if not place.conditions or place.mention.function:
         return False
-    return place.site.kind == "key" or place.conditions[-1].startswith("in ")
+    return place.mention.kind == "key" or place.conditions[-1].startswith("in ")
 
 
 def _is_row(tokens: Tokens) -> bool:
@@ -178,16 +186,16 @@ def _narrowed(row: Tokens, column: int | None) -> Tokens:
     return ["{", *("_", ",") * column, *cells[column], "}"]
 
 
-def counted_values(site: Site, reason: Reason, column: int | None) -> Sequence[Tokens]:
-    """The parts of a site that hold the power."""
+def counted_values(mention: Mention, reason: Reason, column: int | None) -> Sequence[Tokens]:
+    """The parts of a mention that hold the power."""
     if reason.cells or reason.instead:
         return [cell.value for cell in reason.cells]
-    if site.kind == "call" and reason.positions is not None:
-        return [site.parts[n] for n in reason.positions if 0 <= n < len(site.parts)]
-    if site.kind == "call" and reason.target is not None:
-        return site.parts[reason.target + 1 :]
-    if site.row_lines and column is not None:
-        rows = items(site.value)
+    if mention.kind == "call" and reason.positions is not None:
+        return [mention.parts[n] for n in reason.positions if 0 <= n < len(mention.parts)]
+    if mention.kind == "call" and reason.target is not None:
+        return mention.parts[reason.target + 1 :]
+    if mention.row_lines and column is not None:
+        rows = items(mention.value)
         is_table = all(map(_is_row, rows))
-        return [_narrowed(row, column) for row in (rows if is_table else [site.value])]
-    return site.parts
+        return [_narrowed(row, column) for row in (rows if is_table else [mention.value])]
+    return mention.parts

@@ -15,7 +15,7 @@ from .follow.feeds import Feed
 from .follow.follower import Follower, Trail
 from .follow.sameness import Search
 from .parse.code import Code
-from .parse.sites import Function, Site
+from .parse.mentions import Function, Mention
 from .places import Held, Place, Recorder, in_order
 
 
@@ -34,7 +34,7 @@ class Scan:
         self._follower = Follower(index, judge.names)
         self._recorder = Recorder(judge)
         self._functions: dict[Function, File] = {}
-        self._ignored: dict[Site, tuple[Held, WatchRule]] = {}
+        self._ignored: dict[Mention, tuple[Held, WatchRule]] = {}
 
     def places(self, progress: Progress | None = None) -> list[Place]:
         files, tell = self._index.files, progress or (lambda done, total: None)
@@ -54,7 +54,7 @@ class Scan:
             self._take_bodies()
         tell(1, 1)
         held = self._follower.held.items()
-        found = [place for site, one in held for place in self._recorder.places(site, one)]
+        found = [place for mention, one in held for place in self._recorder.places(mention, one)]
         found += (self._whole_file(*known) for known in self._index.known_by_name.items())
         if "chosen-file" in self._judge.rules:
             found += list(chosen_files(found, self._index, self._names))
@@ -63,52 +63,58 @@ class Scan:
     def ignored(self) -> list[Ignored]:
         """After `places`. All of them only if the judge is thorough."""
         found = [
-            Ignored(next(self._recorder.places(site, held)), rule)
-            for site, (held, rule) in self._ignored.items()
-            if site not in self._follower.held
+            Ignored(next(self._recorder.places(mention, held)), rule)
+            for mention, (held, rule) in self._ignored.items()
+            if mention not in self._follower.held
         ]
         unique = {(one.place.file, one.place.line, one.place.name): one for one in found}
         return [unique[key] for key in sorted(unique)]
 
     def _match(self, file: File, file_ignore: WatchRule | None) -> None:
         file.is_radio = self._judge.is_radios(file)
-        for site in self._judge.candidates(file):
+        for mention in self._judge.candidates(file):
             if not file_ignore:
-                self._note_declared_powers(site, file)
-            if decision := self._judge.decide(site, file):
-                self._take(site, file, decision.reason, file_ignore or decision.ignored_by)
+                self._note_declared_powers(mention, file)
+            if decision := self._judge.decide(mention, file):
+                self._take(mention, file, decision.reason, file_ignore or decision.ignored_by)
         for rule in self._judge.commands_in(file):
             reason = Reason(rule.id, "it is a command that sets the power or the region")
-            for site in file.parsed.commands(rule.pattern):
-                self._take(site, file, reason, file_ignore)
+            for mention in file.parsed.commands(rule.pattern):
+                self._take(mention, file, reason, file_ignore)
 
-    def _take(self, site: Site, file: File, reason: Reason, ignored_by: WatchRule | None) -> None:
+    def _take(
+        self, mention: Mention, file: File, reason: Reason, ignored_by: WatchRule | None
+    ) -> None:
         if ignored_by:
-            self._ignored[site] = Held(file, reason), ignored_by
+            self._ignored[mention] = Held(file, reason), ignored_by
         else:
             is_sure_level = reason.is_level and (reason.rank > Rank.WEAK or file.is_radio)
             trail = Trail(follows="all" if is_sure_level else "constants")
-            self._follower.take(site, file, reason, trail)
+            self._follower.take(mention, file, reason, trail)
 
-    def _note_declared_powers(self, site: Site, file: File) -> None:
+    def _note_declared_powers(self, mention: Mention, file: File) -> None:
         """A parameter or a field that is called a power makes a place of what is given for it."""
         names, follower = self._names, self._follower
-        if site.kind == "signature" and site.function and site.function.name == site.name:
-            self._functions[site.function] = file
-        for position, (name, is_scalar) in enumerate(site.parameters):
+        if (
+            mention.kind == "signature"
+            and mention.function
+            and mention.function.name == mention.name
+        ):
+            self._functions[mention.function] = file
+        for position, (name, is_scalar) in enumerate(mention.parameters):
             is_sure, is_power = names.rank(name) >= Rank.SURE, names.has(name, "power")
             is_radios = file.is_radio and is_power and bool(names.rank(name))
-            if site.kind == "type":
+            if mention.kind == "type":
                 if is_sure or is_radios:
-                    follower.search(Search(site.name, "type", position=position), Trail(name))
+                    follower.search(Search(mention.name, "type", position=position), Trail(name))
                 continue
-            if site.kind == "signature":
+            if mention.kind == "signature":
                 takes_a_power = is_scalar and is_sure and is_power
             else:
                 is_a_column = is_sure or (is_radios and names.rank(name) > Rank.BARE)
                 takes_a_power = is_a_column and "column-of-a-macro" in self._judge.rules
-            if takes_a_power and names.may_take_a_power(site.name):
-                follower.search_calls(site.name, position, file, Trail(name))
+            if takes_a_power and names.may_take_a_power(mention.name):
+                follower.search_calls(mention.name, position, file, Trail(name))
 
     def _take_bodies(self) -> None:
         follower = self._follower
@@ -128,4 +134,4 @@ class Scan:
         base_name = name.rpartition("/")[2]
         text = f"sha256 {digest_of(self._index.paths[name], name)}"
         reason = Reason(rule.id, "a file of this name holds a radio's calibration or its limits")
-        return Place(name, 1, base_name, text, (), reason, Site("line", base_name, [[text]], 1))
+        return Place(name, 1, base_name, text, (), reason, Mention("line", base_name, [[text]], 1))

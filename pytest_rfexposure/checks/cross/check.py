@@ -11,6 +11,7 @@ from ...draft.toml import inline
 from ...errors import Location
 from ...model import Device, Watch
 from ...text.display import counted, listed, log_safe, printable
+from ...text.groups import grouped
 from ...transmitters.builds import Build
 from ...transmitters.evidence import Evidence
 from ...transmitters.firmware import Firmware
@@ -115,12 +116,7 @@ class CrossCheck:
 
     def _fixes(self) -> Iterator[Fix]:
         """One for each radio that is missing, and one for each power that is too low."""
-        alike: dict[object, list[Finding]] = {}
-        for finding in self._findings:
-            channel = finding.channel
-            line = channel and channel.transmitter.settings["power"].quotes[-1].location
-            alike.setdefault(line or finding.radio.link, []).append(finding)
-        for findings in alike.values():
+        for findings in grouped(self._findings, _what_to_mend).values():
             if channel := findings[0].channel:
                 yield new_power(findings, channel)
             else:
@@ -150,6 +146,13 @@ class CrossCheck:
         watch = self._watch._replace(unused=tuple(unused), unshipped=tuple(unshipped))
         if not CrossCheck(self._document, watch, self._devices, self._firmware).sentences():
             yield Fix("Or, if the product does not ship that, write in [watch]:", lines)
+
+
+def _what_to_mend(finding: Finding) -> Location | str:
+    """The declaration's line that has the power; or the link of a radio that it lacks."""
+    if not finding.channel:
+        return finding.radio.link
+    return finding.channel.transmitter.settings["power"].quotes[-1].location
 
 
 def _is_declared_by_name(finding: Finding) -> bool:

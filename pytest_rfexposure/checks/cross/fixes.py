@@ -71,7 +71,8 @@ def new_radio(
     findings: Sequence[Finding], devices: Sequence[Device], document: Document, firmware: Firmware
 ) -> Fix:
     """A radio for findings of one link. What no firmware tells is copied from a declared radio."""
-    radio, build = max(findings, key=lambda one: one.radio.highest_dbm or 0)[3:5]
+    strongest = max(findings, key=lambda finding: finding.radio.highest_dbm or 0)
+    radio, build = strongest.radio, strongest.build
     model = next(devices[0].channels())
     markets = getattr(model.transmitter.settings.get("markets"), "value", ())
     answers = Answers(None, None, _tolerance(model.transmitter), markets or ["us"])

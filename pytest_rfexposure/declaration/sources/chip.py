@@ -22,18 +22,25 @@ class Tuning(NamedTuple):
     band: Band | None
 
 
-def figure_of(supply: ChipFigure, tuning: Tuning) -> Setting[float]:
+def figure_of(value_source: ChipFigure, tuning: Tuning) -> Setting[float]:
     """The highest of its chips. Raises `InputError`."""
-    outputs = {name: _output(name, chip, supply.sdk, tuning) for name, chip in supply.chips.items()}
+    outputs = {
+        name: _output(name, chip, value_source.sdk, tuning)
+        for name, chip in value_source.chips.items()
+    }
     name, output = max(outputs.items(), key=lambda pair: pair[1].dbm)
     # A modem is known by its power class, which is no name that its user would recognize.
-    part = name if supply.chips[name].vendor == "cellular" else output.part
-    what = f"{supply.sdk.name}'s default for the {part}" if supply.sdk else f"the {part}'s highest"
+    part = name if value_source.chips[name].vendor == "cellular" else output.part
+    what = (
+        f"{value_source.sdk.name}'s default for the {part}"
+        if value_source.sdk
+        else f"the {part}'s highest"
+    )
     figure = f"{plain(output.dbm)} dBm"
-    basis = Basis("sdk-default" if supply.sdk else "chip-maximum", part)
+    basis = Basis("sdk-default" if value_source.sdk else "chip-maximum", part)
     return Setting(
         float(output.dbm),
-        (supply.quote,),
+        (value_source.quote,),
         raw=f"{what}, {figure}",
         steps=f"{figure}, {what}",
         notes=(f"{UNVERIFIED}{what}, {figure}.",) if output.is_recalled else (),

@@ -6,12 +6,12 @@ from ..schema_parts import (
     CELL,
     FLAG,
     Schema,
+    described,
     either,
     list_of,
     named,
     one_or_more,
     ref,
-    said,
     table,
     text,
 )
@@ -21,37 +21,39 @@ OPTIONS = ("defines", "section", "where", "include", "compile_commands")
 CHOICES = ("highest", "lowest")
 
 OF_FILE = {
-    "file": said(
+    "file": described(
         "The path from the declaration. Of a list of fragments, the last that sets the key wins.",
-        one_or_more(either(text(), table({"optional": said("It may be absent.", text())}))),
+        one_or_more(either(text(), table({"optional": described("It may be absent.", text())}))),
     ),
-    "format": said("The file's format, where its name does not tell.", either(ref("format"))),
-    "key": said(
+    "format": described("The file's format, where its name does not tell.", either(ref("format"))),
+    "key": described(
         "What to select. {mode}, {mhz}, {index} and {variant} are filled in.",
         text("CONFIG_BT_CTLR_TX_PWR_*", "table[*][0]"),
     ),
-    "unit": said("What one count is.", text("dBm", "0.25 dBm", "mW", "MHz", "%")),
-    "map": said("Instead of unit: what each raw value stands for.", named(text())),
-    "ignore": said("Raw values, or modes, that are not in use.", one_or_more(CELL)),
-    "defines": said(
+    "unit": described("What one count is.", text("dBm", "0.25 dBm", "mW", "MHz", "%")),
+    "map": described("Instead of unit: what each raw value stands for.", named(text())),
+    "ignore": described("Raw values, or modes, that are not in use.", one_or_more(CELL)),
+    "defines": described(
         "For c and devicetree: what the build defines. false means not defined.",
         named(either(CELL, FLAG)),
     ),
-    "include": said("For c and devicetree: folders to search, as -I does.", one_or_more(text())),
-    "compile_commands": said(
+    "include": described(
+        "For c and devicetree: folders to search, as -I does.", one_or_more(text())
+    ),
+    "compile_commands": described(
         "For c: the build's record of its flags.", text("build/compile_commands.json")
     ),
-    "section": said("For platformio and keyvalue: the section.", text("env:repeater")),
-    "where": said("For csv: the cells that a row must have.", named(CELL)),
+    "section": described("For platformio and keyvalue: the section.", text("env:repeater")),
+    "where": described("For csv: the cells that a row must have.", named(CELL)),
 }
 
 
 OF_CHIP = {
-    "chip": said(
+    "chip": described(
         "For tune_up, in place of file: a chip, whose highest power is taken.",
         one_or_more(ref("chipName")),
     ),
-    "sdk": said("With chip: take this SDK's default instead.", either(ref("sdkName"))),
+    "sdk": described("With chip: take this SDK's default instead.", either(ref("sdkName"))),
 }
 
 
@@ -61,13 +63,13 @@ def _with_others(default: str) -> dict[str, Schema]:
         OF_FILE
         | OF_CHIP
         | {
-            "default": said(
+            "default": described(
                 "What applies where the key is surely not set.", either(text(), ref(default))
             ),
-            "highest": said(
+            "highest": described(
                 "In place of file: sources and quantities, of which the highest counts.", entries
             ),
-            "lowest": said(
+            "lowest": described(
                 "In place of file: a request and the cap that the firmware enforces.", entries
             ),
         }
@@ -76,8 +78,8 @@ def _with_others(default: str) -> dict[str, Schema]:
 
 KEYS = _with_others("source")
 POWER_KEYS = _with_others("powerSource") | {
-    "tolerance": said("How far the chip may exceed its setting, even if 0 dB.", text("1 dB")),
-    "amplifier": said(
+    "tolerance": described("How far the chip may exceed its setting, even if 0 dB.", text("1 dB")),
+    "amplifier": described(
         "Gain between the chip and the antenna port.", either(text("12 dB"), ref("source"))
     ),
 }

@@ -17,7 +17,7 @@ from ...text.tree import Node
 from ..channels import Entry
 from ..document import Document, Reported, too_many_tests
 from .scales import match_key
-from .source import Source, Supply
+from .source import FileSource, ValueSource
 
 Fills = Mapping[str, str]
 
@@ -39,11 +39,11 @@ class Picked(NamedTuple):
 class Lookup:
     def __init__(self, document: Document) -> None:
         self._document = document
-        self._faults: Counter[Supply] = Counter()
-        self._hints: dict[tuple[Source, str], str] = {}
-        self._fragments: dict[Source, list[Any]] = {}
+        self._faults: Counter[ValueSource] = Counter()
+        self._hints: dict[tuple[FileSource, str], str] = {}
+        self._fragments: dict[FileSource, list[Any]] = {}
 
-    def pick(self, source: Source, fills: Fills) -> list[Picked] | KeyMissing:
+    def pick(self, source: FileSource, fills: Fills) -> list[Picked] | KeyMissing:
         """What it selects; or, if its default applies, why."""
         if self._faults[source] > _FAULTS_PER_SOURCE:
             raise Reported
@@ -57,7 +57,7 @@ class Lookup:
                 return error
             raise self.fault(source, error) from None
 
-    def channels(self, source: Source, fills: Fills) -> list[Entry]:
+    def channels(self, source: FileSource, fills: Fills) -> list[Entry]:
         """Each frequency once, at its first place in the firmware's table."""
         entries: dict[float, Entry] = {}
         file, line = source.quote.location
@@ -69,7 +69,7 @@ class Lookup:
                 entries[mhz] = entries[mhz]._replace(repeat=raw.location)
         return list(entries.values())
 
-    def check_modes(self, source: Source, expected: Collection[str]) -> None:
+    def check_modes(self, source: FileSource, expected: Collection[str]) -> None:
         """A mode in the firmware's table that is not expected would go unchecked."""
         known = {match_key(name.casefold()) for name in expected}
         try:
@@ -84,11 +84,11 @@ class Lookup:
                         )
                         self.fault(source, InputError(cause, raw.location))
         except KeyMissing:
-            return  # the lookup of each declared mode has said so
+            return  # the lookup of each declared mode has described so
         except InputError as error:
             self.fault(source, error)
 
-    def fragments(self, source: Source) -> list[Any]:
+    def fragments(self, source: FileSource) -> list[Any]:
         if source not in self._fragments:
             parse = self._document.files.parse
             self._fragments[source] = [parse(source.reader, path) for path in source.paths]
@@ -97,14 +97,14 @@ class Lookup:
     def quote(self, location: Location) -> Quote:
         return Quote(location, masked(self._document.files.line(location)))
 
-    def file_names(self, source: Source) -> list[str]:
+    def file_names(self, source: FileSource) -> list[str]:
         return [self._document.files.name(path) for path in source.paths or source.absent]
 
-    def texts(self, source: Source) -> list[str]:
+    def texts(self, source: FileSource) -> list[str]:
         return [self._document.files.open(path).text for path in source.paths]
 
     @contextmanager
-    def _reading(self, source: Source) -> Iterator[None]:
+    def _reading(self, source: FileSource) -> Iterator[None]:
         """An added reader can raise anything."""
         try:
             yield
@@ -118,7 +118,7 @@ class Lookup:
                 "`RawValue` or raise `InputError`"
             ) from None
 
-    def _converted(self, source: Source, query: Query) -> list[Picked]:
+    def _converted(self, source: FileSource, query: Query) -> list[Picked]:
         raws = source.reader.select_last(self.fragments(source), query) if source.paths else ()
         if not raws:
             raise KeyMissing(query.key)
@@ -145,7 +145,7 @@ class Lookup:
             )
         return picked
 
-    def unset(self, source: Source, missing: KeyMissing) -> str:
+    def unset(self, source: FileSource, missing: KeyMissing) -> str:
         """A sentence or two that say so."""
         names = self.file_names(source)
         if not source.paths:
@@ -160,19 +160,23 @@ class Lookup:
             )
         return f"{subject} {missing.described}.{self._hints[asked]}"
 
-    def fault(self, supply: Supply, error: InputError) -> Reported:
-        self._faults[supply] += 1
-        if self._faults[supply] > _FAULTS_PER_SOURCE:
+    def fault(self, value_source: ValueSource, error: InputError) -> Reported:
+        self._faults[value_source] += 1
+        if self._faults[value_source] > _FAULTS_PER_SOURCE:
             return Reported()
         cause = str(error)
-        if isinstance(error, KeyMissing) and isinstance(supply, Source) and not error.location:
+        if (
+            isinstance(error, KeyMissing)
+            and isinstance(value_source, FileSource)
+            and not error.location
+        ):
             advice = (
                 "Set it there, correct the source, or give it a `default`: none is ever assumed"
             )
             if error.doubt:
                 advice = f"It may be set all the same, so no `default` applies: {error.doubt}"
-            cause = f"{self.unset(supply, error)} {advice}"
-        return self._document.fault(supply.quote.location, f"{supply.setting}: {cause}")
+            cause = f"{self.unset(value_source, error)} {advice}"
+        return self._document.fault(value_source.quote.location, f"{value_source.setting}: {cause}")
 
 
 def raw_text(raw: RawValue) -> str:

@@ -172,9 +172,8 @@ class Map:
         return "{0.key} → {0.written}".format(self._entry(raw))
 
     def notes(self, raw: RawValue) -> tuple[str, ...]:
-        return (
-            f"`map` takes {raw.text} by its name, so a change of its definition is not seen.",
-        ) * _is_name(raw)
+        note = f"`map` takes {raw.text} by its name, so a change of its definition is not seen."
+        return (note,) if _is_name(raw) else ()
 
     def highest(self, dbm: float, spelling: Spelling) -> str | None:
         """The entry with the highest power that is at most `dbm`."""

@@ -31,7 +31,7 @@ _EXAMPLE = '{ file = "prj.conf", key = "CONFIG_TX_POWER", unit = "dBm", toleranc
 
 
 @dataclass(eq=False, kw_only=True)
-class Supply:
+class ValueSource:
     """What gives a setting its figure."""
 
     #: The key that it is the value of.
@@ -40,15 +40,15 @@ class Supply:
     quote: Quote
     #: None where it has none of its own.
     tolerance_db: float | None = None
-    amplifier: Supply | None = None
+    amplifier: ValueSource | None = None
 
-    def inner(self) -> Iterator[Supply]:
+    def inner(self) -> Iterator[ValueSource]:
         yield from filter(None, [self.amplifier])
 
     @cached_property
-    def sources(self) -> list[Source]:
+    def sources(self) -> list[FileSource]:
         """Itself if it is one, and all within it."""
-        own = [self] if isinstance(self, Source) else []
+        own = [self] if isinstance(self, FileSource) else []
         return [*own, *(source for one in self.inner() for source in one.sources)]
 
     @cached_property
@@ -59,7 +59,7 @@ class Supply:
 
 
 @dataclass(eq=False, kw_only=True)
-class Figure(Supply):
+class Figure(ValueSource):
     """A quantity typed in the declaration."""
 
     figure: float
@@ -67,7 +67,7 @@ class Figure(Supply):
 
 
 @dataclass(eq=False, kw_only=True)
-class ChipFigure(Supply):
+class ChipFigure(ValueSource):
     """A figure from the catalogue."""
 
     #: By the name as it is written.
@@ -76,25 +76,25 @@ class ChipFigure(Supply):
 
 
 @dataclass(eq=False, kw_only=True)
-class Choice(Supply):
+class Choice(ValueSource):
     """`highest` or `lowest`."""
 
     word: str
-    entries: tuple[Supply, ...]
+    entries: tuple[ValueSource, ...]
 
-    def inner(self) -> Iterator[Supply]:
+    def inner(self) -> Iterator[ValueSource]:
         yield from (*self.entries, *filter(None, [self.amplifier]))
 
 
 @dataclass(eq=False, kw_only=True)
-class Source(Supply):
+class FileSource(ValueSource):
     #: Those that are there; and the optional ones that are not.
     paths: tuple[Path, ...]
     absent: tuple[Path, ...]
     reader: Reader
     query: Query
     scale: scales.Unit | scales.Map
-    default: Supply | None = None
+    default: ValueSource | None = None
     #: Which of `mode`, `mhz` and `index` it asks for.
     placeholders: frozenset[str] = field(init=False)
     _ignore: frozenset[int | float | str] = field(init=False)
@@ -105,7 +105,7 @@ class Source(Supply):
         self.placeholders = frozenset(PLACEHOLDER.findall(templates))
         self._ignore = frozenset(map(scales.match_key, query.ignore))
 
-    def inner(self) -> Iterator[Supply]:
+    def inner(self) -> Iterator[ValueSource]:
         yield from filter(None, [self.default, self.amplifier])
 
     def ignores(self, raw: RawValue) -> bool:
@@ -124,8 +124,8 @@ def is_source(key: str, node: Node) -> bool:
     )
 
 
-def read_source(document: Document, key: str, node: Node) -> tuple[Supply, ...]:
-    """One supply; or for `gain`, one for each chain."""
+def read_source(document: Document, key: str, node: Node) -> tuple[ValueSource, ...]:
+    """Read one value source; or for `gain`, one for each chain."""
     for one in node.walk() if document.variant is None else ():
         if isinstance(one.value, str) and VARIANT in one.value:
             raise document.fault(one, f"the source uses {VARIANT}. Add `variants` to [device]")
@@ -137,11 +137,13 @@ def read_source(document: Document, key: str, node: Node) -> tuple[Supply, ...]:
             "it from "
             'the data sheet or the lab\'s report, as in tolerance = "1 dB", even if "0 dB"',
         )
-    return document.each(key, node, partial(_supply, document, key, is_outermost=is_power))
+    return document.each(key, node, partial(_value_source, document, key, is_outermost=is_power))
 
 
-def _supply(document: Document, key: str, node: Node, is_outermost: bool = False) -> Supply:
-    """Only the outermost supply of a power, and its defaults, have a tolerance and an amplifier."""
+def _value_source(
+    document: Document, key: str, node: Node, is_outermost: bool = False
+) -> ValueSource:
+    """Read any kind. Only a power's outermost, and its defaults, take tolerance and amplifier."""
     what, quantity = f"the source of {key}", QUANTITIES[key]
     if not isinstance(node.value, dict):
         figure = document.read(key, node, quantity.from_text)
@@ -169,24 +171,24 @@ def _supply(document: Document, key: str, node: Node, is_outermost: bool = False
             else None
         )
 
-    def inner(name: str, of_key: str, outermost: bool) -> Supply | None:
-        return _supply(document, of_key, fields[name], outermost) if name in fields else None
+    def inner(name: str, of_key: str, outermost: bool) -> ValueSource | None:
+        return _value_source(document, of_key, fields[name], outermost) if name in fields else None
 
     is_chip = fields.keys() & OF_CHIP.keys()
-    body = _choice if fields.keys() & set(CHOICES) else _chip if is_chip else _source
+    body = _choice if fields.keys() & set(CHOICES) else _chip if is_chip else _file_source
     make, tolerance_db, amplifier, default = all_parts(
         partial(body, document, key, node, fields),
         tolerance,
         partial(inner, "amplifier", "amplifier", False),
         partial(inner, "default", key, is_outermost),
     )
-    found: Supply = make(
+    found: ValueSource = make(
         setting=key,
         quote=Quote(document.where(node), what),
         tolerance_db=tolerance_db,
         amplifier=amplifier,
     )
-    if isinstance(found, Source):
+    if isinstance(found, FileSource):
         found.default = default
         if key == "channels" and found.placeholders - {"mode"}:
             raise document.fault(
@@ -197,7 +199,7 @@ def _supply(document: Document, key: str, node: Node, is_outermost: bool = False
 
 def _choice(
     document: Document, key: str, node: Node, fields: dict[str, Node]
-) -> Callable[..., Supply]:
+) -> Callable[..., ValueSource]:
     word, *others = sorted(
         fields.keys() - {"tolerance", "amplifier"}, key=lambda name: name not in CHOICES
     )
@@ -206,13 +208,13 @@ def _choice(
             fields[others[0]],
             f"`{others[0]}` cannot stand beside `{word}`. Move it into an entry of the list",
         )
-    entries = document.each(word, fields[word], partial(_supply, document, key))
+    entries = document.each(word, fields[word], partial(_value_source, document, key))
     return partial(Choice, word=word, entries=entries)
 
 
 def _chip(
     document: Document, key: str, node: Node, fields: dict[str, Node]
-) -> Callable[..., Supply]:
+) -> Callable[..., ValueSource]:
     if key != "tune_up":
         raise document.fault(
             node, f"a chip gives conducted power, and not {key}. Use it in tune_up"
@@ -236,9 +238,9 @@ def _chip(
     return partial(ChipFigure, chips=dict(chips), sdk=its_sdk)
 
 
-def _source(
+def _file_source(
     document: Document, key: str, node: Node, fields: dict[str, Node]
-) -> Callable[..., Supply]:
+) -> Callable[..., ValueSource]:
     what = f"the source of {key}"
 
     def entry(item: Node) -> tuple[Path, bool]:
@@ -264,7 +266,7 @@ def _source(
     files, query, scale = all_parts(
         located, partial(_query, document, what, node), partial(_scale, document, key, node)
     )
-    return partial(Source, **files, query=query, scale=scale)
+    return partial(FileSource, **files, query=query, scale=scale)
 
 
 def _reader(document: Document, fields: dict[str, Node], paths: list[Path]) -> Reader:

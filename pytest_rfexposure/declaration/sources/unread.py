@@ -9,9 +9,10 @@ from itertools import islice, product
 from ...model import Setting
 from ...readers.interface import PLACEHOLDER
 from ...text.display import counted, listed, printable
+from ...text.groups import grouped
 from .lookup import Fills, Lookup, raw_text
 from .scales import match_key
-from .source import Source
+from .source import FileSource
 
 #: A search of one table tries no more ways to fill its key in than this.
 _MOST_TRIED = 20_000
@@ -22,12 +23,10 @@ Entries = dict[str, Setting[str]]
 
 
 def unread_entries(
-    lookup: Lookup, readings: Mapping[Source, list[tuple[str, Fills]]]
+    lookup: Lookup, readings: Mapping[FileSource, list[tuple[str, Fills]]]
 ) -> tuple[dict[str, Entries], dict[str, list[str]]]:
     """By table, the raw value of each such entry; and by radio, the notes that count them."""
-    tables: dict[str, list[Source]] = {}
-    for source in readings:
-        tables.setdefault(repr((source.paths, _title(source))), []).append(source)
+    tables = grouped(readings, lambda source: (source.paths, _title(source)))
     unread: dict[str, Entries] = {}
     notes: dict[str, list[str]] = {}
     for sources in tables.values():
@@ -48,14 +47,14 @@ def unread_entries(
     return unread, notes
 
 
-def _title(source: Source) -> str:
+def _title(source: FileSource) -> str:
     query = source.query
     fixed = [f"{name}={text}" for name, text in query.where.items() if "{" not in text]
     return " ".join(filter(None, (query.template, query.section, *fixed)))
 
 
 def _entries(
-    lookup: Lookup, source: Source, read: list[Fills]
+    lookup: Lookup, source: FileSource, read: list[Fills]
 ) -> Iterator[tuple[str, Setting[str]]]:
     names = sorted(source.placeholders, key=list(_SHAPES).index)
 
@@ -86,14 +85,14 @@ def _entries(
             yield printable(label), Setting(text, (quote,))
 
 
-def _candidates(lookup: Lookup, source: Source, read: list[Fills]) -> list[Mapping[str, str]]:
+def _candidates(lookup: Lookup, source: FileSource, read: list[Fills]) -> list[Mapping[str, str]]:
     """What the reader lists; or else whatever in the text could stand for each placeholder."""
     try:
         own = [source.reader.fills(parsed, source.query) for parsed in lookup.fragments(source)]
         if None not in own:
             return [fills for listing in own for fills in listing or ()]
         text = "\n".join(lookup.texts(source))
-    except Exception:  # the lookup of each channel has said why
+    except Exception:  # the lookup of each channel has described why
         return []
     names = sorted(source.placeholders)
     values = [_guesses(name, source, text, read) for name in names]
@@ -101,7 +100,7 @@ def _candidates(lookup: Lookup, source: Source, read: list[Fills]) -> list[Mappi
     return [dict(zip(names, way, strict=True)) for way in ways]
 
 
-def _guesses(name: str, source: Source, text: str, read: list[Fills]) -> list[str]:
+def _guesses(name: str, source: FileSource, text: str, read: list[Fills]) -> list[str]:
     query, found = source.query, [fills[name] for fills in read if name in fills]
     template = " ".join((query.template, query.section or "", *query.where.values()))
     word = re.search(rf"[\w{{}}]*\{{{name}\}}[\w{{}}]*", template)

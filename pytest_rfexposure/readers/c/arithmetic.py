@@ -22,7 +22,8 @@ class CType(NamedTuple):
 
     def holds(self, number: float) -> bool:
         lowest = -(1 << self.bits - 1) if self.signed else 0
-        return lowest <= number < 1 << self.bits - (self.signed is not False)
+        value_bits = self.bits if self.signed is False else self.bits - 1
+        return lowest <= number < 1 << value_bits
 
 
 BOOL, INT = CType(1, False), CType(32)
@@ -100,13 +101,9 @@ def literal(token: str, model: Model) -> Value:
     if found := _INTEGER.fullmatch(text):
         digits, suffix = found.groups()
         number = int(digits, 8 if digits[0] == "0" and digits.isdigit() else 0)
-        signs = (
-            (False,)
-            if "u" in suffix or model is DTC
-            else (True, False)
-            if digits[0] == "0"
-            else (True,)
-        )
+        signs = [True, False] if digits[0] == "0" else [True]  # hex and octal may be unsigned
+        if "u" in suffix or model is DTC:
+            signs = [False]
         for bits in (*model, 64)[suffix.count("l") :]:
             for signed in signs:
                 if CType(bits, signed).holds(number):

@@ -178,7 +178,7 @@ def weak_notes(code: Code, variable: Variable) -> tuple[str, ...]:
         f"{code.at(variable.place)} is weak, so a definition in another file would replace it. The "
         "linked image tells."
     )
-    return (note,) * is_weak(code, variable)
+    return (note,) if is_weak(code, variable) else ()
 
 
 class _Names:
@@ -199,7 +199,7 @@ class _Names:
             traced, location = found
             return self._noted(traced._replace(via=(location, *traced.via)))
         if limit := re.fullmatch(r"(U?)INT(8|16|32)_(MAX|MIN)", name):  # of stdint.h
-            bits = int(limit[2]) - (not limit[1])
+            bits = int(limit[2]) if limit[1] else int(limit[2]) - 1  # less the sign
             return Value(
                 (1 << bits) - 1 if limit[3] == "MAX" else -(1 << bits), CType(32, bits < 32)
             )

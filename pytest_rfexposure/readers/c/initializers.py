@@ -92,7 +92,7 @@ class _Parser:
         return parent, place + 1
 
     def _element(self, place: int, first: int, depth: int, end: int) -> tuple[Element, int]:
-        opening = place + is_name(self._at(place))  # C++ may name the type first
+        opening = place + (1 if is_name(self._at(place)) else 0)  # C++ may name the type first
         if self._at(opening) == "{":
             return self.braces(opening + 1, self._code.locations[opening], depth + 1, end)
         return self._scalar(place, first)

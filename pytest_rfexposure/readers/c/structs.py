@@ -33,13 +33,7 @@ def located(
     for step in steps:
         members = [] if dimensions else _members(code, words, place)
         names = [one.name for one in members]
-        position = (
-            names.index(step)
-            if step in names
-            else int(str(step))
-            if str(step).isdigit() and int(str(step)) < len(names)
-            else None
-        )
+        position = _position_of(step, names)
         if dimensions:
             dimensions -= 1
         elif position is None:
@@ -56,6 +50,14 @@ def located(
                 )
         found.append(step)
     return found, words
+
+
+def _position_of(step: Step, field_names: Sequence[str]) -> int | None:
+    """Which of a struct's fields a step selects, by its name or by its number."""
+    if step in field_names:
+        return field_names.index(step)
+    is_a_number = isinstance(step, str) and step.isdigit() and int(step) < len(field_names)
+    return int(str(step)) if is_a_number else None
 
 
 def _body(code: Code, words: Sequence[str], variable: int, depth: int = 0) -> int | None:

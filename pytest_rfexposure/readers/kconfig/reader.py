@@ -83,11 +83,7 @@ class KconfigReader(Reader):
         if higher and (not values or len(higher) == len(targets)):
             raise sdks.depends_on_target(key, higher)
         if not values:
-            renamed = (
-                _last(listed, sdks.ESP_WIFI_POWER[key == sdks.ESP_WIFI_POWER[0]])
-                if key in sdks.ESP_WIFI_POWER
-                else None
-            )
+            renamed = _under_its_other_name(key, listed)
             doubt = renamed and InputError(
                 f"{renamed.symbol} is its other name. Use that as `key`", renamed.location
             )
@@ -99,6 +95,14 @@ class KconfigReader(Reader):
             f"For its own chip, {raw.location.file} sets {key} to {raw.text}." for raw in others
         )
         return [raw._replace(notes=raw.notes + notes) for raw in values]
+
+
+def _under_its_other_name(key: str, fragments: Sequence[Symbols]) -> Assignment | None:
+    """The last assignment to the same symbol under its other name, if ESP-IDF has renamed it."""
+    if key not in sdks.ESP_WIFI_POWER:
+        return None
+    (other_name,) = set(sdks.ESP_WIFI_POWER) - {key}
+    return _last(fragments, other_name)
 
 
 def _values(
@@ -230,11 +234,8 @@ def _choice(fragments: Sequence[Symbols], prefix: str, must_be_set: bool = True)
             elif chosen and chosen[0].symbol == symbol:
                 chosen, turned_off = None, last
     if chosen is None:
-        if (
-            turned_off
-            and must_be_set
-            and not (prefix == sdks.NCS_CHOICE and _is_set(fragments, sdks.NCS_ANTENNA))
-        ):
+        has_a_stand_in = prefix == sdks.NCS_CHOICE and _is_set(fragments, sdks.NCS_ANTENNA)
+        if turned_off and must_be_set and not has_a_stand_in:
             raise _unset(turned_off)
         return None
     last, name = chosen

@@ -41,13 +41,10 @@ def properties(lines: Iterable[tuple[int, str]]) -> Iterator[Property]:
                 entry[2], entry[1] == "choice", one[1], one[2], line, conditions, one[3] or ""
             )
         entry, own = _ENTRY.match(text), []
-        tests = (
-            [*tests[-50:], text[2:].strip()]
-            if word == "if"
-            else tests[:-1]
-            if word == "endif"
-            else tests
-        )
+        if word == "if":
+            tests = [*tests[-50:], text[2:].strip()]
+        elif word == "endif":
+            tests = tests[:-1]
 
 
 def _without_help(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:

@@ -1,1 +1,1 @@
-"""Whether a site sets the power by its own account."""
+"""Whether a mention sets the power by its own account."""

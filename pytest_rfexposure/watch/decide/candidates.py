@@ -1,4 +1,4 @@
-"""The sites of a file that are worth judging. Parsing takes time, so the text is asked first."""
+"""The mentions of a file that are worth judging. Parsing takes time, so the text is asked first."""
 
 from __future__ import annotations
 
@@ -7,14 +7,14 @@ from collections.abc import Iterable
 from ...catalogue.watch_rules import Rank
 from ...text.words import words
 from ..files.index import File, is_after_define
-from ..parse.sites import Site, tokens_of
+from ..parse.mentions import Mention, tokens_of
 from .name_rules import RADIO_LISTS
 from .names import Names
 from .surroundings import speaks_of
 
 
-def sites_mentioning(file: File, wanted: Iterable[str]) -> Iterable[Site]:
-    return dict.fromkeys(site for name in wanted for site in file.parsed.mentioning(name))
+def mentions_of(file: File, wanted: Iterable[str]) -> Iterable[Mention]:
+    return dict.fromkeys(mention for name in wanted for mention in file.parsed.mentioning(name))
 
 
 def has_call_with(file: File, function: str, arguments: int) -> bool:

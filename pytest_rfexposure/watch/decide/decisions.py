@@ -1,4 +1,4 @@
-"""What is asked of a site, and what comes of it."""
+"""What is asked of a mention, and what comes of it."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...catalogue.watch_rules import Rank, WatchRule
 from ..files.index import File
-from ..parse.sites import Site, Tokens
+from ..parse.mentions import Mention, Tokens
 from .names import Names
 
 
@@ -19,7 +19,7 @@ class Cell(NamedTuple):
 
 
 class Reason(NamedTuple):
-    """Why a site is a place, and which part of it counts."""
+    """Why a mention is a place, and which part of it counts."""
 
     #: The id of the rule that says so.
     rule: str
@@ -46,13 +46,13 @@ class Decision(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """A site that is to be judged."""
+    """A mention that is to be judged."""
 
-    site: Site
+    mention: Mention
     file: File
     names: Names
 
     @property
     def owner(self) -> str:
         """A call's receiver, a field's object, or a key's parent."""
-        return self.site.path[-1] if self.site.path else ""
+        return self.mention.path[-1] if self.mention.path else ""

@@ -9,7 +9,7 @@ from itertools import pairwise
 from ...catalogue.watch_rules import Rank
 from ...text.c_tokens import is_name
 from ...text.words import words
-from ..parse.sites import Site, Tokens, has_number, is_boolean, is_string
+from ..parse.mentions import Mention, Tokens, has_number, is_boolean, is_string
 from .decisions import Candidate, Reason
 from .matches import is_pin_number
 from .names import POWER
@@ -20,21 +20,21 @@ _SHARE_OF_ONE = re.compile(r"\{?(0\.\d+|1\.0+)f?\}?")
 
 
 def choice_not_taken(candidate: Candidate, reason: Reason) -> bool:
-    return bool(reason.setter and reason.setter.choice) and candidate.site.value == ["n"]
+    return bool(reason.setter and reason.setter.choice) and candidate.mention.value == ["n"]
 
 
 def words_for_people(candidate: Candidate, reason: Reason) -> bool:
-    site, file, names = candidate
-    if site.kind == "call" or has_number(site.value) or not site.value:
+    mention, file, names = candidate
+    if mention.kind == "call" or has_number(mention.value) or not mention.value:
         return False
-    if file.kind == "yaml" and len(site.value) > 2 and all(map(is_name, site.value[:3])):
+    if file.kind == "yaml" and len(mention.value) > 2 and all(map(is_name, mention.value[:3])):
         return True
-    if len(site.value) > 1 or not is_string(site.value[0]):
+    if len(mention.value) > 1 or not is_string(mention.value[0]):
         return False
-    text = site.value[0][1:-1]
-    is_sentence = site.kind == "key" and len(text.split()) > 2
+    text = mention.value[0][1:-1]
+    is_sentence = mention.kind == "key" and len(text.split()) > 2
     is_a_level = names.lists["level_names"].issuperset(words(text)[-1:])
-    is_label = names.subject(site.name) == POWER and not is_a_level
+    is_label = names.subject(mention.name) == POWER and not is_a_level
     is_translation = not names.lists["translations"].isdisjoint(_parts_of_path(file.name))
     is_weak = reason.rank <= Rank.WEAK
     return is_sentence or is_translation or (is_label and (is_weak or bool(names.meaning(text))))
@@ -46,8 +46,10 @@ def _parts_of_path(path: str) -> set[str]:
 
 
 def prototype(candidate: Candidate, reason: Reason) -> bool:
-    site = candidate.site
-    return site.kind == "call" and bool(site.parts) and all(map(_is_a_parameter, site.parts))
+    mention = candidate.mention
+    return (
+        mention.kind == "call" and bool(mention.parts) and all(map(_is_a_parameter, mention.parts))
+    )
 
 
 def _is_a_parameter(argument: Tokens) -> bool:
@@ -57,44 +59,50 @@ def _is_a_parameter(argument: Tokens) -> bool:
 
 
 def only_shown(candidate: Candidate, reason: Reason) -> bool:
-    site, _, names = candidate
-    if site.kind != "line" or "=" in site.value:
+    mention, _, names = candidate
+    if mention.kind != "line" or "=" in mention.value:
         return False
-    called = [name for name, after in pairwise(site.value) if after == "(" and is_name(name)]
+    called = [name for name, after in pairwise(mention.value) if after == "(" and is_name(name)]
     is_output = bool(called) and names.has(called[0], "showing")
     return is_output and not any(names.has(name, "setting", "writing") for name in called)
 
 
 def null_pointer(candidate: Candidate, reason: Reason) -> bool:
-    site = candidate.site
-    return site.kind == "assign" and "".join(site.value).strip("{}") in ("nullptr", "NULL", "None")
+    mention = candidate.mention
+    return mention.kind == "assign" and "".join(mention.value).strip("{}") in (
+        "nullptr",
+        "NULL",
+        "None",
+    )
 
 
 def enumerator(candidate: Candidate, reason: Reason) -> bool:
-    site, _, names = candidate
-    if not site.is_enumerator or (reason.setter and reason.setter.kind == "name"):
+    mention, _, names = candidate
+    if not mention.is_enumerator or (reason.setter and reason.setter.kind == "name"):
         return False
-    name = names.of(site.name)
+    name = names.of(mention.name)
     is_a_power = name.ends_in("power") and name.has("sending") and not name.has("code")
-    return site.operator != "=" or not (
-        name.has("bound") or names.is_level(site.name) or is_a_power
+    return mention.operator != "=" or not (
+        name.has("bound") or names.is_level(mention.name) or is_a_power
     )
 
 
 def opcode(candidate: Candidate, reason: Reason) -> bool:
-    site, file, names = candidate
-    if site.kind != "define" or file.kind not in ("c", "rust") or reason.cells:
+    mention, file, names = candidate
+    if mention.kind != "define" or file.kind not in ("c", "rust") or reason.cells:
         return False
-    name = names.of(site.name)
+    name = names.of(mention.name)
     if (reason.setter and reason.setter.kind == "name") or name.has("bound"):
         return False
     if reason.setter and reason.setter.kind == "level":  # where it is used, it is followed
         return True
-    if not site.parameters and name.has("request") and has_number(site.value):
+    if not mention.parameters and name.has("request") and has_number(mention.value):
         return True
-    is_coded = any(map(_is_of_a_bit_pattern, site.value))
+    is_coded = any(map(_is_of_a_bit_pattern, mention.value))
     is_a_code = name.has("code") and not name.has("contents")
-    return (is_coded or _is_beyond_any_level(site)) and (is_a_code or _is_a_register_map(candidate))
+    return (is_coded or _is_beyond_any_level(mention)) and (
+        is_a_code or _is_a_register_map(candidate)
+    )
 
 
 def _is_of_a_bit_pattern(token: str) -> bool:
@@ -110,72 +118,77 @@ def _is_a_register_map(candidate: Candidate) -> bool:
     return file.name.endswith(".h") and file.words.count(b"REG_") >= _MANY_REGISTERS
 
 
-def _is_beyond_any_level(site: Site) -> bool:
-    digits = "".join(site.value).strip("()uUlL")
+def _is_beyond_any_level(mention: Mention) -> bool:
+    digits = "".join(mention.value).strip("()uUlL")
     return digits.isdecimal() and int(digits[:6]) > 300
 
 
 def getter(candidate: Candidate, reason: Reason) -> bool:
-    site, _, names = candidate
+    mention, _, names = candidate
     is_by_its_name = not reason.setter and reason.target is None
-    return site.kind in ("call", "line") and is_by_its_name and names.is_getter(site.name)
+    return mention.kind in ("call", "line") and is_by_its_name and names.is_getter(mention.name)
 
 
 def reading(candidate: Candidate, reason: Reason) -> bool:
-    site, _, names = candidate
-    value = site.value
-    if site.kind == "call":
-        return reason.rank <= Rank.WEAK and names.has(site.name, "measuring")
-    if site.kind not in ("assign", "key") or any(token in ("+", "?", "max") for token in value):
+    mention, _, names = candidate
+    value = mention.value
+    if mention.kind == "call":
+        return reason.rank <= Rank.WEAK and names.has(mention.name, "measuring")
+    if mention.kind not in ("assign", "key") or any(token in ("+", "?", "max") for token in value):
         return False
     called = (name for name, after in pairwise(value) if after == "(")
     is_read = any(
         names.is_getter(name) and (names.rank(name) or "rssi" in words(name)) for name in called
     )
-    return is_read or (names.has(site.name, "measuring") and _is_a_copy(site))
+    return is_read or (names.has(mention.name, "measuring") and _is_a_copy(mention))
 
 
-def _is_a_copy(site: Site) -> bool:
+def _is_a_copy(mention: Mention) -> bool:
     """Whether its values come from variables alone."""
-    tokens = [token for part in site.parts for token in part]
+    tokens = [token for part in mention.parts for token in part]
     is_stated = has_number(tokens) or any(one.isupper() or is_string(one) for one in tokens)
-    return bool(site.function) and not is_stated
+    return bool(mention.function) and not is_stated
 
 
 def copy_in_a_report(candidate: Candidate, reason: Reason) -> bool:
-    site, _, names = candidate
-    if site.kind == "key":  # as in `document["tx_power"] = tx_power`
-        is_of_a_power = any(names.rank(one) and not one.isupper() for one in site.value)
-        return bool(site.function) and is_of_a_power
-    if site.kind not in ("assign", "call") or (site.kind == "call" and reason.setter):
+    mention, _, names = candidate
+    if mention.kind == "key":  # as in `document["tx_power"] = tx_power`
+        is_of_a_power = any(names.rank(one) and not one.isupper() for one in mention.value)
+        return bool(mention.function) and is_of_a_power
+    if mention.kind not in ("assign", "call") or (mention.kind == "call" and reason.setter):
         return False
-    owners = site.path if site.kind == "assign" else site.path[-1:]
+    owners = mention.path if mention.kind == "assign" else mention.path[-1:]
     if any(names.has(owner, "announcing") and not names.is_radio([owner]) for owner in owners):
         return True
-    is_told = any(names.has(owner, "telling") or names.is_getter(owner) for owner in owners)
-    return site.kind == "assign" and is_told and _is_a_copy(site)
+    is_told = any(names.has(owner, "reporting") or names.is_getter(owner) for owner in owners)
+    return mention.kind == "assign" and is_told and _is_a_copy(mention)
 
 
 def idle_local(candidate: Candidate, reason: Reason) -> bool:
-    site, file, names = candidate
-    if site.kind != "assign" or site.path or not site.function or not names.rank(site.name):
+    mention, file, names = candidate
+    if (
+        mention.kind != "assign"
+        or mention.path
+        or not mention.function
+        or not names.rank(mention.name)
+    ):
         return False
-    uses = [one for one in file.parsed.mentioning(site.name) if one.function is site.function]
-    is_declared = any(one.name == site.name and one.type_words for one in uses)
-    if not is_declared and (file.kind != "python" or file.declares_global(site.name)):
+    uses = [one for one in file.parsed.mentioning(mention.name) if one.function is mention.function]
+    is_declared = any(one.name == mention.name and one.type_words for one in uses)
+    if not is_declared and (file.kind != "python" or file.declares_global(mention.name)):
         return False
-    return not any(_hands_on(use, site.name, candidate) for use in uses)
+    return not any(_hands_on(use, mention.name, candidate) for use in uses)
 
 
 def local_index(candidate: Candidate, reason: Reason) -> bool:
-    site, file, names = candidate
-    if site.kind != "assign" or site.path or not site.function or file.is_radio:
+    mention, file, names = candidate
+    if mention.kind != "assign" or mention.path or not mention.function or file.is_radio:
         return False
-    is_an_index = words(site.name)[-1:] in (("idx",), ("index",))
-    return is_an_index and not names.is_radio([site.name, site.function.name])
+    is_an_index = words(mention.name)[-1:] in (("idx",), ("index",))
+    return is_an_index and not names.is_radio([mention.name, mention.function.name])
 
 
-def _hands_on(use: Site, variable: str, candidate: Candidate) -> bool:
+def _hands_on(use: Mention, variable: str, candidate: Candidate) -> bool:
     names = candidate.names
     if use.name == variable and not use.path:
         return False
@@ -184,24 +197,24 @@ def _hands_on(use: Site, variable: str, candidate: Candidate) -> bool:
     if use.kind == "call":
         only_reports = names.is_getter(use.name) and not names.has(use.name, "writing")
         return not only_reports and not names.has(use.name, "logging")
-    return use.kind == "assign" and not any(names.has(owner, "telling") for owner in use.path)
+    return use.kind == "assign" and not any(names.has(owner, "reporting") for owner in use.path)
 
 
 def table_of_a_plan(candidate: Candidate, reason: Reason) -> bool:
-    value = candidate.site.value
+    value = candidate.mention.value
     is_a_switch = not value or is_boolean(value) or value in (["0"], ["1"], ["y"], ["n"])
-    return reason.rule == "band-plan" and not (candidate.site.kind == "define" and is_a_switch)
+    return reason.rule == "band-plan" and not (candidate.mention.kind == "define" and is_a_switch)
 
 
 def pin_number(candidate: Candidate, reason: Reason) -> bool:
     is_by_its_name = not reason.setter and not reason.instead
-    return candidate.site.kind != "call" and is_by_its_name and is_pin_number(candidate)
+    return candidate.mention.kind != "call" and is_by_its_name and is_pin_number(candidate)
 
 
 def loudspeaker(candidate: Candidate, reason: Reason) -> bool:
-    site, _, names = candidate
-    pin = site.parts[0] if site.kind == "call" and reason.target == 0 else ()
-    own = [site.name, *site.path[-1:], *filter(is_name, pin)]
+    mention, _, names = candidate
+    pin = mention.parts[0] if mention.kind == "call" and reason.target == 0 else ()
+    own = [mention.name, *mention.path[-1:], *filter(is_name, pin)]
     is_amplifier = any(names.has(name, "amplifier") for name in own)
     return is_amplifier and not names.is_radio(own) and is_about_sound(candidate, own)
 
@@ -212,24 +225,24 @@ def field_of_something_else(candidate: Candidate, reason: Reason) -> bool:
 
 
 def no_figure(candidate: Candidate, reason: Reason) -> bool:
-    site, _, names = candidate
-    if site.kind == "line":
-        return not has_number(site.value) and {"=", ":", "("}.isdisjoint(site.value)
+    mention, _, names = candidate
+    if mention.kind == "line":
+        return not has_number(mention.value) and {"=", ":", "("}.isdisjoint(mention.value)
     if reason.setter or reason.target is not None or reason.instead:
         return False
-    if names.subject(site.name) == "the region":
-        is_computed = site.kind == "call" or (site.kind == "assign" and "(" in site.value)
-        is_radios = names.is_radio([candidate.owner]) or "country" in words(site.name)
+    if names.subject(mention.name) == "the region":
+        is_computed = mention.kind == "call" or (mention.kind == "assign" and "(" in mention.value)
+        is_radios = names.is_radio([candidate.owner]) or "country" in words(mention.name)
         return is_computed and not is_radios and not _names_a_region(candidate)
-    if site.kind == "call":
-        return any(map(is_boolean, site.parts))
-    is_share = _SHARE_OF_ONE.fullmatch("".join(site.value[:4]))
-    return bool(is_share) or (is_boolean(site.value) and reason.rank == Rank.BARE)
+    if mention.kind == "call":
+        return any(map(is_boolean, mention.parts))
+    is_share = _SHARE_OF_ONE.fullmatch("".join(mention.value[:4]))
+    return bool(is_share) or (is_boolean(mention.value) and reason.rank == Rank.BARE)
 
 
 def _names_a_region(candidate: Candidate) -> bool:
-    site, _, names = candidate
-    return any(map(names.looks_like_region, site.parts))
+    mention, _, names = candidate
+    return any(map(names.looks_like_region, mention.parts))
 
 
 def pulse_width(candidate: Candidate, reason: Reason) -> bool:

@@ -1,4 +1,4 @@
-"""Decide on a file or a site: first match, then ignore, each by a rule with an id."""
+"""Decide on a file or a mention: first match, then ignore, each by a rule with an id."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from ...text import languages, secrets
 from ...text.languages import Language
 from ...text.words import words
 from ..files.index import File
-from ..parse.sites import Site
+from ..parse.mentions import Mention
 from . import file_rules, ignores
-from .candidates import is_worth_parsing_for, sites_mentioning
+from .candidates import is_worth_parsing_for, mentions_of
 from .decisions import Candidate, Decision, Reason
 from .matches import matches
 from .names import Names
@@ -34,8 +34,8 @@ class Judge:
     def language_of(self, file_name: str) -> Language:
         return languages.language_of(file_name)
 
-    def telling_among(self, vocabulary: bytes) -> set[str]:
-        return self.names.telling_among(vocabulary, self.is_thorough)
+    def matchable_among(self, vocabulary: bytes) -> set[str]:
+        return self.names.matchable_among(vocabulary, self.is_thorough)
 
     def is_sure(self, name: str) -> bool:
         return self.names.rank(name) >= Rank.SURE
@@ -48,7 +48,7 @@ class Judge:
         """Whether it is a radio's driver or settings, where a plain `power` is a radio's."""
         if file.is_test:
             return False
-        setters = (name for name in file.telling if self.names.has(name, "setting"))
+        setters = (name for name in file.matchable if self.names.has(name, "setting"))
         return self.names.is_radio(file.name.split("/")[-2:]) or any(
             self._sets_a_radio(name, file) for name in setters
         )
@@ -60,26 +60,28 @@ class Judge:
         is_an_output = rank == Rank.WEAK and "output" in words(setter)
         return is_an_output and speaks_of(file, self.names, "radio")
 
-    def candidates(self, file: File) -> Iterable[Site]:
+    def candidates(self, file: File) -> Iterable[Mention]:
         names = self.names
         worth = [
             name
-            for name in file.telling
+            for name in file.matchable
             if self.is_thorough or is_worth_parsing_for(name, file, names)
         ]
         if worth and file.kind == "devicetree":  # the properties of an amplifier's node
             worth += ("status", "compatible", "output", "gpios")
-        yield from sites_mentioning(file, worth)
+        yield from mentions_of(file, worth)
         limits = {name for name in worth if names.has(name, "bound") and names.rank(name)}
         if file.is_program and any(any(file.uses(name, r"\s*\(")) for name in limits):
-            yield from (site for site in file.parsed.mentioning("return") if site.name in limits)
+            yield from (
+                mention for mention in file.parsed.mentioning("return") if mention.name in limits
+            )
 
     def commands_in(self, file: File) -> Sequence[WatchRule]:
         return file.commands
 
-    def decide(self, site: Site, file: File) -> Decision | None:
+    def decide(self, mention: Mention, file: File) -> Decision | None:
         """The first match that nothing ignores; or else the first that is ignored."""
-        candidate, first_ignored = Candidate(site, file, self.names), None
+        candidate, first_ignored = Candidate(mention, file, self.names), None
         for reason, ignored_by in matches(candidate):
             decision = Decision(reason, ignored_by or self._ignore_for(candidate, reason))
             if not decision.ignored_by:

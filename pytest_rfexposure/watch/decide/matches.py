@@ -1,4 +1,4 @@
-"""The rules by which a site may set the power. The catalogue has each one's examples."""
+"""The rules by which a mention may set the power. The catalogue has each one's examples."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from itertools import pairwise
 from ...catalogue.watch_rules import Rank, WatchRule
 from ...text.c_tokens import is_name
 from ...text.words import words
-from ..parse.sites import Site, Tokens, has_number, is_boolean, is_cap, items, tokens_of
+from ..parse.mentions import Mention, Tokens, has_number, is_boolean, is_cap, items, tokens_of
 from .decisions import Candidate, Cell, Decision, Reason
 from .names import POWER, Names
 
@@ -22,18 +22,18 @@ _NO_PIN = re.compile(r"-1|255|0[xX][fF]+|\w*(?:NC|NO_PIN|NOT_A_PIN|UNUSED|UNDEF\
 
 def matches(candidate: Candidate) -> Iterator[Decision]:
     """Each way in which it matches, the surest first. Only an ignore by name is filled in."""
-    if candidate.site.is_macro_name:
+    if candidate.mention.is_macro_name:
         return
-    if candidate.site.kind == "call":
+    if candidate.mention.kind == "call":
         rules = (listed_in_names, vendor_call, register_write, switch_write)
         yield from _tried(candidate, *rules)
         yield from _setter_by_name(candidate)
         yield from _tried(candidate, level_chosen)
-    elif candidate.site.kind == "return":
+    elif candidate.mention.kind == "return":
         yield from _tried(candidate, refusal, returns_a_limit)
-    elif candidate.site.kind == "line":
+    elif candidate.mention.kind == "line":
         yield from _line_by_name(candidate)
-    elif candidate.site.kind in _VALUED:
+    elif candidate.mention.kind in _VALUED:
         yield from _tried(candidate, vendor_key)
         yield from _by_name(candidate)
         rules = (register_in_a_value, amplifier_field, key_under_a_power, level_chosen)
@@ -51,7 +51,7 @@ def _reason(candidate: Candidate, rule_id: str, why: str) -> Reason:
 
 
 def sets(name: str, names: Names, rule: WatchRule) -> Reason:
-    """The reason of a site whose own name a rule matches."""
+    """The reason of a mention whose own name a rule matches."""
     subject = names.subject(name)
     is_choice = names.has(name, "antenna") or {"config", "cfg", "select"} & set(words(name))
     return Reason(
@@ -64,14 +64,14 @@ def sets(name: str, names: Names, rule: WatchRule) -> Reason:
 
 
 def _by_name(candidate: Candidate) -> Iterator[Decision]:
-    name, names = candidate.site.name, candidate.names
+    name, names = candidate.mention.name, candidate.names
     if meaning := names.meaning(name):
         yield Decision(sets(name, names, meaning.rule), meaning.ignored_by)
 
 
 def _line_by_name(candidate: Candidate) -> Iterator[Decision]:
     """In a file of no known kind. One plain word, such as `antenna`, may be prose."""
-    name, names = candidate.site.name, candidate.names
+    name, names = candidate.mention.name, candidate.names
     for setter in names.rules.setters(name, "call"):
         if not setter.needs and not setter.receiver:
             yield Decision(sets(name, names, setter))
@@ -81,45 +81,45 @@ def _line_by_name(candidate: Candidate) -> Iterator[Decision]:
 
 
 def listed_in_names(candidate: Candidate) -> Reason | None:
-    site, names = candidate.site, candidate.names
-    if names.is_listed(site.name):
+    mention, names = candidate.mention, candidate.names
+    if names.is_listed(mention.name):
         return _reason(candidate, "listed-in-names", "it is listed in `names`")
-    for position, name in _leading_names(site):
-        is_written = position + 1 < len(site.parts) or names.has(site.name, "writing")
-        if is_written and names.is_listed(name) and not names.is_getter(site.name):
+    for position, name in _leading_names(mention):
+        is_written = position + 1 < len(mention.parts) or names.has(mention.name, "writing")
+        if is_written and names.is_listed(name) and not names.is_getter(mention.name):
             why = f"it writes {name}, which `names` lists"
             return _reason(candidate, "listed-in-names", why)._replace(target=position)
     return None
 
 
-def _leading_names(site: Site) -> Iterator[tuple[int, str]]:
+def _leading_names(mention: Mention) -> Iterator[tuple[int, str]]:
     """Those that may say where a call writes, each with its argument."""
-    for position, argument in enumerate(site.parts[:3]):
+    for position, argument in enumerate(mention.parts[:3]):
         yield from ((position, token) for token in argument[:3] if is_name(token))
 
 
 def vendor_key(candidate: Candidate) -> Reason | None:
     """A key of a vendor's JSON, whose name would say too little anywhere else."""
-    site, file, names = candidate
-    keys = names.rules.setters(site.name, "key") if file.kind == "json" else []
-    return sets(site.name, names, keys[0]) if keys else None
+    mention, file, names = candidate
+    keys = names.rules.setters(mention.name, "key") if file.kind == "json" else []
+    return sets(mention.name, names, keys[0]) if keys else None
 
 
 def vendor_call(candidate: Candidate) -> Reason | None:
-    site, names = candidate.site, candidate.names
-    for setter in names.rules.setters(site.name, "call"):
+    mention, names = candidate.mention, candidate.names
+    for setter in names.rules.setters(mention.name, "call"):
         if setter.receiver in ("", candidate.owner) and is_call_of(setter, candidate):
-            positions = setter.positions(len(site.parts))
-            return sets(site.name, names, setter)._replace(positions=positions or None)
+            positions = setter.positions(len(mention.parts))
+            return sets(mention.name, names, setter)._replace(positions=positions or None)
     return None
 
 
 def is_call_of(setter: WatchRule, candidate: Candidate) -> bool:
     """A name as common as `begin` needs its arguments, and a radio as its receiver."""
-    site, receiver, vocabulary = candidate.site, candidate.owner, candidate.file.words
+    mention, receiver, vocabulary = candidate.mention, candidate.owner, candidate.file.words
     if not setter.needs:
-        return bool(site.parts) or "High" in site.name
-    if len(site.parts) < max(setter.args) or _NOT_RADIOS.search(receiver):
+        return bool(mention.parts) or "High" in mention.name
+    if len(mention.parts) < max(setter.args) or _NOT_RADIOS.search(receiver):
         return False
     may_be_a_radio = (
         receiver in ("", "this")
@@ -131,12 +131,12 @@ def is_call_of(setter: WatchRule, candidate: Candidate) -> bool:
 
 
 def register_write(candidate: Candidate) -> Reason | None:
-    site, names = candidate.site, candidate.names
-    for position, name in _leading_names(site):
-        is_written = names.has(site.name, "writing") or (
-            position + 1 < len(site.parts) and not names.is_getter(site.name)
+    mention, names = candidate.mention, candidate.names
+    for position, name in _leading_names(mention):
+        is_written = names.has(mention.name, "writing") or (
+            position + 1 < len(mention.parts) and not names.is_getter(mention.name)
         )
-        if is_written and names.is_register(name) and not names.has(site.name, "only_reading"):
+        if is_written and names.is_register(name) and not names.has(mention.name, "only_reading"):
             return _writes(candidate, name)._replace(target=position)
     return None
 
@@ -152,22 +152,22 @@ def _writes(candidate: Candidate, register: str) -> Reason:
 
 def register_in_a_value(candidate: Candidate) -> Reason | None:
     """`registers[REG_PA_CONFIG] = 0x8F`, or `{ REG_PA_CONFIG, 0x8F }` in a table."""
-    site, names = candidate.site, candidate.names
+    mention, names = candidate.mention, candidate.names
 
     def is_register(token: str) -> bool:
         return is_name(token) and (names.is_listed(token) or names.is_register(token))
 
-    for register in filter(is_register, tokens_of(site.operator.rpartition("]")[0])):
+    for register in filter(is_register, tokens_of(mention.operator.rpartition("]")[0])):
         return _writes(candidate, register)
-    cells = tuple(_cells(site, is_register))
+    cells = tuple(_cells(mention, is_register))
     return _writes(candidate, cells[0].register)._replace(cells=cells) if cells else None
 
 
-def _cells(site: Site, is_register: Callable[[str], bool]) -> Iterator[Cell]:
-    rows = items(site.value) if site.row_lines else []
+def _cells(mention: Mention, is_register: Callable[[str], bool]) -> Iterator[Cell]:
+    rows = items(mention.value) if mention.row_lines else []
     flat = [
         (cell, line)
-        for row, line in zip(rows, site.row_lines, strict=False)
+        for row, line in zip(rows, mention.row_lines, strict=False)
         for cell in ((*items(row), []) if row[:1] == ["{"] else [row])
     ]
     for (cell, line), (following, _) in pairwise(flat):
@@ -177,14 +177,14 @@ def _cells(site: Site, is_register: Callable[[str], bool]) -> Iterator[Cell]:
 
 
 def switch_write(candidate: Candidate) -> Reason | None:
-    site, names = candidate.site, candidate.names
-    about_call = (*words(site.name), *words(candidate.owner))
-    drives_a_pin = names.has(site.name, "writing") and {"gpio", "digital", "pin", "io"} & {
+    mention, names = candidate.mention, candidate.names
+    about_call = (*words(mention.name), *words(candidate.owner))
+    drives_a_pin = names.has(mention.name, "writing") and {"gpio", "digital", "pin", "io"} & {
         *about_call
     }
-    if not site.parts or not drives_a_pin or names.has(site.name, "pin_setup"):
+    if not mention.parts or not drives_a_pin or names.has(mention.name, "pin_setup"):
         return None
-    for pin in (token for token in site.parts[0] if is_name(token) and names.is_switch(token)):
+    for pin in (token for token in mention.parts[0] if is_name(token) and names.is_switch(token)):
         reason = _reason(candidate, "switch-write", f"it switches {pin}")
         is_just_a_pin = set(words(pin)) <= {"pa", "pin", "gpio"}
         rank = Rank.WEAK if is_just_a_pin else reason.rank
@@ -193,24 +193,24 @@ def switch_write(candidate: Candidate) -> Reason | None:
 
 
 def _setter_by_name(candidate: Candidate) -> Iterator[Decision]:
-    site, names = candidate.site, candidate.names
+    mention, names = candidate.mention, candidate.names
     for decision in _by_name(candidate):
-        is_given_a_figure = any(len(part) <= 2 and has_number(part) for part in site.parts)
-        is_used_as_setter = bool(site.parts) and (bool(site.path) or is_given_a_figure)
+        is_given_a_figure = any(len(part) <= 2 and has_number(part) for part in mention.parts)
+        is_used_as_setter = bool(mention.parts) and (bool(mention.path) or is_given_a_figure)
         is_sure = decision.reason.rank >= Rank.SURE
-        if names.has(site.name, "setting") or (is_sure and is_used_as_setter):
+        if names.has(mention.name, "setting") or (is_sure and is_used_as_setter):
             yield decision._replace(reason=decision.reason._replace(setter=None))
 
 
 def level_chosen(candidate: Candidate) -> Reason | None:
     """`send(ESP_PWR_LVL_P9)`, `level = WIFI_POWER_19_5dBm`."""
-    site, names = candidate.site, candidate.names
-    if site.kind not in ("call", "assign") or site.name.isupper():
+    mention, names = candidate.mention, candidate.names
+    if mention.kind not in ("call", "assign") or mention.name.isupper():
         return None
-    positions = tuple(n for n, part in enumerate(site.parts) if is_only_a_level(part, names))
+    positions = tuple(n for n, part in enumerate(mention.parts) if is_only_a_level(part, names))
     if not positions:
         return None
-    setters = names.rules.setters(site.parts[positions[0]][-1], "level")
+    setters = names.rules.setters(mention.parts[positions[0]][-1], "level")
     rule_id = setters[0].id if setters else "level-chosen"
     return _reason(candidate, rule_id, "it chooses a power level")._replace(positions=positions)
 
@@ -222,63 +222,65 @@ def is_only_a_level(value: Tokens, names: Names) -> bool:
 
 
 def amplifier_field(candidate: Candidate) -> Reason | None:
-    site, names = candidate.site, candidate.names
+    mention, names = candidate.mention, candidate.names
     if not candidate.owner or not names.is_switch(candidate.owner):
         return None
     reason = _reason(candidate, "amplifier-field", f"it is a setting of {candidate.owner}")
-    if candidate.file.kind == "devicetree" and site.name.endswith("gpios"):
-        sense = "low" if any("ACTIVE_LOW" in token for token in site.value) else "high"
+    if candidate.file.kind == "devicetree" and mention.name.endswith("gpios"):
+        sense = "low" if any("ACTIVE_LOW" in token for token in mention.value) else "high"
         return reason._replace(instead=f"is active {sense}")
-    is_property = candidate.file.kind == "devicetree" and site.name in _NODE_PROPERTIES
-    is_setting = names.lists["amplifying"].issuperset(words(site.name)[-1:])
+    is_property = candidate.file.kind == "devicetree" and mention.name in _NODE_PROPERTIES
+    is_setting = names.lists["amplifying"].issuperset(words(mention.name)[-1:])
     return reason if is_property or is_setting else None
 
 
 def key_under_a_power(candidate: Candidate) -> Reason | None:
-    site, names = candidate.site, candidate.names
-    is_figure = candidate.file.kind in ("json", "yaml") and has_number(site.value)
-    if not is_figure or names.of(site.name).ends_in("not_a_level", "hardware", "receiving"):
+    mention, names = candidate.mention, candidate.names
+    is_figure = candidate.file.kind in ("json", "yaml") and has_number(mention.value)
+    if not is_figure or names.of(mention.name).ends_in("not_a_level", "hardware", "receiving"):
         return None
-    for parent in (one for one in site.path[-2:] if names.rank(one) >= Rank.SURE):
+    for parent in (one for one in mention.path[-2:] if names.rank(one) >= Rank.SURE):
         return _reason(candidate, "key-under-a-power", f"it sets {names.subject(parent)}")
     return None
 
 
 def is_pin_number(candidate: Candidate) -> bool:
-    """Whether the site says where an amplifier or an antenna switch is wired."""
-    site, names = candidate.site, candidate.names
-    if site.function or not names.is_switch(site.name):
+    """Whether the mention says where an amplifier or an antenna switch is wired."""
+    mention, names = candidate.mention, candidate.names
+    if mention.function or not names.is_switch(mention.name):
         return False
-    value, last_word = "".join(site.value).strip("()"), words(site.name)[-1]
+    value, last_word = "".join(mention.value).strip("()"), words(mention.name)[-1]
     if last_word in ("pin", "gpio") or _PIN.fullmatch(value) or _NO_PIN.fullmatch(value):
-        return bool(value) and not names.has(site.name, "boost", "radiated")
+        return bool(value) and not names.has(mention.name, "boost", "radiated")
     # A small number may as well be a mode.
     least = {"en": 2, "enable": 2, "sel": 5, "select": 5, "switch": 5, "bypass": 5}.get(last_word)
     return least is not None and value.isdecimal() and int(value[:4]) >= least
 
 
 def amplifier_pin(candidate: Candidate) -> Reason | None:
-    site = candidate.site
-    is_wired = is_pin_number(candidate) and not _NO_PIN.fullmatch("".join(site.value).strip("()"))
-    if not is_wired or not candidate.names.of(site.name).is_amplifier:
+    mention = candidate.mention
+    is_wired = is_pin_number(candidate) and not _NO_PIN.fullmatch(
+        "".join(mention.value).strip("()")
+    )
+    if not is_wired or not candidate.names.of(mention.name).is_amplifier:
         return None
     reason = _reason(candidate, "amplifier-pin", "it wires up an amplifier")
     return reason._replace(instead="is wired")
 
 
 def refusal(candidate: Candidate) -> Reason | None:
-    site, names = candidate.site, candidate.names
-    compared = (one for one in site.guard if is_name(one) and names.rank(one) >= Rank.SURE)
-    if is_cap(site) and any(not names.has(name, "region") for name in compared):
+    mention, names = candidate.mention, candidate.names
+    compared = (one for one in mention.guard if is_name(one) and names.rank(one) >= Rank.SURE)
+    if is_cap(mention) and any(not names.has(name, "region") for name in compared):
         return _reason(candidate, "refusal", "it refuses a power beyond a limit")
     return None
 
 
 def returns_a_limit(candidate: Candidate) -> Reason | None:
-    site, names = candidate.site, candidate.names
-    is_constant = any(token[0].isdigit() or token.isupper() for token in site.value)
-    is_limit = names.has(site.name, "bound") and not names.has(site.name, "setting")
-    rank = names.rank(site.name)
-    if is_constant and not is_boolean(site.value) and is_limit and rank >= Rank.WEAK:
-        return Reason("returns-a-limit", f"it gives {names.subject(site.name)}", rank)
+    mention, names = candidate.mention, candidate.names
+    is_constant = any(token[0].isdigit() or token.isupper() for token in mention.value)
+    is_limit = names.has(mention.name, "bound") and not names.has(mention.name, "setting")
+    rank = names.rank(mention.name)
+    if is_constant and not is_boolean(mention.value) and is_limit and rank >= Rank.WEAK:
+        return Reason("returns-a-limit", f"it gives {names.subject(mention.name)}", rank)
     return None

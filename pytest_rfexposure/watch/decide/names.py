@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ...catalogue.watch_rules import Rank, WatchRule, WatchRules
 from ...text.secrets import is_secret
 from ...text.words import words
-from ..parse.sites import Site
+from ..parse.mentions import Mention
 from . import name_rules
 from .name_rules import FIGURE_WITH_UNIT, RADIO_LISTS, REGION_CODE, Name, WordLists
 from .word_search import WordSearch
@@ -170,20 +170,20 @@ class Names:
         """Whether a string in quotes is a level in words, such as "high"."""
         return string[1:-1].lower() in self.lists["level_names"]
 
-    def is_surely_a_level(self, site: Site, positions: object, is_level: bool) -> bool:
-        """Whether what counts of a site is one level, with no handle, pin or key beside it."""
-        is_one_value = len(site.parts) == 1 or positions is not None
-        return is_level and is_one_value and not site.row_lines and site.kind != "line"
+    def is_surely_a_level(self, mention: Mention, positions: object, is_level: bool) -> bool:
+        """Whether what counts of a mention is one level, with no handle, pin or key beside it."""
+        is_one_value = len(mention.parts) == 1 or positions is not None
+        return is_level and is_one_value and not mention.row_lines and mention.kind != "line"
 
     def holds_a_copy(self, owner: str, wanted_owner: str) -> bool:
         """Whether a field of `owner` is only a copy of the one that `wanted_owner` has."""
-        return owner != wanted_owner and self.has(owner, "telling")
+        return owner != wanted_owner and self.has(owner, "reporting")
 
     def may_take_a_power(self, function: str) -> bool:
         """Whether a parameter that it calls `tx_power` is one to transmit with."""
         return not self.is_getter(function) and not self.has(function, "announcing", "receiving")
 
-    def telling_among(self, vocabulary: bytes, with_ignored: bool) -> set[str]:
+    def matchable_among(self, vocabulary: bytes, with_ignored: bool) -> set[str]:
         """The names that a rule may match. `vocabulary` has a space before and after each."""
         return {
             name

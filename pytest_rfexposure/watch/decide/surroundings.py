@@ -1,4 +1,4 @@
-"""What is around a site: a radio, or something else that has a power."""
+"""What is around a mention: a radio, or something else that has a power."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from ...catalogue.watch_rules import Rank
 from ...text.c_tokens import is_name
 from ...text.words import words
 from ..files.index import File
-from ..parse.sites import has_number
+from ..parse.mentions import has_number
 from .decisions import Candidate
 from .name_rules import REGION_CODE
 from .names import POWER, Names
@@ -37,16 +37,16 @@ def speaks_of(file: File, names: Names, title: str) -> bool:
 
 
 def _names_around(candidate: Candidate) -> Iterator[str]:
-    site = candidate.site
-    yield from (site.name, *site.path, *site.conditions)
-    yield from (token for part in site.parts for token in part[:20] if is_name(token))
-    if site.function:
-        yield site.function.name
+    mention = candidate.mention
+    yield from (mention.name, *mention.path, *mention.conditions)
+    yield from (token for part in mention.parts for token in part[:20] if is_name(token))
+    if mention.function:
+        yield mention.function.name
 
 
 def has_radio_nearby(candidate: Candidate) -> bool:
     """In the statement, in the names of what it stands in, or in the file, for a small figure."""
-    site, file, names = candidate
+    mention, file, names = candidate
     if names.is_radio(_names_around(candidate)) or _states_a_band_plan(candidate):
         return True
     if file.is_test:
@@ -55,19 +55,19 @@ def has_radio_nearby(candidate: Candidate) -> bool:
         names.has(one, "radio", "everyday_radio") for one in file.name.split("/")
     ):
         return True
-    if names.subject(site.name) == POWER and not _is_stated_as_a_level(candidate):
+    if names.subject(mention.name) == POWER and not _is_stated_as_a_level(candidate):
         return False
     is_in_the_file = any(speaks_of(file, names, title) for title in ("radio", "everyday_radio"))
     return is_in_the_file or _has_a_strong_name(file, names)
 
 
 def _has_a_strong_name(file: File, names: Names) -> bool:
-    return any(names.rank(name) >= Rank.STRONG and any(file.uses(name)) for name in file.telling)
+    return any(names.rank(name) >= Rank.STRONG and any(file.uses(name)) for name in file.matchable)
 
 
 def _is_stated_as_a_level(candidate: Candidate) -> bool:
     """Whether it is given figures or constants alone, and none that is too high for a level."""
-    tokens = [token for part in candidate.site.parts for token in part]
+    tokens = [token for part in candidate.mention.parts for token in part]
     figures = [int(token[:6]) for token in tokens if token.isdecimal()]
     figures += [int(token, 16) for token in tokens if _WIDE_HEX.fullmatch(token)]
     is_stated = bool(tokens) and all(token.isupper() for token in tokens if is_name(token))
@@ -75,31 +75,31 @@ def _is_stated_as_a_level(candidate: Candidate) -> bool:
 
 
 def _states_a_band_plan(candidate: Candidate) -> bool:
-    tokens = (token for part in candidate.site.parts for token in part[:20])
+    tokens = (token for part in candidate.mention.parts for token in part[:20])
     return any(REGION_CODE.search(token) or _BAND_IN_HZ.match(token) for token in tokens)
 
 
 def is_field_of_a_radio(candidate: Candidate) -> bool:
     """For a name as plain as `power` or `band`, which needs a radio nearer than other names do."""
-    site, file, names = candidate
+    mention, file, names = candidate
     is_in_a_radio = names.is_radio([candidate.owner])
-    if names.subject(site.name) != POWER:
-        is_stated = any(map(names.looks_like_region, site.parts))
+    if names.subject(mention.name) != POWER:
+        is_stated = any(map(names.looks_like_region, mention.parts))
         return is_in_a_radio or (is_stated and has_radio_nearby(candidate))
-    if site.kind == "call":
-        return bool(site.parts) and (is_in_a_radio or file.is_radio)
-    is_a_peripherals_switch = site.name == "POWER" and bool(site.path)
-    if is_a_peripherals_switch or len(words(site.name)) > 2:
+    if mention.kind == "call":
+        return bool(mention.parts) and (is_in_a_radio or file.is_radio)
+    is_a_peripherals_switch = mention.name == "POWER" and bool(mention.path)
+    if is_a_peripherals_switch or len(words(mention.name)) > 2:
         return False
-    is_a_setting = site.kind != "assign" or not site.function
-    is_a_level = has_number(site.value) and len(words(site.name)) == 1
+    is_a_setting = mention.kind != "assign" or not mention.function
+    is_a_level = has_number(mention.value) and len(words(mention.name)) == 1
     return is_in_a_radio or (file.is_radio and is_a_setting and is_a_level)
 
 
 def is_about_sound(candidate: Candidate, own_names: Iterable[str]) -> bool:
     """By its own names and its file's; or by the file's code, if that has no radio."""
-    site, file, names = candidate
-    function = [site.function.name] if site.function else []
+    mention, file, names = candidate
+    function = [mention.function.name] if mention.function else []
     if any(names.has(name, "audio") for name in (*own_names, *function, *file.name.split("/"))):
         return True
     return speaks_of(file, names, "audio") and not (

@@ -37,8 +37,8 @@ def git(folder: Path, *arguments: str) -> str:
     except OSError as error:
         raise InputError(f"git cannot be run: {error.strerror}. Install it") from None
     if done.returncode:
-        said = " ".join(os.fsdecode(done.stderr).split()) or f"status {done.returncode}"
-        raise InputError(f"git says: {said}")
+        complaint = " ".join(os.fsdecode(done.stderr).split()) or f"status {done.returncode}"
+        raise InputError(f"git says: {complaint}")
     return os.fsdecode(done.stdout)
 
 

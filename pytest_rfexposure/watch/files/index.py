@@ -17,8 +17,8 @@ from ...errors import InputError
 from ...text.files import read_text
 from ...text.languages import Language
 from ..parse.code import Code
+from ..parse.mentions import occurrences
 from ..parse.settings_files import SettingsFile
-from ..parse.sites import occurrences
 from . import contents
 from .contents import CODE, NOT_SETTINGS, PROGRAMS
 from .listing import too_large
@@ -52,7 +52,7 @@ class Sieve(Protocol):
 
     def language_of(self, file_name: str) -> Language: ...
 
-    def telling_among(self, vocabulary: bytes) -> set[str]: ...
+    def matchable_among(self, vocabulary: bytes) -> set[str]: ...
 
     def is_sure(self, name: str) -> bool: ...
 
@@ -66,7 +66,7 @@ class File:
         #: Each of its words once, with a space before and after.
         self.words = words
         #: Those of them that a rule may match.
-        self.telling: list[str] = []
+        self.matchable: list[str] = []
         self.noted: list[str] = []
         #: The rules for commands that match somewhere in it.
         self.commands: list[WatchRule] = []
@@ -94,7 +94,7 @@ class File:
         return parse(self.text, self.language, self._index.rules)
 
     def release(self) -> None:
-        """Frees what was parsed. Sites that are asked for after this are new objects."""
+        """Frees what was parsed. Mentions that are asked for after this are new objects."""
         vars(self).pop("parsed", None)
 
     def uses(self, word: str, after: str = "") -> Iterator[tuple[str, str]]:
@@ -195,7 +195,7 @@ class Index:
             return 0
         language = contents.language_by_content(data, name, language, self.rules)
         if language.kind not in CODE and len(data) > self._most_data_mb << 20:
-            self._refuse_if_telling(name, data)
+            self._refuse_if_about_power(name, data)
             return 0
         words = contents.words_of(data, language, self.rules)
         if not contents.is_declaration(name, words):
@@ -208,10 +208,12 @@ class Index:
             self._waiting.append((file, words))
         return len(words)
 
-    def _refuse_if_telling(self, name: str, data: bytes) -> None:
+    def _refuse_if_about_power(self, name: str, data: bytes) -> None:
         """So large a file is a log or a dump, which would take minutes to parse."""
         for vocabulary in contents.vocabularies(data):
-            for word in filter(self._sieve.is_sure, sorted(self._sieve.telling_among(vocabulary))):
+            for word in filter(
+                self._sieve.is_sure, sorted(self._sieve.matchable_among(vocabulary))
+            ):
                 self.too_large[name] = (
                     f"{name} speaks of {word}, and is too large to watch by line: over "
                     f"{self._most_data_mb} MB. List it in `exclude`; and in `files` too, if the "
@@ -222,10 +224,10 @@ class Index:
     def _sift(self) -> None:
         """Tell each waiting file which of its words a rule may match."""
         vocabulary = b" %s " % b" ".join(set[bytes]().union(*(words for _, words in self._waiting)))
-        telling = set(map(str.encode, self._sieve.telling_among(vocabulary)))
+        matchable = set(map(str.encode, self._sieve.matchable_among(vocabulary)))
         noted = set(map(str.encode, self._noted(vocabulary) if self._noted else ()))
         for file, words in self._waiting:
-            file.telling = sorted(map(bytes.decode, telling & words))
+            file.matchable = sorted(map(bytes.decode, matchable & words))
             file.noted = sorted(map(bytes.decode, noted & words))
         self._waiting = []
 

@@ -141,10 +141,10 @@ class FileList:
         return [_Ignores(f"{folder.as_posix().rstrip('/')}/", spec_of(patterns))]
 
     def _is_ignored(self, path: str, ignores: Sequence[_Ignores]) -> bool:
-        said = (
+        answers = (
             one.spec.check_file(path.removeprefix(one.folder)).include for one in reversed(ignores)
         )
-        return next((one for one in said if one is not None), False)
+        return next((one for one in answers if one is not None), False)
 
     def _is_excluded(self, name: str) -> bool:
         """A pattern from the top of a folder that lies outside holds too."""
@@ -188,9 +188,8 @@ class FileList:
                 if not is_folder:
                     yield name, Path(path)
                 elif entry.is_symlink():  # git does not look into it
-                    pending += (
-                        [_Folder(Path(path), None, ignores)] if self._follows(Path(path)) else []
-                    )
+                    if self._follows(Path(path)):
+                        pending.append(_Folder(Path(path), None, ignores))
                 else:
                     is_unlisted = Path(path) in self._submodules and not self._is_inside(
                         path, listed

@@ -8,7 +8,7 @@ from ...catalogue.watch_rules import Rank
 from ...text.c_tokens import is_name
 from ..decide.names import POWER, Names
 from ..parse.code import Code, Step
-from ..parse.sites import Function, Site, Tokens
+from ..parse.mentions import Function, Mention, Tokens
 
 _ARITHMETIC = frozenset(["<", ">", "<=", ">=", "+", "-", "*", "/", "=", "+=", "-="])
 _IDLE = (["break"], ["continue"], ["return"], ["pass"], ["else"])
@@ -23,8 +23,8 @@ def power_parameters(function: Function, names: Names) -> list[str]:
     if not is_known and (not is_named_so or names.is_getter(name)):
         return []
     scalars = [parameter.name for parameter in parameters if parameter.is_scalar]
-    if telling := [parameter for parameter in scalars if names.is_power(parameter)]:
-        return telling
+    if named_so := [parameter for parameter in scalars if names.is_power(parameter)]:
+        return named_so
     positions = {position for rule in setters for position in rule.positions(len(parameters))}
     if by_rule := [one.name for position, one in enumerate(parameters) if position in positions]:
         return by_rule
@@ -32,22 +32,22 @@ def power_parameters(function: Function, names: Names) -> list[str]:
 
 
 def uses_of_the_power(
-    code: Code, function: Function, names: Names, held: Container[Site]
-) -> Iterator[Site]:
+    code: Code, function: Function, names: Names, held: Container[Mention]
+) -> Iterator[Mention]:
     """The steps that have the power in them, or depend on it; less those that are `held`."""
     carriers = set(power_parameters(function, names))
     for step in code.steps_of(function) if carriers else ():
-        has_it = _mentions(step.site.value, carriers)
-        if (not has_it and not _mentions(step.tests, carriers)) or _does_nothing(step, names):
+        has_it = _uses_any(step.mention.value, carriers)
+        if (not has_it and not _uses_any(step.tests, carriers)) or _does_nothing(step, names):
             continue
-        for site in (one for one in step.sites if one.kind == "assign" and not one.path):
-            if not names.has(site.name, "outcome"):
-                carriers.add(site.name)
-        if not any(site in held for site in step.sites):
-            yield step.site
+        for mention in (one for one in step.mentions if one.kind == "assign" and not one.path):
+            if not names.has(mention.name, "outcome"):
+                carriers.add(mention.name)
+        if not any(mention in held for mention in step.mentions):
+            yield step.mention
 
 
-def _mentions(tokens: Tokens, variables: set[str]) -> bool:
+def _uses_any(tokens: Tokens, variables: set[str]) -> bool:
     before = ("", *tokens)
     return any(
         token in variables and before[index] not in (".", "->")
@@ -57,13 +57,13 @@ def _mentions(tokens: Tokens, variables: set[str]) -> bool:
 
 def _does_nothing(step: Step, names: Names) -> bool:
     """Whether it only logs, or marks the parameter as unused."""
-    tokens = step.site.value
+    tokens = step.mention.value
     callee = tokens[: tokens.index("(")] if "(" in tokens and "=" not in tokens[:3] else ()
     is_logging = any(names.has(name, "logging") for name in callee if is_name(name))
     return is_logging or tokens in _IDLE or tokens[:3] == ["(", "void", ")"]
 
 
-def constants_in(step: Site) -> list[str]:
+def constants_in(step: Mention) -> list[str]:
     """Those that it calculates with, or compares with."""
     tokens = ("", *step.value, "")
     return [

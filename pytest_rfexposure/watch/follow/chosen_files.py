@@ -7,11 +7,12 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+from ...text.groups import grouped
 from ...text.languages import without_template_suffix
 from ..decide.decisions import Reason
 from ..decide.names import Names
 from ..files.index import File, Index
-from ..parse.sites import ONLY_IF_UNSET, Site
+from ..parse.mentions import ONLY_IF_UNSET, Mention
 from ..places import Place
 
 #: Files that a build takes only where it is told to.
@@ -29,7 +30,7 @@ def chosen_files(places: Sequence[Place], index: Index, names: Names) -> Iterato
     macros = _macros_by_header(places, index)
     alternatives = _alternatives(macros)
     defaults = {place.name for place in places if ONLY_IF_UNSET in place.conditions}
-    switches = {one.name for one in places if not one.site.value and names.rank(one.name)}
+    switches = {one.name for one in places if not one.mention.value and names.rank(one.name)}
     overrides = {header for header, defined in macros.items() if defined & (defaults | switches)}
     for name, choices in _choices(fragments | alternatives | overrides, index).items():
         is_general = len({choice.file for choice in choices}) > _MOST_INCLUDERS
@@ -52,7 +53,7 @@ def _macros_by_header(places: Sequence[Place], index: Index) -> dict[str, set[st
     count = Counter(posixpath.basename(name) for name in index.paths)
     macros = defaultdict(set)
     for place in places:
-        is_a_macro = place.site.kind == "define" and not place.site.is_enumerator
+        is_a_macro = place.mention.kind == "define" and not place.mention.is_enumerator
         name = _base_name(place.file)
         if is_a_macro and ONLY_IF_UNSET not in place.conditions and _HEADER.fullmatch(name):
             macros[name].add(place.name)
@@ -70,14 +71,17 @@ def _alternatives(macros: dict[str, set[str]]) -> set[str]:
 
 
 def _choices(wanted: set[str], index: Index) -> dict[str, list[Place]]:
-    by_word, found = defaultdict(list), defaultdict[str, list[Place]](list)
-    for name in sorted(wanted):
-        by_word[max(re.findall(r"\w+", name), key=len, default="")].append(name)
+    by_word = grouped(sorted(wanted), _longest_word)
+    found: dict[str, list[Place]] = defaultdict(list)
     for file, words in index.mentioning(by_word):
         for name in (name for word in words for name in by_word[word]):
             if file.kind in _CHOOSERS and not file.is_test and name in file.text:
                 found[name] += _choices_in(file, name)
     return found
+
+
+def _longest_word(file_name: str) -> str:
+    return max(re.findall(r"\w+", file_name), key=len, default="")
 
 
 def _choices_in(file: File, name: str) -> Iterator[Place]:
@@ -87,5 +91,5 @@ def _choices_in(file: File, name: str) -> Iterator[Place]:
     for (path, conditions), line in {
         (one.path, one.conditions): one.line for one in references
     }.items():
-        site = Site("line", name, [[path]], line, conditions)
-        yield Place(file.name, line, name, f"takes {path}", conditions, reason, site)
+        mention = Mention("line", name, [[path]], line, conditions)
+        yield Place(file.name, line, name, f"takes {path}", conditions, reason, mention)

@@ -12,7 +12,7 @@ from ...text.c_tokens import closers, is_name
 from ...text.words import words
 from ..decide.names import Names
 from ..parse.expressions import KEYWORDS
-from ..parse.sites import Tokens, is_string
+from ..parse.mentions import Tokens, is_string
 
 _MEMBER = (".", "->")
 _COMPARISONS = frozenset(["==", "!=", "<=", ">=", "&&", "||"])
@@ -86,7 +86,7 @@ def _feed_at(value: Tokens, index: int, ends: dict[int, int], names: Names) -> I
     if after == "(":
         yield Feed(token, "result", parent)
     elif has_a_field and value[following + 2 : following + 3] != ["("]:
-        if not parent and not names.has(token, "input", "telling"):
+        if not parent and not names.has(token, "input", "reporting"):
             yield Feed(token, "whole")
     elif names.is_buffer(token):
         yield Feed(token, "buffer", parent)

@@ -1,23 +1,23 @@
-"""The project's own flags that decide whether a site is built, or is run."""
+"""The project's own flags that decide whether a mention is built, or is run."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 from ..decide.names import Names
-from ..parse.sites import Site
+from ..parse.mentions import Mention
 
 _BEFORE_A_FLAG, _AFTER_A_FLAG = ("(", "!", "&&", "||", "if", "not"), (")", "&&", "||", "")
 
 
-def flags_around(site: Site, names: Names) -> Iterator[str]:
+def flags_around(mention: Mention, names: Names) -> Iterator[str]:
     """Those that the `#if`s around it test, but for the ones that say what a board is built on."""
-    states_a_level = site.kind != "assign" or any(
-        not one.islower() for one in site.value if one[0].isalnum()
+    states_a_level = mention.kind != "assign" or any(
+        not one.islower() for one in mention.value if one[0].isalnum()
     )
     counting = (
         flag
-        for flag in site.flags
+        for flag in mention.flags
         if not flag.is_far or (states_a_level and names.follows_far_flags)
     )
     for name in dict.fromkeys(flag.name for flag in counting):
@@ -25,9 +25,9 @@ def flags_around(site: Site, names: Names) -> Iterator[str]:
             yield name
 
 
-def flags_in_guard(site: Site) -> Iterator[str]:
+def flags_in_guard(mention: Mention) -> Iterator[str]:
     """The constants that the plain `if` around it takes for true or false."""
-    guard = site.guard
+    guard = mention.guard
     if "if" not in guard[:3]:
         return
     for before, token, after in zip(guard, guard[1:], (*guard[2:], ""), strict=False):

@@ -1,4 +1,4 @@
-"""From the sites that speak of power, find whatever feeds them."""
+"""From the mentions that speak of power, find whatever feeds them."""
 
 from __future__ import annotations
 
@@ -9,10 +9,11 @@ from typing import Literal, NamedTuple
 
 from ...catalogue.watch_rules import Rank
 from ...text.c_tokens import is_name
+from ...text.groups import grouped
 from ..decide.decisions import Reason
 from ..decide.names import Names
 from ..files.index import File, Index
-from ..parse.sites import Site, Tokens, is_cap, is_string, items
+from ..parse.mentions import Mention, Tokens, is_cap, is_string, items
 from ..places import Held, counted_values
 from . import sameness
 from .feeds import Feed, feeds, references
@@ -40,13 +41,17 @@ class Trail(NamedTuple):
     #: The function that was entered for its result. The call that led here has its arguments.
     helper: str = ""
 
+    def steps_past(self, is_constant: bool) -> int:
+        """The steps after one more name. A constant costs none."""
+        return self.steps if is_constant else self.steps + 1
+
 
 class Follower:
     def __init__(self, index: Index, names: Names) -> None:
         self._index = index
         self._names = names
-        self.held: dict[Site, Held] = {}
-        self._queue: deque[tuple[Site, Trail]] = deque()
+        self.held: dict[Mention, Held] = {}
+        self._queue: deque[tuple[Mention, Trail]] = deque()
         self._pending: dict[Search, Trail] = {}
         self._asked: set[Search] = set()
 
@@ -58,10 +63,10 @@ class Follower:
             self._search_files()
 
     def take(
-        self, site: Site, file: File, reason: Reason, trail: Trail, column: int | None = None
+        self, mention: Mention, file: File, reason: Reason, trail: Trail, column: int | None = None
     ) -> None:
-        """Holds a site. One that is held already gains the new arguments or columns."""
-        if known := self.held.get(site):
+        """Holds a mention. One that is held already gains the new arguments or columns."""
+        if known := self.held.get(mention):
             added = set(reason.positions or ()) - set(known.reason.positions or ())
             if added and known.reason.positions and not known.reason.setter:
                 positions = tuple(sorted({*known.reason.positions, *added}))
@@ -69,8 +74,8 @@ class Follower:
             elif None in (column, known.column) or column == known.column:
                 return
             column = None
-        self.held[site] = Held(file, reason, column)
-        self._queue.append((site, trail._replace(name=site.name)))
+        self.held[mention] = Held(file, reason, column)
+        self._queue.append((mention, trail._replace(name=mention.name)))
 
     def search(self, search: Search, trail: Trail) -> None:
         if search not in self._asked:
@@ -83,65 +88,69 @@ class Follower:
             home = None if is_distinct(function) else file
             self.search(Search(function, "call", position=position, home=home), trail)
 
-    def _follow(self, site: Site, trail: Trail) -> None:
-        file, reason, column = self.held[site]
-        values = list(counted_values(site, reason, column))
-        if site.kind == "call" and reason.positions is None:
-            values = self._telling_arguments(values)
-        if site.row_lines and column is None and "neighbour-in-a-list" in self._names.rules:
-            values = self._powers_among(site) or values
-        is_level = self._names.is_surely_a_level(site, reason.positions, reason.is_level)
+    def _follow(self, mention: Mention, trail: Trail) -> None:
+        file, reason, column = self.held[mention]
+        values = list(counted_values(mention, reason, column))
+        if mention.kind == "call" and reason.positions is None:
+            values = self._arguments_for_the_power(values)
+        if mention.row_lines and column is None and "neighbour-in-a-list" in self._names.rules:
+            values = self._powers_among(mention) or values
+        is_level = self._names.is_surely_a_level(mention, reason.positions, reason.is_level)
         if trail.follows != "flags":
-            if is_cap(site) and (site.kind == "return" or site.name in site.guard):
-                limits = [token for token in site.guard if token.isupper()]
-                values = [limits] if site.kind == "return" else [limits, *values]
+            if is_cap(mention) and (mention.kind == "return" or mention.name in mention.guard):
+                limits = [token for token in mention.guard if token.isupper()]
+                values = [limits] if mention.kind == "return" else [limits, *values]
             if trail.steps == 0:
-                self._follow_flags(site, trail)
-        parameters = {parameter.name for parameter in site.parameters}
+                self._follow_flags(mention, trail)
+        parameters = {parameter.name for parameter in mention.parameters}
         for value in values:
             for feed in feeds(value, self._names, is_level) if file.is_code else references(value):
                 is_constant = feed.how in ("value", "table", "buffer", "key")
                 if feed.name not in parameters and (trail.follows == "all" or is_constant):
-                    self.resolve(feed, site, file, trail)
+                    self.resolve(feed, mention, file, trail)
 
-    def _follow_flags(self, site: Site, trail: Trail) -> None:
-        file, reason, _ = self.held[site]
+    def _follow_flags(self, mention: Mention, trail: Trail) -> None:
+        file, reason, _ = self.held[mention]
         trail = trail._replace(follows="flags")
-        for flag in flags_around(site, self._names):
-            self.resolve(Feed(flag, "flag"), site, file, trail)
-        is_a_setter = site.kind == "call" and reason.rank >= Rank.STRONG and reason.is_level
+        for flag in flags_around(mention, self._names):
+            self.resolve(Feed(flag, "flag"), mention, file, trail)
+        is_a_setter = mention.kind == "call" and reason.rank >= Rank.STRONG and reason.is_level
         if is_a_setter and "flag-around-a-setter" in self._names.rules:
             trail = trail._replace(flag_rule="flag-around-a-setter")
-            for flag in flags_in_guard(site):
-                self.resolve(Feed(flag, "flag"), site, file, trail)
-            if site.function and is_distinct(site.function.name):
-                self.search(Search(site.function.name, "caller"), trail)
+            for flag in flags_in_guard(mention):
+                self.resolve(Feed(flag, "flag"), mention, file, trail)
+            if mention.function and is_distinct(mention.function.name):
+                self.search(Search(mention.function.name, "caller"), trail)
 
-    def _telling_arguments(self, arguments: list[Tokens]) -> list[Tokens]:
+    def _arguments_for_the_power(self, arguments: list[Tokens]) -> list[Tokens]:
         """Beside an argument named as a power, another variable is a handle or a channel."""
 
-        def is_telling(argument: Tokens) -> bool:
+        def names_a_power(argument: Tokens) -> bool:
             variables = (token for token in argument if is_name(token) and not token.isupper())
             return any(map(self._names.is_power, variables))
 
-        if not any(map(is_telling, arguments)):
+        if not any(map(names_a_power, arguments)):
             return arguments
         return [
-            argument if is_telling(argument) else [token for token in argument if token.isupper()]
+            argument
+            if names_a_power(argument)
+            else [token for token in argument if token.isupper()]
             for argument in arguments
         ]
 
-    def _powers_among(self, table: Site) -> list[Tokens]:
+    def _powers_among(self, table: Mention) -> list[Tokens]:
         """Of a list of all sorts of settings, the entries that are named as a power."""
         if self._names.rank(table.name):
             return []
         named = (entry for entry in items(table.value) if len(entry) == 1)
         return [entry for entry in named if self._names.rank(entry[0]) >= Rank.STRONG]
 
-    def resolve(self, feed: Feed, site: Site, file: File, trail: Trail) -> None:
-        """Finds where a name in the site gets its value."""
+    def resolve(self, feed: Feed, mention: Mention, file: File, trail: Trail) -> None:
+        """Finds where a name in the mention gets its value."""
         may_be_local = feed.how in ("value", "table", "buffer", "whole") and not feed.parent
-        if (may_be_local and self._resolve_local(feed, site, file, trail)) or feed.how == "buffer":
+        if (
+            may_be_local and self._resolve_local(feed, mention, file, trail)
+        ) or feed.how == "buffer":
             return
         is_a_builds = feed.how in ("flag", "key") and feed.name.isupper()
         home = None if is_a_builds or is_distinct(feed.name) else file
@@ -150,9 +159,9 @@ class Follower:
             self._take_from(file, search, trail)
             self.search(search, trail)
 
-    def _resolve_local(self, feed: Feed, site: Site, file: File, trail: Trail) -> bool:
+    def _resolve_local(self, feed: Feed, mention: Mention, file: File, trail: Trail) -> bool:
         """Whether the name is one of the function's own."""
-        if not (function := site.function):
+        if not (function := mention.function):
             return False
         uses = [one for one in file.parsed.mentioning(feed.name) if one.function is function]
         parameters = [parameter.name for parameter in function.parameters]
@@ -181,83 +190,92 @@ class Follower:
         return True
 
     def _search_files(self) -> None:
-        by_name: dict[str, list[tuple[Search, Trail]]] = {}
-        for search, trail in self._pending.items():
-            by_name.setdefault(search.name, []).append((search, trail))
+        pending = self._pending
+        by_name = grouped(pending, lambda search: search.name)
         self._pending = {}
         homes: dict[Search, list[File]] = {}
         for file, found in self._index.mentioning(by_name):
-            for search, _ in (pair for name in found for pair in by_name[name]):
+            for search in (search for name in found for search in by_name[name]):
                 if sameness.may_hold(file, search, self._names):
                     homes.setdefault(search, []).append(file)
-        for search, trail in (pair for pairs in by_name.values() for pair in pairs):
+        for search in (search for searches in by_name.values() for search in searches):
             files = homes.get(search, [])
             is_common = (
                 search.how in ("flag", "call", "result", "caller") and len(files) > _MOST_HOMES
             )
             if not is_common or self._names.rank(search.name):
                 for file in files:
-                    self._take_from(file, search, trail)
+                    self._take_from(file, search, pending[search])
 
     def _take_from(self, file: File, search: Search, trail: Trail) -> None:
-        sites = file.parsed.mentioning(search.name)
-        named = [site for site in sites if site.name == search.name]
+        mentions = file.parsed.mentioning(search.name)
+        named = [mention for mention in mentions if mention.name == search.name]
         if search.how == "type":
-            self._take_initializers(sites, file, search, trail)
+            self._take_initializers(mentions, file, search, trail)
         elif search.how == "call":
             self._take_calls(named, file, search, trail)
         elif search.how == "caller":
-            for call in (site for site in named if site.kind == "call"):
+            for call in (mention for mention in named if mention.kind == "call"):
                 for flag in (*flags_in_guard(call), *flags_around(call, self._names)):
                     self.resolve(Feed(flag, "flag"), call, file, trail)
         else:
             feeding = list(self._feeding(named, file, search))
             is_general_flag = search.how == "flag" and len(feeding) > _MOST_VALUES
             if not is_general_flag or self._names.rank(search.name):
-                for site in self._likeliest(feeding, search.name):
-                    self._take_feeding(site, file, search.name, search.how, trail)
+                for mention in self._likeliest(feeding, search.name):
+                    self._take_feeding(mention, file, search.name, search.how, trail)
 
     def _take_initializers(
-        self, sites: Iterable[Site], file: File, search: Search, trail: Trail
+        self, mentions: Iterable[Mention], file: File, search: Search, trail: Trail
     ) -> None:
         """A field that is named is found by its name."""
         skips_named_rows = "row-with-named-fields" in self._names.rules
-        for site in (one for one in sites if search.name in one.type_words and one.row_lines):
-            if site.value[1] != "." and not (skips_named_rows and site.value[1:3] == ["{", "."]):
+        for mention in (one for one in mentions if search.name in one.type_words and one.row_lines):
+            if mention.value[1] != "." and not (
+                skips_named_rows and mention.value[1:3] == ["{", "."]
+            ):
                 reason = Reason("field-by-position", f"it fills in {trail.name}")
-                self.take(site, file, reason, trail, search.position)
+                self.take(mention, file, reason, trail, search.position)
 
-    def _take_calls(self, sites: list[Site], file: File, search: Search, trail: Trail) -> None:
+    def _take_calls(
+        self, mentions: list[Mention], file: File, search: Search, trail: Trail
+    ) -> None:
         is_a_column = search.name.isupper() and "column-of-a-macro" in self._names.rules
         rule = "column-of-a-macro" if is_a_column else "argument-for-a-power"
         why = f"its argument {search.position + 1} feeds {trail.name}"
-        for call in (site for site in sites if site.kind == "call"):
+        for call in (mention for mention in mentions if mention.kind == "call"):
             is_given = search.position < len(call.parts) and "=" not in call.parts[search.position]
             if is_given and sameness.is_same_function(call, file, search, self._names):
                 self.take(call, file, Reason(rule, why, positions=(search.position,)), trail)
 
-    def _feeding(self, sites: list[Site], file: File, search: Search) -> Iterator[Site]:
-        for site in sites:
-            if site.kind in ("define", "assign", "key"):
-                if sameness.is_same_variable(site, file, search, self._names):
-                    yield site
-            elif site.kind == "signature" and sameness.gives_the_result(file, search, self._names):
+    def _feeding(self, mentions: list[Mention], file: File, search: Search) -> Iterator[Mention]:
+        for mention in mentions:
+            if mention.kind in ("define", "assign", "key"):
+                if sameness.is_same_variable(mention, file, search, self._names):
+                    yield mention
+            elif mention.kind == "signature" and sameness.gives_the_result(
+                file, search, self._names
+            ):
                 returns = (one for one in file.parsed.mentioning("return") if one.kind == "return")
                 yield from (one for one in returns if one.name == search.name)
 
-    def _likeliest(self, sites: list[Site], name: str) -> list[Site]:
+    def _likeliest(self, mentions: list[Mention], name: str) -> list[Mention]:
         """A variable that is given many values, as in a `switch`, carries more than the power."""
-        if len(sites) <= _MOST_VALUES or self._names.is_power(name):
-            return sites
+        if len(mentions) <= _MOST_VALUES or self._names.is_power(name):
+            return mentions
 
-        def speaks_of_power(site: Site) -> bool:
-            return any(map(self._names.is_power, filter(is_name, (*site.value, *site.guard))))
+        def speaks_of_power(mention: Mention) -> bool:
+            return any(map(self._names.is_power, filter(is_name, (*mention.value, *mention.guard))))
 
-        return [site for site in sites if not site.function or speaks_of_power(site)]
+        return [mention for mention in mentions if not mention.function or speaks_of_power(mention)]
 
-    def _take_feeding(self, site: Site, file: File, name: str, how: str, trail: Trail) -> None:
-        is_constant = site.kind != "return" and (not site.function or "const" in site.type_words)
-        is_plain_constant = is_constant and not site.is_enumerator
+    def _take_feeding(
+        self, mention: Mention, file: File, name: str, how: str, trail: Trail
+    ) -> None:
+        is_constant = mention.kind != "return" and (
+            not mention.function or "const" in mention.type_words
+        )
+        is_plain_constant = is_constant and not mention.is_enumerator
         feeds_it = Reason("feeds-a-place", f"it feeds {trail.name}")
         rules = self._names.rules
         if how == "result" and "other-uses-of-a-helper" in rules and not self._names.rank(name):
@@ -265,31 +283,35 @@ class Follower:
         if trail.follows == "flags":
             if is_plain_constant:
                 why = f"a condition around {trail.name} depends on it"
-                self.take(site, file, Reason(trail.flag_rule, why, is_level=False), trail)
-        elif how == "whole" and site.row_lines:
-            if site.value[1:2] != ["."]:  # a field that is named is found by its name
-                self.take(site, file, feeds_it, trail._replace(follows="constants"))
+                self.take(mention, file, Reason(trail.flag_rule, why, is_level=False), trail)
+        elif how == "whole" and mention.row_lines:
+            if mention.value[1:2] != ["."]:  # a field that is named is found by its name
+                self.take(mention, file, feeds_it, trail._replace(follows="constants"))
         elif how == "whole":
-            self._follow_pointer(site, file, trail, is_constant)
-        elif trail.follows == "all" or (is_plain_constant and not site.row_lines):
-            steps = 0 if self._names.is_power(name) else trail.steps + (not is_constant)
-            if steps <= _MOST_STEPS and not _is_counter(site) and not self._is_object(site):
-                self.take(site, file, feeds_it, trail._replace(steps=steps))
+            self._follow_pointer(mention, file, trail, is_constant)
+        elif trail.follows == "all" or (is_plain_constant and not mention.row_lines):
+            steps = 0 if self._names.is_power(name) else trail.steps_past(is_constant)
+            if steps <= _MOST_STEPS and not _is_counter(mention) and not self._is_object(mention):
+                self.take(mention, file, feeds_it, trail._replace(steps=steps))
 
-    def _follow_pointer(self, site: Site, file: File, trail: Trail, is_constant: bool) -> None:
+    def _follow_pointer(
+        self, mention: Mention, file: File, trail: Trail, is_constant: bool
+    ) -> None:
         """To what it is aimed at: `regions` of `r = &regions[0]`."""
-        start = [token for token in site.value if token != "&"][:2]
+        start = [token for token in mention.value if token != "&"][:2]
         aim = next(feeds(start, self._names), None)
         if not aim or not is_name(aim.name) or aim.how == "result" or trail.steps > _MOST_STEPS:
             return
-        if (alias := Search(aim.name, "alias", position=site.line, home=file)) not in self._asked:
+        if (
+            alias := Search(aim.name, "alias", position=mention.line, home=file)
+        ) not in self._asked:
             self._asked.add(alias)
-            further = trail._replace(steps=trail.steps + (not is_constant))
-            self.resolve(aim._replace(how="whole"), site, file, further)
+            further = trail._replace(steps=trail.steps_past(is_constant))
+            self.resolve(aim._replace(how="whole"), mention, file, further)
 
-    def _is_object(self, site: Site) -> bool:
+    def _is_object(self, mention: Mention) -> bool:
         """Whether it is given a text or an object, which is no level."""
-        value = site.value
+        value = mention.value
         if len(value) == 1 and is_string(value[0]) and not re.search(r"\d", value[0]):
             return not self._names.looks_like_region(value) and not self._names.is_level_name(
                 value[0]
@@ -297,8 +319,8 @@ class Follower:
         return value[:1] in (["new"], ["nullptr"], ["NULL"], ["None"])
 
 
-def _is_counter(site: Site) -> bool:
+def _is_counter(mention: Mention) -> bool:
     """Whether it is a loop's index, or an enumerator far down its list."""
-    if site.operator == "counts as":
-        return site.value[-1].isdigit() and int(site.value[-1]) > _MOST_LEVELS
-    return len(site.name) == 1 and (site.operator in ("++", "--") or site.value == ["0"])
+    if mention.operator == "counts as":
+        return mention.value[-1].isdigit() and int(mention.value[-1]) > _MOST_LEVELS
+    return len(mention.name) == 1 and (mention.operator in ("++", "--") or mention.value == ["0"])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...text.words import words
 from ..decide.names import Names
 from ..files.index import File
-from ..parse.sites import Site
+from ..parse.mentions import Mention
 
 
 class Search(NamedTuple):
@@ -59,7 +59,7 @@ def may_hold(file: File, search: Search, names: Names) -> bool:
     return search.how != "result" and any(is_global)
 
 
-def is_same_function(call: Site, file: File, search: Search, names: Names) -> bool:
+def is_same_function(call: Mention, file: File, search: Search, names: Names) -> bool:
     is_unmistakable = not (search.home and call.path)
     return (
         is_unmistakable or is_near(file, search.home) or file.is_radio or names.is_radio(call.path)
@@ -72,35 +72,37 @@ def gives_the_result(file: File, search: Search, names: Names) -> bool:
     return search.how == "result" and (is_in_reach or bool(names.rank(search.name)))
 
 
-def is_same_variable(site: Site, file: File, search: Search, names: Names) -> bool:
-    """Whether a site that has the wanted name means the same thing by it."""
-    if site.kind == "define":
+def is_same_variable(mention: Mention, file: File, search: Search, names: Names) -> bool:
+    """Whether a mention that has the wanted name means the same thing by it."""
+    if mention.kind == "define":
         return not search.parent
-    if search.how == "result" or (site.kind == "key") != (search.how == "key"):
+    if search.how == "result" or (mention.kind == "key") != (search.how == "key"):
         return False
-    if site.kind == "key":
+    if mention.kind == "key":
         return not file.is_code
-    parent = site.path[-1] if site.path and site.path[-1] not in ("this", "self") else ""
-    if _is_local(site, file) or names.holds_a_copy(parent, search.parent):
+    parent = mention.path[-1] if mention.path and mention.path[-1] not in ("this", "self") else ""
+    if _is_local(mention, file) or names.holds_a_copy(parent, search.parent):
         return False
     speaks_of_power = bool(names.rank(search.name))
     if not search.home or is_near(file, search.home):
-        return bool(parent) == bool(search.parent) or not site.function or speaks_of_power
+        return bool(parent) == bool(search.parent) or not mention.function or speaks_of_power
     if speaks_of_power and file.is_radio:
         return True
     if search.parent:
         return parent == search.parent
-    return not parent and not site.function and not _is_private_to_its_file(site, file)
+    return not parent and not mention.function and not _is_private_to_its_file(mention, file)
 
 
-def _is_private_to_its_file(site: Site, file: File) -> bool:
-    return site.type_words[:1] == ("static",) and not file.name.endswith((".h", ".hpp"))
+def _is_private_to_its_file(mention: Mention, file: File) -> bool:
+    return mention.type_words[:1] == ("static",) and not file.name.endswith((".h", ".hpp"))
 
 
-def _is_local(site: Site, file: File) -> bool:
-    if site.path or not site.function:
+def _is_local(mention: Mention, file: File) -> bool:
+    if mention.path or not mention.function:
         return False
-    if file.kind == "python" or any(one.name == site.name for one in site.function.parameters):
+    if file.kind == "python" or any(
+        one.name == mention.name for one in mention.function.parameters
+    ):
         return True
-    same = (one for one in file.parsed.mentioning(site.name) if one.function is site.function)
-    return any(one.name == site.name and one.type_words for one in same)
+    same = (one for one in file.parsed.mentioning(mention.name) if one.function is mention.function)
+    return any(one.name == mention.name and one.type_words for one in same)

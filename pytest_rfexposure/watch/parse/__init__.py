@@ -1,1 +1,1 @@
-"""Reduce a file of any kind to sites. Unlike a reader, it tolerates bad input."""
+"""Reduce a file of any kind to mentions. Unlike a reader, it tolerates bad input."""

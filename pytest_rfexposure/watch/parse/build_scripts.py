@@ -1,4 +1,4 @@
-"""The sites of Make, CMake, shell scripts and Kconfig fragments."""
+"""The mentions of Make, CMake, shell scripts and Kconfig fragments."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .lines import Lines, sites_on_line
-from .sites import Flag, Site, spelled, tokens_of
+from .lines import Lines, mentions_on_line
+from .mentions import Flag, Mention, spelled, tokens_of
 
 _DEFINITIONS = re.compile(
     r"(?i)\s*\w*(?:compile_definitions|compile_options|add_definitions)\w*\s*\(\s*([^\s)]*)"
@@ -75,23 +75,23 @@ def under_conditions(script: Iterator[Statement]) -> Iterator[tuple[Statement, t
         yield statement, tuple(tests)
 
 
-def sites(lines: Lines, joins: bool) -> Iterator[Site]:
+def mentions(lines: Lines, joins: bool) -> Iterator[Mention]:
     #: While a list of definitions is open: its target, or "" if it has none.
     target: str | None = None
     for statement, tests in under_conditions(statements(lines, joins)):
         line = statement.text
-        found = sites_on_line(line, statement.number)
+        found = mentions_on_line(line, statement.number)
         if command := _DEFINITIONS.match(line):
             target = command[1] if "target_" in command[0].lower() else ""
         if target is not None:  # a definition needs no -D here
             listed = line.partition("(")[2] if command else line
             bare = re.findall(r"(?<![\w=${-])[A-Z_][A-Z\d_]+(?![\w=])", listed)
-            found += [Site("define", name, [[]], statement.number) for name in bare]
+            found += [Mention("define", name, [[]], statement.number) for name in bare]
         flags = (word for test in tests for word in re.findall(r"\b[A-Z_][A-Z\d_]+\b", test))
         tested = tuple(map(Flag, flags))
-        for site in found:
+        for mention in found:
             in_target = [f"target {target}"] if target else []
-            site.conditions = (*tests, *in_target, *site.conditions)
-            site.flags, site.line = tested, statement.line_of(site.name)
-            yield site
+            mention.conditions = (*tests, *in_target, *mention.conditions)
+            mention.flags, mention.line = tested, statement.line_of(mention.name)
+            yield mention
         target = None if line.rstrip().endswith(")") else target

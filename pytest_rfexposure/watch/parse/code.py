@@ -1,4 +1,4 @@
-"""The sites of a file of code. A statement is looked into only if a name of interest is in it."""
+"""The mentions in a file of code. Only a statement that has a name of interest is parsed."""
 
 from __future__ import annotations
 
@@ -15,13 +15,13 @@ from ...text.c_tokens import is_name
 from ...text.languages import Language, skeleton
 from . import statements
 from .directives import ELSE, ENDIF, IF, Definition, Directives
-from .expressions import Phrase, signature
-from .sites import (
+from .expressions import Tokenized, signature
+from .mentions import (
     ONLY_IF_UNSET,
     Function,
+    Mention,
     Parameter,
     Reference,
-    Site,
     Tokens,
     is_string,
     occurrences,
@@ -44,9 +44,9 @@ _INCLUDE = re.compile(r"[ \t]*(?:#[ \t]*include|/include/)\b")
 class Step(NamedTuple):
     """A statement of a function's body, or the test of an `if`."""
 
-    site: Site
+    mention: Mention
     #: The assignments and calls in it.
-    sites: list[Site]
+    mentions: list[Mention]
     #: The tokens of the tests that it stands under.
     tests: Tokens
 
@@ -65,9 +65,9 @@ class Code:
         self._skeleton = skeleton(text, language)
         self._directives = Directives(self._skeleton if kind in ("c", "devicetree") else "")
         self._code = self._directives.code or self._skeleton
-        self._mentions: dict[str, list[Site]] = {}
-        self._phrases: dict[Statement, Phrase] = {}
-        self._sites: dict[Statement | Definition, list[Site]] = {}
+        self._by_name: dict[str, list[Mention]] = {}
+        self._tokenized_statements: dict[Statement, Tokenized] = {}
+        self._by_holder: dict[Statement | Definition, list[Mention]] = {}
         self._functions: dict[Statement, Function | None] = {}
 
     @cached_property
@@ -80,12 +80,12 @@ class Code:
     def _breaks(self) -> Sequence[int]:
         return array("L", (found.start() for found in re.finditer("\n", self._text)))
 
-    def mentioning(self, name: str) -> list[Site]:
-        if name not in self._mentions:
-            self._mentions[name] = list(self._search(name))
-        return self._mentions[name]
+    def mentioning(self, name: str) -> list[Mention]:
+        if name not in self._by_name:
+            self._by_name[name] = list(self._search(name))
+        return self._by_name[name]
 
-    def _search(self, name: str) -> Iterator[Site]:
+    def _search(self, name: str) -> Iterator[Mention]:
         seen = set()
         for start in self._starts_of(name):
             if (holder := self._holder(start)) and holder not in seen:
@@ -111,12 +111,12 @@ class Code:
                 for path in references_in(line, file_name):
                     yield Reference(self._line(start), path, self._directives.conditions(start))
 
-    def objects_of(self, type_name: str) -> Iterator[Site]:
-        """Each `Type name;` and `Type::new`, which are no sites of their own."""
+    def objects_of(self, type_name: str) -> Iterator[Mention]:
+        """Each `Type name;` and `Type::new`, which are no mentions of their own."""
         for start, end in occurrences(type_name, self._text):
             is_live = self._skeleton[start] != " " and not self._directives.is_dead(start)
             if is_live and _DECLARED.match(self._skeleton, end) and (holder := self._holder(start)):
-                yield self._placed(Site("assign", type_name, [[]], 0), start, holder)
+                yield self._placed(Mention("assign", type_name, [[]], 0), start, holder)
 
     def steps_of(self, function: Function) -> Iterator[Step]:
         head = next(one for one, its in self._functions.items() if its is function and one.is_head)
@@ -129,33 +129,32 @@ class Code:
 
     def _steps(self, statement: Statement, function_head: Statement) -> Iterator[Step]:
         """`if (a) b;` gives the same steps as `if (a) { b; }`."""
-        phrase = self._phrase(statement)
-        test, body = phrase.control
+        tokenized = self._tokenized(statement)
+        test, body = tokenized.control
         heads = takewhile(lambda head: head is not function_head, _heads(statement))
-        tests = [token for head in heads for token in self._phrase(head).tokens]
-        parts = [(phrase.tokens[body:], body, self._of(statement))]
+        tests = [token for head in heads for token in self._tokenized(head).tokens]
+        parts = [(tokenized.tokens[body:], body, self._of(statement))]
         if test[:1] == ["if"]:
             parts.insert(0, (test, 0, []))
-        for tokens, start, sites in parts:
-            if tokens and not self._directives.is_dead(position := phrase.offsets[start]):
-                site = self._placed(Site("step", "", [tokens], 0), position, statement)
-                site.name = site.function.name if site.function else ""
-                yield Step(site, sites, (*tests, *site.guard))
+        for tokens, start, mentions in parts:
+            if tokens and not self._directives.is_dead(position := tokenized.offsets[start]):
+                mention = self._placed(Mention("step", "", [tokens], 0), position, statement)
+                mention.name = mention.function.name if mention.function else ""
+                yield Step(mention, mentions, (*tests, *mention.guard))
 
-    def commands(self, pattern: str) -> Iterator[Site]:
+    def commands(self, pattern: str) -> Iterator[Mention]:
         for found in re.finditer(pattern, self._text):
             holder = self._holder(found.start())
             if not holder or self._directives.is_dead(found.start()):
                 continue
-            phrase = self._phrase(holder)
-            place = bisect_right(phrase.offsets, found.start()) - 1
-            if place < 0 or len(phrase.tokens) == 1:  # a comment, or a docstring
+            tokenized = self._tokenized(holder)
+            place = bisect_right(tokenized.offsets, found.start()) - 1
+            if place < 0 or len(tokenized.tokens) == 1:  # a comment, or a docstring
                 continue
-            if is_string(token := phrase.tokens[place]) and found.end() <= phrase.offsets[
-                place
-            ] + len(token):
-                site = phrase.command(place, found.start() - phrase.offsets[place])
-                yield self._placed(site, found.start(), holder)
+            token = tokenized.tokens[place]
+            if is_string(token) and found.end() <= tokenized.offsets[place] + len(token):
+                mention = tokenized.command(place, found.start() - tokenized.offsets[place])
+                yield self._placed(mention, found.start(), holder)
 
     def _holder(self, position: int) -> Statement | Definition | None:
         if self._code[position] == " " and (definition := self._directives.definition_at(position)):
@@ -167,9 +166,9 @@ class Code:
             else None
         )
 
-    def _phrase(self, holder: Statement | Definition) -> Phrase:
-        if isinstance(holder, Statement) and holder in self._phrases:
-            return self._phrases[holder]
+    def _tokenized(self, holder: Statement | Definition) -> Tokenized:
+        if isinstance(holder, Statement) and holder in self._tokenized_statements:
+            return self._tokenized_statements[holder]
         code = self._code if isinstance(holder, Statement) else self._skeleton
         pattern = (
             _NODE_TOKEN if self._kind == "devicetree" and isinstance(holder, Statement) else _TOKEN
@@ -179,69 +178,74 @@ class Code:
             if found[0] not in _NO_TOKENS and not code.startswith('R"', found.start()):
                 tokens.append(self._text[found.start() : found.end()])
                 offsets.append(found.start())
-        phrase = Phrase(tokens, offsets, self._kind)
+        tokenized = Tokenized(tokens, offsets, self._kind)
         if isinstance(holder, Statement):
-            self._phrases[holder] = phrase
-        return phrase
+            self._tokenized_statements[holder] = tokenized
+        return tokenized
 
-    def _of(self, holder: Statement | Definition) -> list[Site]:
-        if holder not in self._sites:
-            phrase = self._phrase(holder)
+    def _of(self, holder: Statement | Definition) -> list[Mention]:
+        if holder not in self._by_holder:
+            tokenized = self._tokenized(holder)
             if isinstance(holder, Definition):
                 has_parameters = re.match(
                     r"\s*\w+\(", self._skeleton[holder.start : holder.start + 200]
                 )
-                found = phrase.of_macro(holder.kind, bool(has_parameters))
+                found = tokenized.of_macro(holder.kind, bool(has_parameters))
                 if self._reads_macro_calls:
-                    found = phrase.with_calls_named(found)
+                    found = tokenized.with_calls_named(found)
             else:
-                found = phrase.sites(holder, self._function(holder), self._type_name(holder))
+                found = tokenized.mentions(holder, self._function(holder), self._type_name(holder))
                 if self._reads_strings:
-                    found = chain(found, settings_in_strings(phrase))
-            self._sites[holder] = [
-                self._placed(site, site.line, holder)
-                for site in found
-                if not self._directives.is_dead(site.line)
+                    found = chain(found, settings_in_strings(tokenized))
+            self._by_holder[holder] = [
+                self._placed(mention, mention.position, holder)
+                for mention in found
+                if not self._directives.is_dead(mention.position)
             ]
-        return self._sites[holder]
+        return self._by_holder[holder]
 
     def _line(self, position: int) -> int:
         return bisect_right(self._breaks, position - 1) + 1
 
-    def _placed(self, site: Site, position: int, holder: Statement | Definition) -> Site:
-        """Gives the site its line, its function and its conditions, from its place in the text."""
-        own = (f"#ifndef {site.name}",) if site.kind == "define" else ()
-        site.conditions = (*self._directives.conditions(position), *site.conditions)
-        site.flags = self._directives.flags(position)
-        inner = (one for at in site.row_lines for one in self._directives.conditions(at))
-        site.conditions = tuple(dict.fromkeys((*site.conditions, *inner)))
-        site.conditions = tuple(ONLY_IF_UNSET if one in own else one for one in site.conditions)
-        site.line, site.row_lines = self._line(position), list(map(self._line, site.row_lines))
+    def _placed(self, mention: Mention, position: int, holder: Statement | Definition) -> Mention:
+        """Give the mention its line, its function and its conditions, from its position."""
+        own = (f"#ifndef {mention.name}",) if mention.kind == "define" else ()
+        mention.conditions = (*self._directives.conditions(position), *mention.conditions)
+        mention.flags = self._directives.flags(position)
+        inner = (one for at in mention.row_positions for one in self._directives.conditions(at))
+        mention.conditions = tuple(dict.fromkeys((*mention.conditions, *inner)))
+        mention.conditions = tuple(
+            ONLY_IF_UNSET if one in own else one for one in mention.conditions
+        )
+        mention.line, mention.row_lines = (
+            self._line(position),
+            list(map(self._line, mention.row_positions)),
+        )
         if isinstance(holder, Definition):
-            return site
-        site.function = self._function(holder)
+            return mention
+        mention.function = self._function(holder)
         if self._kind == "devicetree":
-            nodes = [spelled(self._phrase(head).tokens) for head in _heads(holder)][::-1]
-            site.path = tuple(nodes[-1:])
-            site.conditions += ("/".join(node for node in nodes if node != "/"),)
+            nodes = [spelled(self._tokenized(head).tokens) for head in _heads(holder)][::-1]
+            mention.path = tuple(nodes[-1:])
+            mention.conditions += ("/".join(node for node in nodes if node != "/"),)
         elif guard := self._guard(holder, position):
-            site.guard = guard
-            site.conditions += (spelled(guard),)
-        return site
+            mention.guard = guard
+            mention.conditions += (spelled(guard),)
+        return mention
 
     def _guard(self, statement: Statement, position: int) -> Tokens:
         """The `if`, `else` or `case` that a position stands directly under."""
         for one in (statement, *_heads(statement)):
-            phrase = self._phrase(one)
-            test, body = phrase.control
+            tokenized = self._tokenized(one)
+            test, body = tokenized.control
             if test and (
                 one is not statement
-                or (body < len(phrase.tokens) and phrase.offsets[body] <= position)
+                or (body < len(tokenized.tokens) and tokenized.offsets[body] <= position)
             ):
                 if test == ["else"] and one.previous:
-                    return ["else", "of", *self._phrase(one.previous).control[0]]
+                    return ["else", "of", *self._tokenized(one.previous).control[0]]
                 return test
-            if one.label and (label := self._phrase(one.label).control[0]):
+            if one.label and (label := self._tokenized(one.label).control[0]):
                 return label
             if one is not statement and self._function(one) is not (
                 one.outer and self._function(one.outer)
@@ -255,14 +259,14 @@ class Code:
             outer = self._function(statement.outer) if statement.outer else None
             is_possible = statement.is_head and self._kind != "devicetree"
             if is_possible and not (outer and self._kind == "c"):
-                outer = signature(self._phrase(statement)) or outer
+                outer = signature(self._tokenized(statement)) or outer
             self._functions[statement] = outer
         return self._functions[statement]
 
-    def _type_name(self, statement: Statement) -> Site | None:
+    def _type_name(self, statement: Statement) -> Mention | None:
         """If the statement declares a field of a C struct: that type, with all of its fields."""
         head = statement.outer
-        if self._kind != "c" or not head or "struct" not in (words := self._phrase(head).tokens):
+        if self._kind != "c" or not head or "struct" not in (words := self._tokenized(head).tokens):
             return None
         if "(" in words and "__attribute__" not in words:
             return None
@@ -270,10 +274,10 @@ class Code:
         fields = []
         while place < len(self._statements) and head in _heads(self._statements[place]):
             if self._statements[place].outer is head:
-                fields += self._phrase(self._statements[place]).fields()
+                fields += self._tokenized(self._statements[place]).fields()
             place += 1
         alias = (
-            self._phrase(self._statements[place]).tokens if place < len(self._statements) else []
+            self._tokenized(self._statements[place]).tokens if place < len(self._statements) else []
         )
         names = [
             word
@@ -281,7 +285,11 @@ class Code:
             if is_name(word) and word not in ("struct", "static", "const")
         ]
         parameters = [Parameter(name, True) for name in fields]
-        return Site("type", names[-1], (), head.stop, parameters=parameters) if names else None
+        return (
+            Mention.in_code("type", names[-1], (), head.stop, parameters=parameters)
+            if names
+            else None
+        )
 
 
 def _heads(statement: Statement) -> Iterator[Statement]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...text.c_tokens import is_name
 from ...text.conditionals import OPENERS, Branch, Outline, ends_a_branch
-from .sites import Flag, spelled, tokens_of
+from .mentions import Flag, spelled, tokens_of
 
 #: Each stands in the code for a directive.
 IF, ELSE, ENDIF = "\x01", "\x02", "\x03"

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from ...text.c_tokens import CLOSING, OPENING, closers, is_name
-from .sites import Function, Kind, Parameter, Site, is_string, spans
+from .mentions import Function, Kind, Mention, Parameter, is_string, spans
 from .statements import Statement
 
 _ASSIGNMENTS = frozenset(["=", "+=", "-=", "*=", "/=", "|=", "&=", "^=", "<<=", ">>="])
@@ -19,11 +19,11 @@ KEYWORDS = frozenset([
 ])  # fmt: skip
 _NOT_SCALAR = re.compile(r"[*&\[<]|(?i:str|string|char|json\w*|bytes|dict|list|conf|config|cfg)$")
 #: No statement of firmware is this long, but for a table.
-_MOST_SITES = 5_000
+_MOST_MENTIONS = 5_000
 
 
-class Phrase:
-    """A statement's tokens. The sites that it gives have positions in place of lines."""
+class Tokenized:
+    """A statement's tokens, and the mentions among them."""
 
     def __init__(self, tokens: list[str], offsets: list[int], kind: str) -> None:
         self.tokens = tokens
@@ -91,30 +91,32 @@ class Phrase:
             )
         ]
 
-    def of_macro(self, directive: str, has_parameters: bool) -> Iterator[Site]:
+    def of_macro(self, directive: str, has_parameters: bool) -> Iterator[Mention]:
         if not self.tokens:
             return
         body = self.ends[1] + 1 if has_parameters and 1 in self.ends else 1
-        site = self._valued("define", 0, body, len(self.tokens))
-        site.operator = "=" if directive == "define" else "is undefined"
-        site.parameters = [Parameter(name, True) for name in self.tokens[2:body] if is_name(name)]
-        yield site
-        function = Function(site.name, list(site.parameters)) if has_parameters else None
+        mention = self._valued("define", 0, body, len(self.tokens))
+        mention.operator = "=" if directive == "define" else "is undefined"
+        mention.parameters = [
+            Parameter(name, True) for name in self.tokens[2:body] if is_name(name)
+        ]
+        yield mention
+        function = Function(mention.name, list(mention.parameters)) if has_parameters else None
         for inner in self._inner(body, in_function=True):
             inner.function = function
-            inner.is_macro_name = inner.kind == "call" and inner.line == self.offsets[0]
+            inner.is_macro_name = inner.kind == "call" and inner.position == self.offsets[0]
             yield inner
 
-    def with_calls_named(self, sites: Iterator[Site]) -> Iterator[Site]:
+    def with_calls_named(self, mentions: Iterator[Mention]) -> Iterator[Mention]:
         """`#define UP start(20)` calls `start`, and makes no object of the type `UP`."""
-        for site in sites:
-            if site.kind == "call" and site.name == self.at(0) and not site.is_macro_name:
-                site.name = self.tokens[self.offsets.index(site.line)]
-            yield site
+        for mention in mentions:
+            if mention.kind == "call" and mention.name == self.at(0) and not mention.is_macro_name:
+                mention.name = self.tokens[self.offsets.index(mention.position)]
+            yield mention
 
-    def sites(
-        self, statement: Statement, function: Function | None, struct: Site | None
-    ) -> Iterator[Site]:
+    def mentions(
+        self, statement: Statement, function: Function | None, struct: Mention | None
+    ) -> Iterator[Mention]:
         tokens, body = self.tokens, self.control[1]
         if not tokens:
             return
@@ -133,7 +135,7 @@ class Phrase:
                 for n, one in enumerate(tokens)
                 if one == declared.name and self.at(n + 1) in ("(", "<")
             )
-            yield Site(
+            yield Mention.in_code(
                 "signature",
                 declared.name,
                 (),
@@ -147,7 +149,7 @@ class Phrase:
                 or (statement.is_tail and self.kind == "rust")
             ):
                 start = body + (self.at(body) in KEYWORDS and self.at(body) not in ("if", "match"))
-                yield Site(
+                yield Mention.in_code(
                     "return",
                     function.name,
                     [tokens[start:]],
@@ -155,75 +157,76 @@ class Phrase:
                 )
             yield from self._inner(0, in_function=bool(function) or self.kind != "c")
 
-    def _property(self) -> Site:
+    def _property(self) -> Mention:
         if self.at(0).startswith("/delete-"):
-            return Site("key", self.tokens[-1], [[]], self.offsets[0], operator="is deleted")
+            return Mention.in_code(
+                "key", self.tokens[-1], [[]], self.offsets[0], operator="is deleted"
+            )
         equals = self._until(0, ("=",))
         return self._valued("key", max(0, equals - 1), equals + 1, len(self.tokens))
 
-    def _enumerators(self, opening: int) -> Iterator[Site]:
+    def _enumerators(self, opening: int) -> Iterator[Mention]:
         base, steps = ["0"], 0
         for start, stop in spans(
             self.tokens, opening + 1, min(self.ends[opening], len(self.tokens)), self.ends
         ):
             if start == stop:
                 continue
-            site = self._valued("define", start, start + 2, stop)
+            mention = self._valued("define", start, start + 2, stop)
             if self.at(start + 1) == "=":
-                base, steps = list(site.value), 0
+                base, steps = list(mention.value), 0
             else:
-                site.parts, site.operator = (
+                mention.parts, mention.operator = (
                     [[*base, "+", str(steps)] if steps else base],
                     "counts as",
                 )
-            site.is_enumerator, steps = True, steps + 1
-            yield site
+            mention.is_enumerator, steps = True, steps + 1
+            yield mention
 
-    def _valued(self, kind: Kind, name: int, start: int, stop: int) -> Site:
+    def _valued(self, kind: Kind, name: int, start: int, stop: int) -> Mention:
         word = self.tokens[name].strip("\"'")
-        site = Site(kind, word, [self.tokens[start:stop]], self.offsets[name])
+        mention = Mention.in_code(kind, word, [self.tokens[start:stop]], self.offsets[name])
         opening = start + (self.at(start) == "&")
         if self.at(opening) in ("{", "[") and self.ends[opening] == stop - 1:
-            site.parts = [self.tokens[opening:stop]]
-            site.row_lines = [
+            mention.parts = [self.tokens[opening:stop]]
+            mention.row_positions = [
                 self.offsets[a] for a, _ in spans(self.tokens, opening + 1, stop - 1, self.ends)
             ]
-        return site
+        return mention
 
-    def _inner(self, first: int, in_function: bool) -> Iterator[Site]:
+    def _inner(self, first: int, in_function: bool) -> Iterator[Mention]:
         #: For each open bracket: the name that it belongs to.
         owners: list[tuple[str, str]] = []
         last, count = "", 0
         for place in range(first, len(self.tokens)):
-            token, site = self.tokens[place], None
+            token, mention = self.tokens[place], None
             owner = next((name for _, name in reversed(owners[-20:]) if name), "")
             if token in _ASSIGNMENTS or token in ("++", "--") or self._is_key(place, owners):
-                site = self._assignment(place)
-                if site and owner:
-                    site.path = (owner, *site.path)
-                    site.conditions = (f"in {owner}",) if owners[-1][0] == "{" else ()
-                    site.type_words = ()
-                last = site.name if site else ""
+                mention = self._assignment(place)
+                if mention and owner:
+                    mention.path = (owner, *mention.path)
+                    mention.conditions = (f"in {owner}",) if owners[-1][0] == "{" else ()
+                    mention.type_words = ()
+                last = mention.name if mention else ""
             elif token in OPENING:
                 before = self.at(place - 1 - (self.at(place - 1) == "!"))
                 is_named = is_name(before) and before not in KEYWORDS and token != "["
                 if is_named:
-                    site = self._call(place, in_function)
-                owners.append(
-                    (token, last if token != "(" and (last or not is_named) else before * is_named)
-                )
+                    mention = self._call(place, in_function)
+                called = before if is_named else ""
+                owners.append((token, called if token == "(" else last or called))
                 last = ""
             elif token in CLOSING and owners:
                 owners.pop()
-            if site and (count := count + 1) <= _MOST_SITES:
-                yield site
+            if mention and (count := count + 1) <= _MOST_MENTIONS:
+                yield mention
 
     def _is_key(self, place: int, owners: list[tuple[str, str]]) -> bool:
         """`name: value` between braces."""
         in_braces = owners[-1][0] == "{" if owners else False
         return self.tokens[place] == ":" and in_braces and self.at(place - 2) in ("{", ",")
 
-    def _assignment(self, operator: int) -> Site | None:
+    def _assignment(self, operator: int) -> Mention | None:
         name, sign = operator - 1, self.tokens[operator]
         if sign in ("++", "--") and not is_name(self.at(name)):
             name = operator + 1
@@ -243,15 +246,15 @@ class Phrase:
         if not (is_name(self.at(name)) or is_string(self.at(name))):
             return None
         stop = operator if sign in ("++", "--") else self._until(operator + 1, (",", ";"))
-        site = self._valued("assign", name, operator + 1, stop)
-        site.path, start = self._path(name)
-        site.type_words = self._type_words(start)
-        site.operator = "=" if sign == ":" else sign
-        if index and not site.type_words:
-            site.operator = f"{''.join(index)} {site.operator}"
+        mention = self._valued("assign", name, operator + 1, stop)
+        mention.path, start = self._path(name)
+        mention.type_words = self._type_words(start)
+        mention.operator = "=" if sign == ":" else sign
+        if index and not mention.type_words:
+            mention.operator = f"{''.join(index)} {mention.operator}"
         if is_string(self.at(name)):
-            site.kind = "key"
-        return site
+            mention.kind = "key"
+        return mention
 
     def _path(self, name: int) -> tuple[tuple[str, ...], int]:
         """The names before one, and the place of the first."""
@@ -283,7 +286,7 @@ class Phrase:
         words = self.tokens[start:name]
         return tuple(words) if any(map(is_name, words)) else ()
 
-    def _call(self, opening: int, in_function: bool) -> Site | None:
+    def _call(self, opening: int, in_function: bool) -> Mention | None:
         name = opening - 1 - (self.at(opening - 1) == "!")
         path, start = self._path(name)
         declares = self._type_words(start) if self.kind == "c" else ()
@@ -293,11 +296,11 @@ class Phrase:
             and "INIT" in self.tokens[name]
             and self._type_words(name - 1)
         ):
-            site = self._valued(
+            mention = self._valued(
                 "assign", name - 1, opening, self.ends[opening] + 1
             )  # `int level _INIT(3)`
-            site.type_words = self._type_words(name - 1)
-            return site
+            mention.type_words = self._type_words(name - 1)
+            return mention
         is_initializer = (
             self.kind == "c"
             and not in_function
@@ -307,17 +310,17 @@ class Phrase:
         if self.tokens[opening] == "{" or is_initializer:
             if not (declares or is_initializer):
                 return None
-            site = self._valued("assign", name, opening, self.ends[opening] + 1)
-            site.type_words = declares
-            return site
-        site = Site(
+            mention = self._valued("assign", name, opening, self.ends[opening] + 1)
+            mention.type_words = declares
+            return mention
+        mention = Mention.in_code(
             "call", self.tokens[name], self.arguments(opening), self.offsets[name], path=path
         )
         if declares and is_name(declares[-1]):  # `Radio radio(5, 22)`
-            site.name = declares[-1]
-        return site
+            mention.name = declares[-1]
+        return mention
 
-    def command(self, place: int, offset: int) -> Site:
+    def command(self, place: int, offset: int) -> Mention:
         """A command in a string, with what the statement fills into it."""
         text = re.split(r"\\[rn]|[\n;\"']", self.tokens[place][offset:], maxsplit=1)[0]
         rest = self.tokens[place + 1 : self._until(place + 1, (";",))]
@@ -329,7 +332,9 @@ class Phrase:
             or rest[:1] == ["+"]
         )
         name = re.split(r"[=\d]", text, maxsplit=1)[0].strip()
-        return Site("line", name, [[f'"{text}"', *names, *(rest if takes_more else ())]], 0)
+        return Mention.in_code(
+            "line", name, [[f'"{text}"', *names, *(rest if takes_more else ())]], 0
+        )
 
     def fields(self) -> list[str]:
         """The names that a declaration in a struct gives."""
@@ -342,10 +347,10 @@ class Phrase:
         return found
 
 
-def signature(phrase: Phrase) -> Function | None:
+def signature(tokenized: Tokenized) -> Function | None:
     """The function that a statement declares, if it does."""
-    tokens = phrase.tokens
-    keyword = {"python": "def", "rust": "fn", "script": "function"}.get(phrase.kind)
+    tokens = tokenized.tokens
+    keyword = {"python": "def", "rust": "fn", "script": "function"}.get(tokenized.kind)
     if keyword:
         if keyword not in tokens or "(" not in tokens[(name := tokens.index(keyword) + 1) + 1 :]:
             return None
@@ -353,17 +358,17 @@ def signature(phrase: Phrase) -> Function | None:
     else:
         openings = (
             n
-            for n in sorted(phrase.ends)
-            if tokens[n] == "(" and not phrase.at(n - 1).startswith(("__", "("))
+            for n in sorted(tokenized.ends)
+            if tokens[n] == "(" and not tokenized.at(n - 1).startswith(("__", "("))
         )
         name = (opening := next(openings, 0)) - 1
         is_macro = name >= 0 and tokens[name].isupper() and "INIT" in tokens[name]
         if name < 0 or is_macro or "=" in tokens[:name] or tokens[0] in KEYWORDS:
             return None
-    if not is_name(tokens[name]) or phrase.at(name + 1) not in ("(", "<"):
+    if not is_name(tokens[name]) or tokenized.at(name + 1) not in ("(", "<"):
         return None
     parameters: list[Parameter] = []
-    for part in phrase.arguments(opening):
+    for part in tokenized.arguments(opening):
         declared = part[: part.index("=")] if "=" in part else part
         names = [
             word

@@ -1,4 +1,4 @@
-"""The sites of a Kconfig file: each symbol's defaults and range, and what selects a symbol."""
+"""The mentions of a Kconfig file: each symbol's defaults and range, and what selects a symbol."""
 
 from __future__ import annotations
 
@@ -6,16 +6,16 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ...readers.kconfig.symbols import Property, properties
-from .sites import Flag, Site, spelled, tokens_of
+from .mentions import Flag, Mention, spelled, tokens_of
 
 _SYMBOL = re.compile(r"[A-Z_][A-Z\d_]*")
 
 
-def sites(lines: Iterable[tuple[int, str]]) -> Iterator[Site]:
-    return filter(None, map(_site, properties(lines)))
+def mentions(lines: Iterable[tuple[int, str]]) -> Iterator[Mention]:
+    return filter(None, map(_mention, properties(lines)))
 
 
-def _site(found: Property) -> Site | None:
+def _mention(found: Property) -> Mention | None:
     value = [f"CONFIG_{one}" if _SYMBOL.fullmatch(one) else one for one in tokens_of(found.value)]
     name, operator = f"CONFIG_{found.symbol}", "defaults to"
     tests = list(found.conditions)
@@ -25,12 +25,13 @@ def _site(found: Property) -> Site | None:
             "is chosen by",
             [found.symbol or "its choice"],
         )
-        tests += [found.symbol] * (not found.is_choice)
+        tests += [] if found.is_choice else [found.symbol]
     elif found.keyword == "range":
         operator = "has the range"
     elif not found.keyword.startswith("def"):
         return None
     conditions = tuple(f"if {spelled(tokens_of(test))}" for test in tests)
-    own = " ".join(tests[len(found.conditions) - bool(found.own_condition) :])
-    flags = tuple(Flag(f"CONFIG_{symbol}") for symbol in _SYMBOL.findall(own))
-    return Site("define", name, [value], found.line, conditions, flags, operator=operator)
+    inherited = len(found.conditions) - (1 if found.own_condition else 0)
+    own_tests = " ".join(tests[inherited:])
+    flags = tuple(Flag(f"CONFIG_{symbol}") for symbol in _SYMBOL.findall(own_tests))
+    return Mention("define", name, [value], found.line, conditions, flags, operator=operator)

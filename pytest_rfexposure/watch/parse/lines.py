@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from . import key_trees
-from .sites import Kind, Site, tokens_of
+from .mentions import Kind, Mention, tokens_of
 
 _VALUE = (
     r"(?:\$\{\{[^}]*\}\}|\$?\((?:[^()]|\([^()]*\))*\)"
@@ -36,38 +36,38 @@ def numbered(text: str) -> Lines:
             yield number, line
 
 
-def flags_in(line: str, number: int) -> Iterator[Site]:
+def flags_in(line: str, number: int) -> Iterator[Mention]:
     """`-DNAME=1`, `-U NAME`, and `NAME=1` as make and the shell take it."""
     for sign, name, value in _FLAG.findall(line):
         operator = "is undefined" if sign == "U" else "="
         tokens = tokens_of(value.replace('\\"', '"'))
-        yield Site("define", name, [tokens], number, operator=operator)
+        yield Mention("define", name, [tokens], number, operator=operator)
 
 
-def sites_on_line(line: str, number: int) -> list[Site]:
+def mentions_on_line(line: str, number: int) -> list[Mention]:
     pair = PAIR.match(line) or _UCI.match(line) or _CMAKE_SET.match(line)
     if not pair or line.lstrip()[0] == "-":
         return list(flags_in(line, number))
     if pair.re is _CMAKE_SET and line.lstrip().lower().startswith("option"):
-        return [Site("define", pair[1], [tokens_of(pair[2])[-1:]], number)]
+        return [Mention("define", pair[1], [tokens_of(pair[2])[-1:]], number)]
     inner = [*flags_in(pair[2], number), *_in_inline_table(pair, number)]
     if not inner:
-        return [_site_of(pair, number)]
+        return [_mention_of(pair, number)]
     first = (flag for flag in flags_in(line, number) if flag.name == pair[1])
     return [*(flag for flag in first if "-D" not in "".join(flag.value)), *inner]
 
 
-def _site_of(pair: re.Match[str], number: int) -> Site:
+def _mention_of(pair: re.Match[str], number: int) -> Mention:
     *path, name = pair[1].replace('"', "").split(".")
     kind: Kind = "define" if name.isupper() or name.startswith("CONFIG_") else "key"
     conditions = (".".join(path),) if path else ()
-    return Site(
+    return Mention(
         kind, name, [tokens_of(pair[2].rstrip("\\ "))], number, conditions, path=tuple(path)
     )
 
 
-def _in_inline_table(pair: re.Match[str], number: int) -> Iterator[Site]:
+def _in_inline_table(pair: re.Match[str], number: int) -> Iterator[Mention]:
     """TOML's `radio = { power = 20 }`."""
-    for site in key_trees.of_json(pair[2]) if pair[2].startswith("{") else ():
-        path, conditions = (pair[1], *site.path), (pair[1], *site.conditions)
-        yield replace(site, line=number, path=path, conditions=conditions)
+    for mention in key_trees.of_json(pair[2]) if pair[2].startswith("{") else ():
+        path, conditions = (pair[1], *mention.path), (pair[1], *mention.conditions)
+        yield replace(mention, line=number, path=path, conditions=conditions)

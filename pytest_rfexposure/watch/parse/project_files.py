@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from ...text.tree import LineCounter
 from .lines import flags_in
-from .sites import Site
+from .mentions import Mention
 
 _CONFIGURATION = (
     r"<TargetName>(?P<keil>[^<]*)|<configuration>\s*<name>(?P<iar>[^<]*)"
@@ -19,7 +19,7 @@ _PART = re.compile(rf'{_CONFIGURATION}|>(?P<text>[^<]+)|="(?P<value>[^"]*)"')
 _BARE_MACRO = re.compile(r"(?:^|(?<=[\s,;]))[A-Z_][A-Z\d]*[_\d][A-Z\d_x]*(?=[\s,;]|$)")
 
 
-def sites(text: str) -> Iterator[Site]:
+def mentions(text: str) -> Iterator[Mention]:
     lines, configuration = LineCounter(text), ""
     for part in _PART.finditer(text):
         content = html.unescape(part[part.lastgroup or 0])
@@ -27,7 +27,7 @@ def sites(text: str) -> Iterator[Site]:
             configuration = content.strip()
         elif content.strip():
             line = lines.at(part.start())
-            bare = (Site("define", name, [[]], line) for name in _BARE_MACRO.findall(content))
-            for site in (*flags_in(content, line), *bare):
-                site.conditions = (f"target {configuration}",) if configuration else ()
-                yield site
+            bare = (Mention("define", name, [[]], line) for name in _BARE_MACRO.findall(content))
+            for mention in (*flags_in(content, line), *bare):
+                mention.conditions = (f"target {configuration}",) if configuration else ()
+                yield mention

@@ -1,4 +1,4 @@
-"""The sites of files that are no code: configuration, build scripts and tables."""
+"""The mentions of files that are no code: configuration, build scripts and tables."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from ...text.c_tokens import is_name
 from ...text.languages import Language, without_comments
 from ...text.tree import LineCounter
 from . import build_scripts, kconfig_definitions, key_trees, project_files
-from .lines import PAIR, flags_in, numbered, sites_on_line
-from .sites import Reference, Site, occurrences, references_in, tokens_of
+from .lines import PAIR, flags_in, mentions_on_line, numbered
+from .mentions import Mention, Reference, occurrences, references_in, tokens_of
 
 _NOT_SET = re.compile(r"(?m)^# (CONFIG_\w+) is not set")
 _DEFINE = re.compile(r"(?m)^[ \t]*#define[ \t]+(\w+)(.*)")
@@ -39,25 +39,25 @@ class SettingsFile:
         return kind in ("build", "yaml", "ini") and "setting-in-a-string" in self._rules
 
     @cached_property
-    def sites(self) -> list[Site]:
+    def mentions(self) -> list[Mention]:
         """None of a file of no known kind, whose lines are only found by their words."""
-        return [*self._sites(), *self._embedded]
+        return [*self._mentions(), *self._embedded]
 
-    def _sites(self) -> Iterable[Site]:
+    def _mentions(self) -> Iterable[Mention]:
         text, joins = self._text, "continued-line" in self._rules
         match self._kind:
             case "ini":
                 return _of_ini(text, joins)
             case "build":
-                return build_scripts.sites(numbered(text), joins)
+                return build_scripts.mentions(numbered(text), joins)
             case "json":
                 return key_trees.of_json(text, flags_in, "setting-in-a-string" in self._rules)
             case "yaml":
                 return key_trees.of_yaml(numbered(text), flags_in)
             case "kconfig":
-                return kconfig_definitions.sites(numbered(text))
+                return kconfig_definitions.mentions(numbered(text))
             case "project":
-                return project_files.sites(text)
+                return project_files.mentions(text)
             case "text":
                 return _of_text(text)
             case "table":
@@ -65,25 +65,28 @@ class SettingsFile:
         return ()
 
     @cached_property
-    def _by_word(self) -> dict[str, list[Site]]:
-        found: dict[str, list[Site]] = {}
-        for site in self.sites:
-            for word in {site.name, *re.findall(r"\w+", " ".join((site.name, *site.path[-2:])))}:
-                found.setdefault(word, []).append(site)
+    def _by_word(self) -> dict[str, list[Mention]]:
+        found: dict[str, list[Mention]] = {}
+        for mention in self.mentions:
+            for word in {
+                mention.name,
+                *re.findall(r"\w+", " ".join((mention.name, *mention.path[-2:]))),
+            }:
+                found.setdefault(word, []).append(mention)
         return found
 
-    def mentioning(self, name: str) -> list[Site]:
+    def mentioning(self, name: str) -> list[Mention]:
         if self._kind == "other":
             return list(islice(_lines_with(name, self._text), _MOST_LINES))
         return self._by_word.get(name, [])
 
-    def commands(self, pattern: str) -> Iterator[Site]:
+    def commands(self, pattern: str) -> Iterator[Mention]:
         lines = LineCounter(self._text)
         for found in () if self._kind in ("kconfig", "text") else re.finditer(pattern, self._text):
             rest = self._text[found.start() : found.start() + 200]
             text = re.split(r"\\[rn]|[\n;\"'&|]", rest, maxsplit=1)[0]
             tokens = [" ".join(text.split()), *re.findall(r"\$\W?(\w+)", text)]
-            yield Site("line", found[0].rstrip("="), [tokens], lines.at(found.start()))
+            yield Mention("line", found[0].rstrip("="), [tokens], lines.at(found.start()))
 
     def references_to(self, file_name: str) -> Iterator[Reference]:
         """Where it names a file, under which `if` or section."""
@@ -100,19 +103,19 @@ class SettingsFile:
             yield from (Reference(number, path, section) for path in references_in(line, file_name))
 
 
-def _defines_in(text: str) -> Iterator[Site]:
+def _defines_in(text: str) -> Iterator[Mention]:
     """Of a header that a script writes."""
     lines = LineCounter(text)
     for found in _DEFINE.finditer(text):
         value = tokens_of(re.split(r"//|/\*", found[2])[0])
-        yield Site("define", found[1], [value], lines.at(found.start(1)))
+        yield Mention("define", found[1], [value], lines.at(found.start(1)))
 
 
-def _of_ini(text: str, joins: bool) -> Iterator[Site]:
+def _of_ini(text: str, joins: bool) -> Iterator[Mention]:
     section = option = ""
-    open_list: Site | None = None
+    open_list: Mention | None = None
     #: A key whose value may follow on the next line.
-    empty: Site | None = None
+    empty: Mention | None = None
     for number, line in numbered(text):
         if open_list:
             open_list.parts = [[*open_list.value, *tokens_of(line)]]
@@ -122,31 +125,33 @@ def _of_ini(text: str, joins: bool) -> Iterator[Site]:
             continue
         if not line[0].isspace() and (pair := PAIR.match(line)):
             option, empty = pair[1], None
-        found = sites_on_line(line, number)
+        found = mentions_on_line(line, number)
         if empty and not found:
             empty.parts = [[*empty.value, *tokens_of(line)]]
-        for site in found:
+        for mention in found:
             in_section = [f"[{section}]"] if section else []
             unflags = ["build_unflags"] if option == "build_unflags" else []
-            site.conditions = (*in_section, *unflags, *site.conditions)
-            site.path = (*section.split(".")[-1:], *site.path) if site.kind == "key" else ()
-            open_list = open_list or (site if _is_open(site) else None)
-            empty = site if joins and site.name == option and not site.value else None
-            yield site
+            mention.conditions = (*in_section, *unflags, *mention.conditions)
+            mention.path = (
+                (*section.split(".")[-1:], *mention.path) if mention.kind == "key" else ()
+            )
+            open_list = open_list or (mention if _is_open(mention) else None)
+            empty = mention if joins and mention.name == option and not mention.value else None
+            yield mention
 
 
-def _is_open(site: Site) -> bool:
-    return site.value[:1] == ["["] and site.value.count("[") > site.value.count("]")
+def _is_open(mention: Mention) -> bool:
+    return mention.value[:1] == ["["] and mention.value.count("[") > mention.value.count("]")
 
 
-def _of_text(text: str) -> Iterator[Site]:
+def _of_text(text: str) -> Iterator[Mention]:
     """It may be prose, so only a line that is all one setting counts."""
     for number, line in numbered(text):
         if re.fullmatch(r"#?[\w.-]+ ?= ?\S+|-D\S+", line.strip()):
-            yield from sites_on_line(line, number)
+            yield from mentions_on_line(line, number)
 
 
-def _lines_with(word: str, text: str) -> Iterator[Site]:
+def _lines_with(word: str, text: str) -> Iterator[Mention]:
     lines = LineCounter(text)
     for start, end in occurrences(word, text):
         before = text[max(0, start - 120) : start].rpartition("\n")[2]
@@ -154,10 +159,10 @@ def _lines_with(word: str, text: str) -> Iterator[Site]:
         name = re.split(r"[^\w-]", before)[-1].lstrip("-") + word + re.split(r"[^\w-]", after)[0]
         is_path = before.endswith("/") and re.match(r"[\w-]*(?:/|\.[a-z]{1,3}\b)", after)
         if not is_path and not before.lstrip().startswith("-- "):  # as a comment in SQL or VHDL
-            yield Site("line", name, [tokens_of(before + word + after)], lines.at(start))
+            yield Mention("line", name, [tokens_of(before + word + after)], lines.at(start))
 
 
-def _of_table(text: str) -> Iterator[Site]:
+def _of_table(text: str) -> Iterator[Mention]:
     lines = [(number, line) for number, line in numbered(text.replace("\0", "")) if line[0] != "#"]
     delimiter = max(",;\t|", key=text[:2000].count)
     header: list[str] = []
@@ -167,6 +172,6 @@ def _of_table(text: str) -> Iterator[Site]:
             header = cells if sum(map(is_name, cells)) > 1 else []
             continue
         for name, cell in zip(header, cells, strict=False):
-            yield Site("key", name, [[cell]], number, conditions=(f"row {cells[0]}",))
+            yield Mention("key", name, [[cell]], number, conditions=(f"row {cells[0]}",))
         if len(cells) > 1 and is_name(cells[0]):  # a key on each row, as in a table for NVS
-            yield Site("key", cells[0], [cells[1:]], number)
+            yield Mention("key", cells[0], [cells[1:]], number)

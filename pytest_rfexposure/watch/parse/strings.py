@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...text import c_tokens
 from ...text.languages import SLASHES
-from .expressions import Phrase
+from .expressions import Tokenized
 from .lines import flags_in
-from .sites import Site, is_string
+from .mentions import Mention, is_string
 
 _SETTING = re.compile(r"""["'\s](?:-D\s?\w|CONFIG_\w+=)""")
 _MACRO = re.compile(r"""["'][A-Z][A-Z\d]*_[A-Z\d_]+["']""")
@@ -29,15 +30,18 @@ def with_strings_joined(text: str) -> str:
     return _SPLIT.sub(joined, text) if _BREAK.search(text) else text
 
 
-def settings_in_strings(phrase: Phrase) -> Iterator[Site]:
+def settings_in_strings(tokenized: Tokenized) -> Iterator[Mention]:
     """`"CONFIG_NAME=1"`, `"-DNAME=1"`, and SCons's `("NAME", 1)`."""
-    if len(phrase.tokens) == 1:  # a docstring
+    if len(tokenized.tokens) == 1:  # a docstring
         return
-    for index, (token, position) in enumerate(zip(phrase.tokens, phrase.offsets, strict=True)):
-        is_pair = phrase.at(index - 1) == "(" and phrase.at(index + 1) == ","
-        if is_pair and phrase.at(index - 2) in ("[", ",", "(", "=") and _MACRO.fullmatch(token):
-            value = phrase.tokens[index + 2 : phrase.ends[index - 1]]
-            yield Site("define", token[1:-1], [value], position)
+    for index, (token, position) in enumerate(
+        zip(tokenized.tokens, tokenized.offsets, strict=True)
+    ):
+        is_pair = tokenized.at(index - 1) == "(" and tokenized.at(index + 1) == ","
+        if is_pair and tokenized.at(index - 2) in ("[", ",", "(", "=") and _MACRO.fullmatch(token):
+            value = tokenized.tokens[index + 2 : tokenized.ends[index - 1]]
+            yield Mention.in_code("define", token[1:-1], [value], position)
         elif is_string(token) and _SETTING.search(token):
             for line in re.finditer(r".+", token[1:-1]):
-                yield from flags_in(line[0].replace("\\n", " "), position + 1 + line.start())
+                flags = flags_in(line[0].replace("\\n", " "), 0)
+                yield from (replace(flag, position=position + 1 + line.start()) for flag in flags)

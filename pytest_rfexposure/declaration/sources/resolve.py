@@ -17,64 +17,67 @@ from ..values import power_setting
 from .chip import Tuning, figure_of
 from .lookup import Fills, Lookup, raw_text
 from .scales import spelling_of
-from .source import ChipFigure, Choice, Figure, Source, Supply
+from .source import ChipFigure, Choice, Figure, FileSource, ValueSource
 
 
 class Found(NamedTuple):
-    """The highest of what a supply gives."""
+    """The highest of what a value source gives."""
 
     setting: Setting[float]
     least: float
     #: Says what to write so that it is at most this many dBm.
     advise: Callable[[float], str]
     tolerance_db: float | None = None
-    amplifier: Supply | None = None
+    amplifier: ValueSource | None = None
 
 
 def resolve(
-    lookup: Lookup, supplies: tuple[Supply, ...], fills: Fills, tuning: Tuning
+    lookup: Lookup, value_sources: tuple[ValueSource, ...], fills: Fills, tuning: Tuning
 ) -> Setting[Any]:
-    if supplies[0].setting == "gain":
-        return _gain(all_of(lambda one: _find(lookup, one, fills, tuning), supplies))
-    found = _find(lookup, supplies[0], fills, tuning)
-    if supplies[0].setting == "duty":
+    if value_sources[0].setting == "gain":
+        return _gain(all_of(lambda one: _find(lookup, one, fills, tuning), value_sources))
+    found = _find(lookup, value_sources[0], fills, tuning)
+    if value_sources[0].setting == "duty":
         return found.setting.holding(Duty(found.setting.value))
-    if supplies[0].setting == "bandwidth":
-        return _only_one(lookup, supplies[0], found)
-    return _power(lookup, supplies[0], found, fills, tuning)
+    if value_sources[0].setting == "bandwidth":
+        return _only_one(lookup, value_sources[0], found)
+    return _power(lookup, value_sources[0], found, fills, tuning)
 
 
-def _files_of(source: Source) -> Iterator[FileRead]:
+def _files_of(source: FileSource) -> Iterator[FileRead]:
     yield from (FileRead(path, source.query.template, source.reader.name) for path in source.paths)
     if source.query.compile_commands:
         yield FileRead(source.query.compile_commands, "", "compile_commands")
 
 
-def _only_one(lookup: Lookup, supply: Supply, found: Found) -> Setting[float]:
+def _only_one(lookup: Lookup, value_source: ValueSource, found: Found) -> Setting[float]:
     """A rule may need a wide emission or a narrow one, so neither of two is the safe one."""
     if found.least != found.setting.value:
         cause = (
             f"it gives several bandwidths, from {plain(found.least)} to "
             f"{plain(found.setting.value)} MHz. Select one, and declare a mode for each"
         )
-        raise lookup.fault(supply, InputError(cause, found.setting.location))
+        raise lookup.fault(value_source, InputError(cause, found.setting.location))
     return found.setting
 
 
-def _find(lookup: Lookup, supply: Supply, fills: Fills, tuning: Tuning) -> Found:
-    if isinstance(supply, Source):
-        found = _of_source(lookup, supply, fills, tuning)
-    elif isinstance(supply, ChipFigure):
-        found = _of_chip(lookup, supply, tuning)
-    elif isinstance(supply, Choice):
+def _find(lookup: Lookup, value_source: ValueSource, fills: Fills, tuning: Tuning) -> Found:
+    if isinstance(value_source, FileSource):
+        found = _of_file(lookup, value_source, fills, tuning)
+    elif isinstance(value_source, ChipFigure):
+        found = _of_chip(lookup, value_source, tuning)
+    elif isinstance(value_source, Choice):
         found = _of_choice(
-            supply, all_of(lambda one: _find(lookup, one, fills, tuning), supply.entries)
+            value_source,
+            all_of(lambda one: _find(lookup, one, fills, tuning), value_source.entries),
         )
     else:
-        assert isinstance(supply, Figure)
-        found = _of_figure(supply)
-    tolerance_db = supply.tolerance_db if found.tolerance_db is None else found.tolerance_db
-    return Found(*found[:3], tolerance_db, found.amplifier or supply.amplifier)
+        assert isinstance(value_source, Figure)
+        found = _of_figure(value_source)
+    tolerance_db = value_source.tolerance_db if found.tolerance_db is None else found.tolerance_db
+    return found._replace(
+        tolerance_db=tolerance_db, amplifier=found.amplifier or value_source.amplifier
+    )
 
 
 def _of_figure(typed: Figure) -> Found:
@@ -86,11 +89,11 @@ def _of_figure(typed: Figure) -> Found:
     )
 
 
-def _of_chip(lookup: Lookup, supply: ChipFigure, tuning: Tuning) -> Found:
+def _of_chip(lookup: Lookup, value_source: ChipFigure, tuning: Tuning) -> Found:
     try:
-        setting = figure_of(supply, tuning)
+        setting = figure_of(value_source, tuning)
     except InputError as error:
-        raise lookup.fault(supply, error) from None
+        raise lookup.fault(value_source, error) from None
     return Found(
         setting,
         setting.value,
@@ -98,7 +101,7 @@ def _of_chip(lookup: Lookup, supply: ChipFigure, tuning: Tuning) -> Found:
     )
 
 
-def _of_source(lookup: Lookup, source: Source, fills: Fills, tuning: Tuning) -> Found:
+def _of_file(lookup: Lookup, source: FileSource, fills: Fills, tuning: Tuning) -> Found:
     picked = lookup.pick(source, fills)
     if isinstance(picked, KeyMissing):
         assert source.default
@@ -171,7 +174,7 @@ def _gain(chains: tuple[Found, ...]) -> Setting[Gain]:
 
 
 def _power(
-    lookup: Lookup, supply: Supply, found: Found, fills: Fills, tuning: Tuning
+    lookup: Lookup, value_source: ValueSource, found: Found, fills: Fills, tuning: Tuning
 ) -> Setting[Power]:
     origin = chip = found.setting
     dbm, steps, tolerance_db = chip.value, chip.steps, found.tolerance_db or 0.0
@@ -189,13 +192,15 @@ def _power(
     try:
         level = Level(checked_dbm(dbm + tolerance_db), tolerance_db, steps)
     except InputError as error:
-        raise lookup.fault(supply, InputError(f"{steps}: {error}", chip.location)) from None
-    figures = supply.chip_figures
+        raise lookup.fault(value_source, InputError(f"{steps}: {error}", chip.location)) from None
+    figures = value_source.chip_figures
     basis = chip.basis._replace(
         chips=tuple(dict.fromkeys(one.name for figure in figures for one in figure.chips.values())),
         sdks=tuple(dict.fromkeys(figure.sdk.name for figure in figures if figure.sdk)),
         amplifier_db=dbm - chip.value if found.amplifier else None,
-        files=tuple(file for source in supply.sources for file in _files_of(source)),
+        files=tuple(file for source in value_source.sources for file in _files_of(source)),
     )
     origin = replace(origin, basis=basis)
-    return power_setting(supply.setting, level, lambda db: found.advise(chip.value + db), origin)
+    return power_setting(
+        value_source.setting, level, lambda db: found.advise(chip.value + db), origin
+    )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ...text.c_tokens import CLOSING, closers, is_name
 from ...text.languages import STRING
@@ -48,7 +48,7 @@ class Function:
 
 
 @dataclass(eq=False)
-class Site:
+class Mention:
     #: "define" is a macro, a flag or a constant; "key" is an entry of a file of settings.
     kind: Kind
     name: str
@@ -75,6 +75,16 @@ class Site:
     is_enumerator: bool = False
     #: It only looks like a call, as `#define NAME (1)` does.
     is_macro_name: bool = False
+    #: In code: where it and each of its rows start in the text. `Code` works out the lines.
+    position: int = 0
+    row_positions: Sequence[int] = ()
+
+    @classmethod
+    def in_code(
+        cls, kind: Kind, name: str, parts: Sequence[Tokens], position: int, **more: Any
+    ) -> Mention:
+        """One whose line is not known yet."""
+        return cls(kind, name, parts, 0, position=position, **more)
 
     @property
     def value(self) -> Tokens:
@@ -103,9 +113,9 @@ def has_number(value: Tokens) -> bool:
     return any(token.strip("\"'-+")[:1].isdigit() for token in value)
 
 
-def is_cap(site: Site) -> bool:
+def is_cap(mention: Mention) -> bool:
     """Whether it stands under an `if` that compares."""
-    return site.guard[:1] == ["if"] and not {"<", ">", "<=", ">="}.isdisjoint(site.guard)
+    return mention.guard[:1] == ["if"] and not {"<", ">", "<=", ">="}.isdisjoint(mention.guard)
 
 
 def occurrences(word: str, text: str) -> Iterator[tuple[int, int]]:
