@@ -23,7 +23,7 @@ def matches(path: Path, patterns: Iterable[str], any_case: bool = True) -> bool:
 
 
 def is_declaration(path: Path, patterns: Iterable[str], is_named: bool, strict: bool) -> bool:
-    """`is_named` says that it stands on the command line."""
+    """Whether to collect a file. `is_named` says that it stands on the command line."""
     if not matches(path, patterns):
         is_toml = is_named and path.suffix.lower() == ".toml"
         return is_toml and _has_table(path, ("radio", "extends"))

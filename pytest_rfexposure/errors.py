@@ -75,7 +75,7 @@ class KeyMissing(InputError):
         described: str = "",
         doubt: InputError | None = None,
     ) -> None:
-        """`known` are keys that it does set. `described` says more than the key, for messages.
+        """Name the key. `known` are keys that the file does set, and `described` is for messages.
 
         `doubt` is why the build may set it all the same, so that no default can apply.
         """
@@ -122,9 +122,9 @@ def nearest(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """A sentence, with its leading space, that offers the closest known name; or nothing."""
     by_folded = {name.casefold(): name for name in known if abs(len(name) - len(word)) < 12}
     parts = _parts(word)
-    own = {folded: _parts(name) for folded, name in by_folded.items()}
+    parts_of = {folded: _parts(name) for folded, name in by_folded.items()}
     # The same words in another order come first.
-    same = [name for name, its in own.items() if its == parts and len(parts) > 1]
-    fair = [name for name, its in own.items() if not (its - parts) & _NOT_THE_SAME]
+    same = [name for name, its_parts in parts_of.items() if its_parts == parts and len(parts) > 1]
+    fair = [name for name, its_parts in parts_of.items() if not (its_parts - parts) & _NOT_THE_SAME]
     close = same or get_close_matches(word.casefold()[:200], fair, n=1, cutoff=likeness)
     return f' Did you mean "{by_folded[close[0]]}"?' if close else ""

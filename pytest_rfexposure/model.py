@@ -150,7 +150,7 @@ class Assumed(NamedTuple):
     by_rule: Mapping[str, Mapping[str, Any]]
 
     def told(self, rule: str) -> str:
-        """In words."""
+        """What a rule is told, in words."""
         texts = {
             "bandwidth_mhz": "bandwidth {:g} MHz",
             "hopping_channels": "{} hopping channels",
@@ -169,7 +169,7 @@ class Duty(NamedTuple):
 
 
 def directional_gain_dbi(chains_dbi: tuple[float, ...], correlated: bool) -> float:
-    """KDB 662911."""
+    """The gain of several chains together, by KDB 662911."""
     if len(chains_dbi) == 1:
         return chains_dbi[0]
     if correlated:
@@ -340,7 +340,7 @@ class Watch(NamedTuple):
     names: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
     #: The files that the declaration extends, which are no firmware.
-    own: frozenset[str] = frozenset()
+    extended: frozenset[str] = frozenset()
     #: Which of "duty" and "bandwidth" are typed, so that the firmware's names for them count.
     typed: frozenset[str] = frozenset()
     #: The files that the lock file has places in.
@@ -377,7 +377,12 @@ class Device(NamedTuple):
             yield from radio.channels()
 
     def firmware_lines(self) -> set[Location]:
-        """Those that its sources read."""
+        """The lines of firmware that its sources read."""
         transmitters = {channel.transmitter for channel in self.channels()}
-        sourced = (one for its in transmitters for one in its.settings.values() if one.raw)
-        return {quote.location for one in sourced for quote in one.quotes}
+        sourced = (
+            setting
+            for transmitter in transmitters
+            for setting in transmitter.settings.values()
+            if setting.raw
+        )
+        return {quote.location for setting in sourced for quote in setting.quotes}

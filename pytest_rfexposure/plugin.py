@@ -25,6 +25,7 @@ def pytest_addhooks(pluginmanager: pytest.PytestPluginManager) -> None:
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
+    """Add the plugin's flags and ini options."""
     group = parser.getgroup("rfexposure", "RF exposure")
     group.addoption(
         "--rf-summary",

@@ -35,11 +35,13 @@ def implementations(relay: Any) -> list[Hook]:
         # A number is pluggy's name for an object that has none.
         Hook(
             gives,
-            type(one.plugin).__name__ if one.plugin_name.isdigit() else one.plugin_name,
-            one.function,
+            type(implementation.plugin).__name__
+            if implementation.plugin_name.isdigit()
+            else implementation.plugin_name,
+            implementation.function,
         )
         for gives in ("rules", "readers")
-        for one in getattr(relay, f"pytest_rfexposure_{gives}").get_hookimpls()
+        for implementation in getattr(relay, f"pytest_rfexposure_{gives}").get_hookimpls()
     ]
 
 
@@ -48,12 +50,12 @@ class Registry:
 
     def __init__(self, hooks: Sequence[Hook], root: Path) -> None:
         self._offered = _by_name(Rule, _offers(hooks, "rules", root))
-        self.rules = {name: one for name, one in self._offered.items() if one.is_for_exposure}
+        self.rules = {name: rule for name, rule in self._offered.items() if rule.is_for_exposure}
         self.readers = _by_name(Reader, _offers(hooks, "readers", root))
 
     @classmethod
     def built_in(cls, root: Path) -> Registry:
-        """With the plugin's own rules and readers alone."""
+        """A registry of the plugin's own rules and readers alone."""
         rules = Hook("rules", __package__, own_hooks.pytest_rfexposure_rules)
         return cls([rules, Hook("readers", __package__, own_hooks.pytest_rfexposure_readers)], root)
 
@@ -62,8 +64,8 @@ class Registry:
         """An added rule may serve as either kind, and keeps a name that a power rule took later."""
         from .rules.power.built_in import POWER_RULES
 
-        added = {name: one for name, one in self._offered.items() if one not in built_in()}
-        return {**{one.name: one for one in POWER_RULES}, **added}
+        added = {name: rule for name, rule in self._offered.items() if rule not in built_in()}
+        return {**{rule.name: rule for rule in POWER_RULES}, **added}
 
     def rule(self, name: str) -> Rule:
         return self.rules[name.lower()]
@@ -95,7 +97,7 @@ def _looseness(pattern: str) -> int:
 
 def _offers(hooks: Sequence[Hook], gives: str, root: Path) -> Iterator[tuple[str, object]]:
     """Each thing offered, with the name of the plugin that offers it."""
-    for hook in (one for one in hooks if one.gives == gives):
+    for hook in (hook for hook in hooks if hook.gives == gives):
         plugin = hook.plugin_name
         plugin = relative_name(Path(plugin), root) if plugin.endswith(".py") else plugin
         try:
@@ -110,6 +112,7 @@ def _offers(hooks: Sequence[Hook], gives: str, root: Path) -> Iterator[tuple[str
 
 
 def _by_name(kind: type[_Offer], offers: Iterable[tuple[str, object]]) -> dict[str, _Offer]:
+    """The offers by name. Raises `RegistrationError` for one that cannot be used."""
     noun = kind.__name__.lower()
     found: dict[str, _Offer] = {}
     owners: dict[str, str] = {}

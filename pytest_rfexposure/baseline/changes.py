@@ -63,10 +63,10 @@ def compare(
     for device in devices:
         name, product = device.variant, products[device.variant]
         if name in lock.products:
-            own = _of_product(lock.products[name], product, device, lock.format)
+            of_device = _of_product(lock.products[name], product, device, lock.format)
         else:
-            own = [Change("variant" if name else "device", None, "added", OTHER_PRODUCT, top)]
-        for change in own:
+            of_device = [Change("variant" if name else "device", None, "added", OTHER_PRODUCT, top)]
+        for change in of_device:
             found.setdefault(change, []).extend(filter(None, [name]))
     for name in (name for name in lock.products if name not in declared):
         gone = Change("variant" if name else "device", "approved", "removed", RECHECKS, top)
@@ -79,7 +79,7 @@ def _of_product(approved: Product, current: Product, device: Device, version: in
     top = Quote(Location(device.file, 1), "")
     changes = list(_of_channels(approved, current, device, top, version))
     if approved.simultaneous != current.simultaneous:
-        before, after = (", ".join(one.simultaneous) or None for one in (approved, current))
+        before, after = (", ".join(product.simultaneous) or None for product in (approved, current))
         effect = MAY_RAISE if set(current.simultaneous) - set(approved.simultaneous) else LOWERS
         quote = _first(device.simultaneous) or top
         changes.append(Change("simultaneous", before, after, effect, quote))
@@ -106,6 +106,7 @@ def _differing(
 def _of_channels(
     approved: Product, current: Product, device: Device, top: Quote, version: int
 ) -> Iterator[Change]:
+    """The changes to channels. Those that several channels of a mode have alike are one."""
     by_key = {ChannelKey.of(channel): channel for channel in device.channels()}
     found: dict[Change, list[str]] = {}
     for key in current.channels | approved.channels:

@@ -15,10 +15,13 @@ _Flat = dict[tuple[str, ...], object]
 
 
 def folded(variants: Mapping[str, Table], before: Table) -> Table:
-    """As near to `before` as may be, so that a new variant moves no other line."""
+    """Write what most variants share once.
+
+    It stays near `before`, so a new variant moves no other line.
+    """
     flat = {name: _with_modes(variants[name]) for name in sorted(variants)}
-    old = dict(_entries({key: one for key, one in before.items() if key != "variant"}))
-    old_own = {name: dict(_entries(one)) for name, one in before.get("variant", {}).items()}
+    old = dict(_entries({key: entry for key, entry in before.items() if key != "variant"}))
+    old_own = {name: dict(_entries(table)) for name, table in before.get("variant", {}).items()}
     counts = Counter(path for entries in flat.values() for path in entries)
     shared: _Flat = {}
     for path in (path for path, count in counts.items() if count * 2 > len(flat) or path in old):
@@ -26,13 +29,15 @@ def folded(variants: Mapping[str, Table], before: Table) -> Table:
         own_before = {name: old_own.get(name, {}).get(path) for name in flat}
         if value := _shared(values, old.get(path, False), own_before):
             shared[path] = value
-    own = {
+    differing = {
         name: {path: False for path in shared if path not in entries}
         | {path: value for path, value in entries.items() if shared.get(path) != value}
         for name, entries in flat.items()
     }
     in_order = {path: shared[path] for path in (*old, *shared) if path in shared}
-    return _nested(in_order) | {"variant": {name: _nested(one) for name, one in own.items()}}
+    return _nested(in_order) | {
+        "variant": {name: _nested(entries) for name, entries in differing.items()}
+    }
 
 
 def _shared(values: Table, before: object, own_before: Table) -> object:
@@ -46,10 +51,12 @@ def _shared(values: Table, before: object, own_before: Table) -> object:
 
 def unfolded(family: Table) -> dict[str, Table]:
     variants = family["variant"]
-    if not isinstance(variants, dict) or not all(type(one) is dict for one in variants.values()):
+    if not isinstance(variants, dict) or not all(
+        type(table) is dict for table in variants.values()
+    ):
         raise Damaged("`variant` holds no tables", "variant")
-    shared = dict(_entries({key: one for key, one in family.items() if key != "variant"}))
-    return {name: _nested(shared | dict(_entries(own)), True) for name, own in variants.items()}
+    shared = dict(_entries({key: entry for key, entry in family.items() if key != "variant"}))
+    return {name: _nested(shared | dict(_entries(table)), True) for name, table in variants.items()}
 
 
 def _entries(table: Table, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], object]]:
@@ -64,7 +71,7 @@ def _with_modes(table: Table) -> _Flat:
     """A mode with no entry of its own would be lost, so it repeats its radio's channels."""
     entries = dict(_entries(table))
     for name, radio in table["radio"].items():
-        for mode in (mode for mode, own in radio.get("mode", {}).items() if not own):
+        for mode in (mode for mode, settings in radio.get("mode", {}).items() if not settings):
             entries["radio", name, "mode", mode, "channels"] = radio["channels"]
     return entries
 

@@ -43,8 +43,12 @@ def _radio(modes: Mapping[str | None, Mapping[str, Record]], before: Table) -> T
     if None in modes:
         return _mode(modes[None], before)
     old = before.get("mode", {})
-    own = {name: _mode(its, before | old.get(name, {})) for name, its in modes.items() if name}
-    shared, rest = _hoisted(own, before, old)
+    by_mode = {
+        name: _mode(channels, before | old.get(name, {}))
+        for name, channels in modes.items()
+        if name
+    }
+    shared, rest = _hoisted(by_mode, before, old)
     return shared | {"mode": rest}
 
 
@@ -88,8 +92,10 @@ def least_changing(
     """The first of the values to share that changes the fewest lines of the lock file."""
 
     def changed_lines(shared: object) -> int:
-        own = {key: None if value == shared else value for key, value in values.items()}
-        return (shared != before) + sum(value != own_before[key] for key, value in own.items())
+        differing = {key: None if value == shared else value for key, value in values.items()}
+        return (shared != before) + sum(
+            value != own_before[key] for key, value in differing.items()
+        )
 
     return min(choices, key=changed_lines)
 
@@ -124,21 +130,24 @@ def _labels(text: str) -> Iterator[str]:
 
 
 def product(found: Table) -> Product:
-    """From tables whose long texts have been joined."""
+    """Read a product from its tables, whose long texts have been joined."""
     if unknown := sorted(found.keys() - {"device", "radio", "unread"}):
         raise Damaged(f"{unknown[0]} is unknown", unknown[0])
     channels = {}
     for radio, table in _tables(found, "radio").items():
-        for mode, own in _tables(table, "mode").items() or [(None, table)]:
-            record = _record(table, "mode", "channel") | _record(own, "channel")
+        for mode, mode_table in _tables(table, "mode").items() or [(None, table)]:
+            record = _record(table, "mode", "channel") | _record(mode_table, "channel")
             if "channels" not in record:
                 raise Damaged(f"the radio {radio} has no channels", f"radio.{radio}")
-            labels, differing = list(_labels(record.pop("channels"))), _tables(own, "channel")
+            labels, differing = (
+                list(_labels(record.pop("channels"))),
+                _tables(mode_table, "channel"),
+            )
             if stray := differing.keys() - set(labels):
                 raise Damaged(f"{min(stray)} MHz is not among the channels", f"radio.{radio}")
             for mhz in labels:
-                its = record | _record(differing[mhz]) if mhz in differing else record
-                channels[ChannelKey(radio, mode, mhz)] = its
+                of_channel = record | _record(differing[mhz]) if mhz in differing else record
+                channels[ChannelKey(radio, mode, mhz)] = of_channel
     if not channels:
         raise Damaged("it has no channels", "")
     identity = _record(found.get("device"))
@@ -149,7 +158,7 @@ def product(found: Table) -> Product:
 
 def _tables(table: Table, name: str) -> dict[str, Table]:
     found = table.get(name, {})
-    if not isinstance(found, dict) or not all(isinstance(one, dict) for one in found.values()):
+    if not isinstance(found, dict) or not all(isinstance(entry, dict) for entry in found.values()):
         raise Damaged(f"`{name}` holds no tables", name)
     return found
 
@@ -164,7 +173,7 @@ def _record(table: object, *inner: str) -> Record:
 
 
 def split(table: Table) -> Table:
-    """With each text that would make its line too long as a list of pieces."""
+    """Turn each text that would make its line too long into a list of pieces."""
 
     def pieces(name: str, value: object) -> object:
         if isinstance(value, dict):

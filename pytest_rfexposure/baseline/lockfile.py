@@ -42,7 +42,7 @@ class Lock(NamedTuple):
 
 
 def path_for(declaration: Path) -> Path:
-    """`band.rf.lock` for `band.rf.toml`, and `rf.lock` for `rf.toml`.
+    """The path of a declaration's lock file: `band.rf.lock` for `band.rf.toml`.
 
     `band.toml` has `band.rf.lock` too, unless `band.rf.toml` stands beside it.
     """
@@ -66,12 +66,16 @@ def render(
     before: Lock | None,
     watched: Watched | None = None,
 ) -> str:
+    """The text of a lock file, laid out as near to the one `before` as may be."""
     import tomli_w
 
     old = before.tables if before else {}
     own_before = _by_variant(old)
-    each = {name: format_2.tables(one, own_before.get(name, {})) for name, one in products.items()}
-    variants = {name: one for name, one in each.items() if name is not None}
+    each = {
+        name: format_2.tables(product, own_before.get(name, {}))
+        for name, product in products.items()
+    }
+    variants = {name: table for name, table in each.items() if name is not None}
     tables = families.folded(variants, old) if variants else each[None]
     data = {"format": FORMAT, "declaration": declaration.name, **format_2.split(tables)}
     if watched:
@@ -136,13 +140,13 @@ def _is_anothers(declaration: Path, owner: object) -> bool:
 
 
 def _of_format_2(data: dict[str, Any]) -> Lock:
-    own = {
+    product_tables = {
         name: value
         for name, value in data.items()
         if name not in ("format", "declaration", "watch")
     }
-    tables = format_2.joined(own)
-    products = {name: format_2.product(one) for name, one in _by_variant(tables).items()}
+    tables = format_2.joined(product_tables)
+    products = {name: format_2.product(table) for name, table in _by_variant(tables).items()}
     return Lock(2, products, tables, _watched(data["watch"]) if "watch" in data else None)
 
 
@@ -153,8 +157,8 @@ def _by_variant(tables: format_2.Table) -> dict[str | None, format_2.Table]:
 def _watched(table: object) -> Watched:
     def are_lists(found: object) -> bool:
         return isinstance(found, dict) and all(
-            isinstance(own, list) and all(isinstance(text, str) for text in own)
-            for own in found.values()
+            isinstance(texts, list) and all(isinstance(text, str) for text in texts)
+            for texts in found.values()
         )
 
     scope = dict(table) if isinstance(table, dict) else {}

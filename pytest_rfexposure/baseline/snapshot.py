@@ -92,7 +92,7 @@ def _entries(device: Device, settings: Mapping[str, Setting[Any]]) -> Record:
 
 
 def _from_declaration(file: str, device: Device) -> str:
-    """So that the lock file is the same from whichever folder it is written."""
+    """A file's path from the declaration, so that a lock file is the same from any folder."""
     folder = posixpath.dirname(device.file)
     return posixpath.relpath(file, folder) if folder else file
 

@@ -25,6 +25,8 @@ class Output(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Chip:
+    """A chip, module or amplifier of the catalogue; or a family's name for several parts."""
+
     name: str
     vendor: str
     #: "mcu", "transceiver", "modem" or "amplifier".
@@ -37,7 +39,9 @@ class Chip:
     boards: Sequence[str]
 
     def outputs_for(self, link: str | None, band: Band | None = None) -> list[Output]:
-        """For a protocol, or any if `link` is None; and on a whole band, if one is given."""
+        """What it can send with a protocol, or with any if `link` is None; on a whole band if
+        given.
+        """
         return [
             output
             for output in self.outputs
@@ -55,6 +59,8 @@ class Chip:
 
 @dataclass(frozen=True, eq=False)
 class Sdk:
+    """An SDK or library, with the power that it sets by default and the files that pin it."""
+
     name: str
     title: str
     source: str
@@ -66,12 +72,15 @@ class Sdk:
 
     def default(self, output: Output, link: str | None) -> Output | None:
         """The output at this SDK's default, if that is known. With no `link`, the highest."""
-        found = [self._default(output, one) for one in ([link] if link else sorted(output.sends))]
-        return max(filter(None, found), key=lambda one: one.dbm, default=None)
+        found = [
+            self._default(output, each_link)
+            for each_link in ([link] if link else sorted(output.sends))
+        ]
+        return max(filter(None, found), key=lambda default: default.dbm, default=None)
 
     def _default(self, output: Output, link: str) -> Output | None:
         for row in self.defaults:
-            is_for_part = any(fnmatchcase(output.part, one) for one in row["chips"].split())
+            is_for_part = any(fnmatchcase(output.part, pattern) for pattern in row["chips"].split())
             if is_for_part and link in row["sends"].split():
                 dbm = min(row.get("dbm", output.dbm), output.dbm)
                 is_recalled = row.get("recalled") or (dbm == output.dbm and output.is_recalled)
@@ -118,7 +127,7 @@ def sdks() -> dict[str, Sdk]:
 
 
 def chip_called(name: str) -> Chip:
-    """By any of its names, or by a whole part number. Raises `InputError`."""
+    """Find a chip by any of its names, or by a whole part number. Raises `InputError`."""
     by_name, wanted = _chips_by_name(), folded(name)
     for known, chip in by_name.items():
         if folded(known) == wanted:
@@ -134,7 +143,7 @@ def chip_called(name: str) -> Chip:
 
 
 def _by_part_number(wanted: str) -> Chip | None:
-    """Only for the families whose further letters say nothing of the power, or are known."""
+    """Find a chip by its part number, in the families whose further letters are understood."""
     if not re.fullmatch(r"efr32[a-z]g\d\d[a-z]\d{3}\w*|nrf5\d{4}[a-z]{4}|stm32w[bl]\w{4,}", wanted):
         return None
     patterns = (
@@ -152,7 +161,7 @@ def names_a_module(text: str) -> bool:
 
 
 def sdk_called(name: str) -> Sdk:
-    """Raises `InputError`."""
+    """Find an SDK by any of its names. Raises `InputError`."""
     for sdk in sdks().values():
         if folded(name) in map(folded, (sdk.name, *sdk.also)):
             return sdk

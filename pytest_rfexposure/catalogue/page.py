@@ -72,10 +72,14 @@ def _bands_of_protocols() -> Iterator[list[str]]:
 
 def page() -> Iterator[str]:
     yield from (_INTRODUCTION, "## Markets\n")
-    rows = ([f"`{one.name}`", one.title, f"`{one.exposure}`"] for one in markets().values())
+    rows = (
+        [f"`{market.name}`", market.title, f"`{market.exposure}`"] for market in markets().values()
+    )
     yield from _table("Market | Is | Exposure rule", rows)
     yield "## Protocols\n"
-    rows = ([f"`{one.name}`", one.title, one.source] for one in protocols().values())
+    rows = (
+        [f"`{protocol.name}`", protocol.title, protocol.source] for protocol in protocols().values()
+    )
     yield from _table("Protocol | Is | Source", rows)
     yield from _table("Protocol | Market | Bands | Power rule | Assumed", _bands_of_protocols())
     yield from ("## Chips\n", _CHIPS)

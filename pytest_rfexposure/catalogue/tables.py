@@ -15,13 +15,13 @@ def table(name: str) -> dict[str, Any]:
 
 
 def bands_in(text: str) -> tuple[Band, ...]:
-    """From `863-870 902-928`."""
+    """Read bands in MHz from a text such as `863-870 902-928`."""
     edges = (band.split("-") for band in text.split())
     return tuple((float(low), float(high)) for low, high in edges)
 
 
-def overlaps(one: Band, other: Band) -> bool:
-    return one[0] <= other[1] and other[0] <= one[1]
+def overlaps(band: Band, other: Band) -> bool:
+    return band[0] <= other[1] and other[0] <= band[1]
 
 
 def holds(outer: Band, inner: Band) -> bool:

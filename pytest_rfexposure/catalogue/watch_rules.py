@@ -39,6 +39,8 @@ class Rank(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class WatchRule:
+    """One entry of the tables in catalogue/watch/."""
+
     id: str
     #: The table that it stands in: "setter", "name", "match", "ignore", "follow" or "read".
     step: str
@@ -80,7 +82,9 @@ class WatchRule:
     less: str = ""
 
     def positions(self, count: int) -> tuple[int, ...]:
-        """`args` from 0, in a call with so many arguments."""
+        """The indexes, from 0, of the arguments that hold the power in a call with `count` of
+        them.
+        """
         return tuple(number - 1 if number > 0 else count + number for number in self.args)
 
 
@@ -113,7 +117,7 @@ def _rule(step: str, fields: dict[str, Any]) -> WatchRule:
 
 
 def _words_of(text: str, edition: int) -> Iterator[str]:
-    """`word@2` came with edition 2."""
+    """The words of a list that an edition has. `word@2` came with edition 2."""
     for entry in text.split():
         word, _, since = entry.partition("@")
         if int(since or 1) <= edition:
@@ -121,6 +125,8 @@ def _words_of(text: str, edition: int) -> Iterator[str]:
 
 
 class WatchRules:
+    """The rules and word lists of one edition."""
+
     def __init__(self, edition: int = NEWEST_EDITION, typed: Collection[str] = ()) -> None:
         rules, word_lists = _read(FOLDER)
         wanted = (rule for rule in rules if rule.only_for in ("", *typed))

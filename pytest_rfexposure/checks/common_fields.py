@@ -13,14 +13,14 @@ from ..text.numbers import round_down
 
 
 def named(device: Device, *levels: str) -> dict[str, Any]:
-    """For the test whose id has these levels after the file."""
+    """The fields that name a test, whose id has these levels after the file."""
     variant = device.variant
     test = "::".join((device.file, *([] if variant is None else [id_name(variant)]), *levels))
     return {"id": test, "file": device.file, "device": device.name, "variant": variant}
 
 
 def location_in(device: Device, file: str, line: int) -> Location:
-    """From the root directory, for a file that is named from the declaration's folder."""
+    """Locate, from the root directory, a file that is named from the declaration's folder."""
     folder = posixpath.dirname(device.file)
     return Location(printable(posixpath.normpath(posixpath.join(folder, file))), line)
 
@@ -62,7 +62,7 @@ def in_use(rule: str, use: str | None) -> str:
 
 
 def decibels(factor: float) -> float | None:
-    """None where no power, or every power, would do."""
+    """A factor on the power in dB. None where no power, or every power, would do."""
     return 10 * math.log10(factor) if 0 < factor < math.inf else None
 
 
@@ -71,7 +71,7 @@ def ceiling_dbm(power_dbm: float, room_db: float | None) -> float | None:
 
 
 def max_gain_dbi(transmitter: Transmitter, room: float) -> float | None:
-    """`room` is a factor on its gain."""
+    """The highest gain, given the greatest factor on the declared one that passes."""
     return ceiling_dbm(transmitter.gain_dbi or 0.0, decibels(room))
 
 

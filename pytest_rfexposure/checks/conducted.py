@@ -16,6 +16,7 @@ NOISE_DB = 4e-12
 
 
 def check_power_limit(device: Device, channel: Channel, limit: Setting[float]) -> CeilingOutcome:
+    """Hold a channel's conducted power to the `power_limit` that is declared for it."""
     transmitter, notes = channel.transmitter, notes_of(device, channel)
     dbm, message = transmitter.conducted_dbm, None
     max_dbm = ceiling_dbm(transmitter.power_dbm, limit.value - dbm)

@@ -15,6 +15,7 @@ from .stale_output import files_read, is_build_output
 def coverage_warnings(
     watch: Watch, devices: Sequence[Device], found: Inventory, root: Path, approving: bool
 ) -> Iterator[str]:
+    """Warn of each way in which a change could pass the watch unseen."""
     declaration = devices[0].file
     if found.without_git:
         yield (

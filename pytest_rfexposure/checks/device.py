@@ -28,6 +28,8 @@ _USUAL_BANDWIDTHS = {1000: "125 kHz", 2500: "1 MHz", math.inf: "16.5 MHz"}
 
 
 class DeviceChecks:
+    """Makes every test of one device: its channels' first, and then its sums."""
+
     def __init__(self, document: Document, device: Device) -> None:
         self._document = document
         self._device = device
@@ -36,16 +38,18 @@ class DeviceChecks:
         self._powers: list[PowerCheck] = []
 
     def run(self, for_exhibit: bool) -> tuple[list[Outcome], DeviceSheet]:
-        """Raises `DeclarationError`."""
+        """The outcomes, and what the reports need of the device. Raises `DeclarationError`."""
         document, device = self._document, self._device
         if (
-            sum(len(use.rules) for one in device.channels() for use in one.uses)
+            sum(len(use.rules) for channel in device.channels() for use in channel.uses)
             > limits.TESTS_PER_DEVICE
         ):
             document.fault(document.at(1), too_many_tests())
             document.faults.raise_any()
         keep = for_exhibit or bool(device.sums)
-        outcomes = [one for channel in device.channels() for one in self._of_channel(channel, keep)]
+        outcomes = [
+            outcome for channel in device.channels() for outcome in self._of_channel(channel, keep)
+        ]
         document.faults.raise_any()
         identity, groups = dict(device.identity), device.simultaneous.value
         sheet = DeviceSheet(device.name, identity, groups, device.variant)
@@ -54,7 +58,7 @@ class DeviceChecks:
             if for_exhibit:
                 from . import exhibit_data
 
-                exposures = [one for own in self._kept.values() for one in own]
+                exposures = [check for checks in self._kept.values() for check in checks]
                 exhibit_data.add_to(sheet, exposures, self._powers)
         except Exception as error:  # an added rule can raise anything
             document.fault(document.at(1), _rule_fault("a rule could not judge the device", error))
@@ -114,11 +118,15 @@ class DeviceChecks:
 
     def _sums(self) -> Iterator[Outcome]:
         sums = self._device.sums
-        wanted = {(radio, one.rule, one.use) for one in sums for radio in one.radios}
+        wanted = {
+            (radio, planned.rule, planned.use) for planned in sums for radio in planned.radios
+        }
         members = {key: Member(self._kept[key]) for key in wanted}
-        for one in sums:
-            own = [members[radio, one.rule, one.use] for radio in one.radios]
-            yield SumCheck(self._device, one, self._document.registry.rule(one.rule), own).outcome()
+        for planned in sums:
+            its_members = [members[radio, planned.rule, planned.use] for radio in planned.radios]
+            yield SumCheck(
+                self._device, planned, self._document.registry.rule(planned.rule), its_members
+            ).outcome()
 
 
 def _needed(key: str, channel: Channel) -> str:

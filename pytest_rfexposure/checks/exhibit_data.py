@@ -21,14 +21,14 @@ _STEPS_PER_DECADE = 40
 def add_to(
     sheet: DeviceSheet, checks: Sequence[ExposureCheck], powers: Sequence[PowerCheck]
 ) -> None:
-    applied = {(one.rule.name, one.finding.rule) for one in checks if not one.finding.gap}
+    applied = {(check.rule.name, check.finding.rule) for check in checks if not check.finding.gap}
     sheet.methods = {(check, method.name): _sheet(method) for check, method in applied}
     worst = _worst(checks)
     sheet.curves = _curves(worst)
-    tightest = sorted(powers, key=lambda one: -(one.room_db or 0.0))
-    by_rule = {(one.channel.radio, one.rule.name): one for one in tightest if one.limits}
-    with_gain = [one for one in worst if one.channel.transmitter.gain_dbi is not None]
-    tabled = [one for one in by_rule.values() if not isinstance(one.rule, AddedPowerRule)]
+    tightest = sorted(powers, key=lambda check: -(check.room_db or 0.0))
+    by_rule = {(check.channel.radio, check.rule.name): check for check in tightest if check.limits}
+    with_gain = [check for check in worst if check.channel.transmitter.gain_dbi is not None]
+    tabled = [check for check in by_rule.values() if not isinstance(check.rule, AddedPowerRule)]
     sheet.boundaries = [*map(_boundary, tabled), *map(_boundary, with_gain)]
 
 
@@ -59,7 +59,7 @@ def _sheet(method: Rule) -> MethodSheet:
 
 
 def _worst(checks: Sequence[ExposureCheck]) -> list[ExposureCheck]:
-    """Of each radio under each rule."""
+    """The check with the least room, for each radio under each rule."""
     worst: dict[tuple[str, str], ExposureCheck] = {}
     for check in checks:
         key = check.channel.radio, check.rule.name
@@ -90,7 +90,7 @@ def _curve(check: ExposureCheck, distances_mm: Sequence[float]) -> Curve:
             return None
         return Sample(mm, 1 / finding.room)
 
-    sides = groupby(map(at, distances_mm), key=lambda one: one and one.x < MOBILE_MM)
+    sides = groupby(map(at, distances_mm), key=lambda sample: sample and sample.x < MOBILE_MM)
     runs = [list(filter(None, run)) for side, run in sides if side is not None]
     declared = Sample(max(1.0, check.use.distance_mm), 1 / check.finding.room)
     return Curve(check.channel.radio, check.rule.name, runs, declared)

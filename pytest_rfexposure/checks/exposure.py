@@ -23,6 +23,8 @@ from .common_fields import (
 
 
 class ExposureCheck:
+    """One channel under one exposure rule in one use, judged at its worst frequency."""
+
     def __init__(self, device: Device, channel: Channel, use: Use, rule: Rule) -> None:
         self.device = device
         self.channel = channel
@@ -47,6 +49,7 @@ class ExposureCheck:
         self.margin = from_db(transmitter.margin_db)
 
     def outcome(self) -> ExposureOutcome:
+        """The verdict with its figures, and a message if it fails."""
         finding, channel, transmitter = self.finding, self.channel, self.channel.transmitter
         power_dbm, margin_db = transmitter.power_dbm, transmitter.margin_db
         passed = bool(finding.met) and (not margin_db or finding.room * (1 + NOISE) >= self.margin)
@@ -107,8 +110,8 @@ class ExposureCheck:
             details += finding.rule.explain(self.exposure, finding)
         if finding.tried:
             details += ["", f"{self.rule.name} is met by any one of these:"]
-            for one in finding.tried:
-                details += wording.detail(f"- {one.rule.name}: {_outcome(one)}")
+            for tried in finding.tried:
+                details += wording.detail(f"- {tried.rule.name}: {_outcome(tried)}")
         clause = "" if finding.gap else finding.clause
         advice = f"{wording.only_a_bound(transmitter)} {self._advice()}"
         return wording.message(self._headline(), clause, details, advice, notes)

@@ -30,7 +30,7 @@ def check_family(
         device = None
         try:
             device = read_device(member)
-            own, sheet = DeviceChecks(member, device).run(for_exhibit)
+            of_member, sheet = DeviceChecks(member, device).run(for_exhibit)
             devices.append(device)
         except DeclarationError as error:
             if (variant := member.variant) is None:
@@ -38,9 +38,9 @@ def check_family(
             for fault in error.faults:
                 variants_of.setdefault(fault, []).append(variant)
             sheet = DeviceSheet(device.name if device else variant, {}, (), variant, 1)
-            own = [_unreadable(document.name, sheet.name, variant, error.faults)]
+            of_member = [_unreadable(document.name, sheet.name, variant, error.faults)]
         sheets.append(sheet)
-        outcomes += own
+        outcomes += of_member
         if len(outcomes) > limits.TESTS_PER_DEVICE:
             raise DeclarationError([Fault(*document.at(1), too_many_tests())])
     if not devices:

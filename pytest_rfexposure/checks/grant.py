@@ -41,6 +41,8 @@ def is_under_the_fcc(channel: Channel, registry: Registry) -> bool:
 
 
 class GrantCheck:
+    """One channel under the grant of its module."""
+
     def __init__(self, device: Device, channel: Channel, grant: Grant, registry: Registry) -> None:
         self._device, self._channel, self._grant = device, channel, grant
         self._transmitter = channel.transmitter
@@ -48,14 +50,15 @@ class GrantCheck:
         #: Those that hold some of the channel, by frequency.
         self._rows = sorted(
             (
-                r
-                for r in grant.rows
-                if r.low_mhz <= channel.high_mhz and channel.low_mhz <= r.high_mhz
+                row
+                for row in grant.rows
+                if row.low_mhz <= channel.high_mhz and channel.low_mhz <= row.high_mhz
             ),
             key=lambda row: row.low_mhz,
         )
 
     def outcome(self) -> GrantOutcome:
+        """The verdict on all of the grant's conditions, with a message for each that is not met."""
         transmitter, channel = self._transmitter, self._channel
         row = min(self._rows, key=self._room_db, default=None)
         breaches = [

@@ -34,21 +34,30 @@ if TYPE_CHECKING:
 
 
 class Plan(NamedTuple):
+    """A declaration with the outcomes of its tests, and its devices."""
+
     declaration: Declaration
     #: One for each variant that could be read.
     devices: list[Device]
 
     def device(self, variant: str | None) -> Device:
-        """Raises `DeclarationError`, or `InputError` if there is no such variant."""
+        """One variant's device.
+
+        Raises `DeclarationError`, or `InputError` if there is no such variant.
+        """
         if self.declaration.faults:
             raise DeclarationError(self.declaration.faults)
-        for device in (one for one in self.devices if one.variant == variant):
+        for device in (device for device in self.devices if device.variant == variant):
             return device
-        names = [one.variant for one in self.declaration.devices if one.variant]
+        names = [sheet.variant for sheet in self.declaration.devices if sheet.variant]
         if not names:
             raise InputError(f"{self.declaration.file} has no variants. Leave `variant` out")
-        for one in (one for one in self.declaration.outcomes if variant and one.variant == variant):
-            raise InputError(str(one.message))
+        for outcome in (
+            outcome
+            for outcome in self.declaration.outcomes
+            if variant and outcome.variant == variant
+        ):
+            raise InputError(str(outcome.message))
         hint = nearest(variant, names) if variant else ""
         raise InputError(f"give `variant` as one of {listed(names)}.{hint}")
 
@@ -94,6 +103,7 @@ class Planner:
             self._plans, self._scans = {}, {}
 
     def _planned(self, document: Document, declaration: Declaration) -> Plan:
+        """Read a declaration and work out its tests: the rules, then the baseline and the watch."""
         overrides, lock = extend(document), None
         try:
             lock = lockfile.read(declaration.path, declaration.lock_name)
@@ -103,7 +113,9 @@ class Planner:
         devices, sheets, outcomes = check_family(document, overrides, self._for_exhibit)
         watched, by_watch = None, list[Outcome]()
         if watch and lock and lock.watched:
-            files = (where.partition(": ")[0] for where, own in lock.watched.places.items() if own)
+            files = (
+                where.partition(": ")[0] for where, texts in lock.watched.places.items() if texts
+            )
             watch = watch._replace(approved_files=frozenset(files))
         if watch:
             watched, by_watch = self._watch(document, watch, devices, declaration, lock, outcomes)
@@ -120,7 +132,7 @@ class Planner:
             if self._approving:
                 declaration.lock_text = lockfile.render(declaration.path, products, lock, watched)
         outcomes += by_watch
-        declaration.is_unwatched = not watch and any(one.firmware_lines() for one in devices)
+        declaration.is_unwatched = not watch and any(device.firmware_lines() for device in devices)
         _refuse_unsound_ids(document, outcomes)
         declaration.devices, declaration.outcomes = sheets, outcomes
         declaration.has_baseline = lock is not None
@@ -131,7 +143,9 @@ class Planner:
         from ..transmitters.survey import survey
 
         key = Watch(watch.folder, Location("", 1), watch.paths, watch.exclude, watch.names)
-        key = key._replace(own=watch.own, typed=watch.typed, approved_files=watch.approved_files)
+        key = key._replace(
+            extended=watch.extended, typed=watch.typed, approved_files=watch.approved_files
+        )
         if key not in self._scans:
             self._scans[key] = survey(watch, self._progress)
             found = self._scans[key].inventory
@@ -196,7 +210,7 @@ class Planner:
 def _refuse_unsound_ids(document: Document, outcomes: list[Outcome]) -> None:
     if len(outcomes) > limits.TESTS_PER_DEVICE:
         document.fault(document.at(1), too_many_tests())
-    for test, count in Counter(one.id for one in outcomes).most_common(1):
+    for test, count in Counter(outcome.id for outcome in outcomes).most_common(1):
         if count > 1:
             cause = f"two tests would both be called {test}. Rename a use or a radio"
             document.fault(document.at(1), cause)

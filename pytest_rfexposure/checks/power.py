@@ -33,6 +33,8 @@ _PEAK = "No `elevation_gain` is declared, so the peak gain is taken above 30° o
 
 
 class PowerCheck:
+    """One channel under one power rule, with all the limits that hold on it."""
+
     def __init__(self, device: Device, channel: Channel, rule: Rule) -> None:
         self.device, self.channel = device, channel
         self._transmitter = transmitter = channel.transmitter
@@ -85,6 +87,7 @@ class PowerCheck:
         return None if dbi is None else round_down(dbi, 2)
 
     def outcome(self) -> PowerOutcome:
+        """The verdict under the limit that binds, and a message if it fails."""
         transmitter, binding, room_db = self._transmitter, self._binding, self.room_db
         power_dbm, citation = transmitter.power_dbm, self.rule.citation
         passed = room_db is not None and room_db >= -NOISE_DB

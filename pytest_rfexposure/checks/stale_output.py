@@ -21,7 +21,7 @@ _OF_SOURCES = re.compile(r"build[-_](?:scripts?|configs?|tools?|system)")
 
 
 def files_read(devices: Sequence[Device]) -> set[FileRead]:
-    """Those that a power comes from."""
+    """The files that the devices' powers are read from."""
     transmitters = {channel.transmitter for device in devices for channel in device.channels()}
     return {file for transmitter in transmitters for file in transmitter.basis.files}
 
@@ -29,7 +29,7 @@ def files_read(devices: Sequence[Device]) -> set[FileRead]:
 def is_build_output(file: FileRead, root: Path, watched: Collection[Path]) -> bool:
     folders = relative_name(file.path, root).split("/")[:-1]
     is_in_a_build = any(
-        _FOLDER.fullmatch(one) and not _OF_SOURCES.fullmatch(one) for one in folders
+        _FOLDER.fullmatch(folder) and not _OF_SOURCES.fullmatch(folder) for folder in folders
     )
     is_ignored_sdkconfig = (
         file.path.name == "sdkconfig" and Path(os.path.normpath(file.path)) not in watched

@@ -26,7 +26,7 @@ class Load(NamedTuple):
     pooled_mw: float = 0.0
 
     def joined(self, term: Term, pooled_mw: float, factor: float) -> Load:
-        """With one more channel, whose power is taken `factor` times."""
+        """The load with one more channel, whose power is taken `factor` times."""
         return Load(
             self.growing if term.fixed else max(self.growing, term.share * factor),
             max(self.fixed, term.share) if term.fixed else self.fixed,
@@ -35,7 +35,7 @@ class Load(NamedTuple):
         )
 
     def share(self, factor: float = 1.0) -> float:
-        """Infinite where there is no term."""
+        """The radio's term at a factor on its power. It is infinite where there is none."""
         if factor > self.room * (1 + NOISE):
             return math.inf
         return max(self.growing * factor, self.fixed)

@@ -35,6 +35,8 @@ def _common_room(loads: Sequence[Load]) -> float:
 
 
 class SumCheck:
+    """One group of radios under one rule in one use."""
+
     def __init__(self, device: Device, planned: Sum, rule: Rule, members: Sequence[Member]) -> None:
         self._device = device
         self._sum = planned
@@ -42,6 +44,7 @@ class SumCheck:
         self._members = members
 
     def outcome(self) -> SumOutcome:
+        """The verdict on the sum, with each member's share and headroom."""
         members, rule = self._members, self._rule
         loads = [member.load for member in members]
         total_mw = sum(load.pooled_mw for load in loads)
@@ -110,7 +113,9 @@ class SumCheck:
         advice = "No lower power meets this sum; a lab must evaluate the radios together."
         if together_db is not None:
             drop = wording.drop_db(together_db)
-            alone = any(self._room_db(one, one.with_margins) is not None for one in self._members)
+            alone = any(
+                self._room_db(member, member.with_margins) is not None for member in self._members
+            )
             which = "one radio as shown, or all of them" if alone else "all of them"
             advice = f"To pass: lower {which} by {drop}."
         advice += " If they never transmit at once, say so in `simultaneous` on [device]."

@@ -35,6 +35,8 @@ _SCOPE = "what is watched"
 
 
 class WatchCheck:
+    """Compares a firmware's places and whole files with the lock file."""
+
     def __init__(
         self,
         watch: Watch,
@@ -43,7 +45,10 @@ class WatchCheck:
         scan: Callable[[int], Inventory],
         lock_name: str,
     ) -> None:
-        """`scan` takes an earlier edition of the rules. Raises `InputError`."""
+        """Take what the firmware has now.
+
+        `scan` takes it under an earlier edition. Raises `InputError`.
+        """
         self._watch = watch
         self._device = devices[0]._replace(variant=None)
         self._scan = scan
@@ -77,7 +82,7 @@ class WatchCheck:
         return location_in(self._device, file, line)
 
     def changed_files(self, approved: Watched | None) -> list[Path]:
-        """Those with a place that differs from what was approved."""
+        """The files with a place that differs from what was approved."""
         if not approved:
             return []
         is_newest, files = approved.edition >= NEWEST_EDITION, self._found.files
@@ -133,7 +138,9 @@ class WatchCheck:
         held = {(place.file, place.line) for place in old_places if MASK not in place.text}
         masked = {(place.file, place.line) for place in old_places} - held
         unheld, hidden = dict[str, None](), dict[str, None]()
-        for place in (one for one in self._found.places if (one.file, one.line) not in held):
+        for place in (
+            place for place in self._found.places if (place.file, place.line) not in held
+        ):
             where = str(self._at(place.file, place.line))
             if (place.file, place.line) not in masked:
                 unheld[where] = None
@@ -154,18 +161,26 @@ class WatchCheck:
     def _unmatched_names(self) -> Iterator[str]:
         names = {
             name
-            for one in self._found.places
-            for name in (one.name, one.name.removeprefix("CONFIG_"), *re.findall(r"\w+", one.text))
+            for place in self._found.places
+            for name in (
+                place.name,
+                place.name.removeprefix("CONFIG_"),
+                *re.findall(r"\w+", place.text),
+            )
         }
         if idle := [
-            one for one in self._watch.names if not any(fnmatchcase(name, one) for name in names)
+            pattern
+            for pattern in self._watch.names
+            if not any(fnmatchcase(name, pattern) for name in names)
         ]:
             yield f"`names` lists {listed(idle)}, and no place has such a name."
 
     def _of_whole_files(self, approved: Watched) -> Iterator[dict[str, Any]]:
+        """The changes to what is watched, and to the files that are held by their digest."""
         for key in self.watched.scope | approved.scope:
             old, new = (
-                ", ".join(one.scope.get(key, ())) or None for one in (approved, self.watched)
+                ", ".join(watched.scope.get(key, ())) or None
+                for watched in (approved, self.watched)
             )
             if old != new:
                 yield _change(
@@ -217,9 +232,9 @@ class WatchCheck:
 
     def _message(self, changes: list[dict[str, Any]], approval: wording.Approval) -> str:
         groups = list(grouped(changes, _edit_in).values())
-        details = [line for own in groups[:_MOST_SHOWN] for line in _lines(own)]
-        if rest := [one for own in groups[_MOST_SHOWN:] for one in own]:
-            files = list(dict.fromkeys(one["source"]["file"] for one in rest))
+        details = [line for group in groups[:_MOST_SHOWN] for line in _lines(group)]
+        if rest := [change for group in groups[_MOST_SHOWN:] for change in group]:
+            files = list(dict.fromkeys(change["source"]["file"] for change in rest))
             details += wording.detail(
                 f"and {len(rest):,} more in {listed(files, 3)}, which the JSON report lists"
             )
@@ -256,7 +271,7 @@ def _edit_in(change: dict[str, Any]) -> tuple[object, object]:
 def _lines(alike: list[dict[str, Any]]) -> Iterator[str]:
     first = alike[0]
     how = "is new" if first["old"] is None else "is gone" if first["new"] is None else "has changed"
-    yield from wording.detail(f"{listed([one['where'] for one in alike], 4)} {how}")
+    yield from wording.detail(f"{listed([change['where'] for change in alike], 4)} {how}")
     yield from (
         f"  {sign} {first[side]}" for sign, side in (("-", "old"), ("+", "new")) if first[side]
     )

@@ -62,7 +62,10 @@ def quoted(quotes: Iterable[Quote]) -> list[str]:
 def power_lines(transmitter: Transmitter) -> list[str]:
     """The lines that set the power, and the sum that they come to."""
     power, gain, duty = (transmitter.settings[key] for key in ("power", "gain", "duty"))
-    quotes = [*power.quotes, *(quote for one in (gain, duty) if one.raw for quote in one.quotes)]
+    quotes = [
+        *power.quotes,
+        *(quote for setting in (gain, duty) if setting.raw for quote in setting.quotes),
+    ]
     dbm, conducted = transmitter.power.dbm, transmitter.power.key == "tune_up"
     total = f"{dbm:.2f} dBm = {figure(from_db(dbm))} mW{'' if conducted else ' EIRP'}"
     lines = [
@@ -80,7 +83,7 @@ def power_lines(transmitter: Transmitter) -> list[str]:
 
 
 def average_lines(transmitter: Transmitter, takes: Collection[str]) -> list[str]:
-    """From the peak power to what a rule takes."""
+    """The arithmetic from the peak power to what a rule takes, a line for each step."""
     lines = []
     if "duty" in takes and transmitter.duty != 1:
         lines.append(

@@ -35,8 +35,11 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _gate(config: pytest.Config, paths: Sequence[Path], options: argparse.Namespace) -> int:
+    """Check or approve the declarations under the paths, print the outcome, and give the exit
+    status.
+    """
     purpose: Purpose = "gate" if options.command == "check" else "approve"
-    reports = [outputs.parse_report(one, Path.cwd()) for one in options.report]
+    reports = [outputs.parse_report(option, Path.cwd()) for option in options.report]
     root, patterns = config.rootpath, config.getini("rfexposure_files")
     style = options.summary or plugin.summary_style(config, default="brief")
     named = [path for path in paths if not path.is_dir()]
@@ -44,8 +47,8 @@ def _gate(config: pytest.Config, paths: Sequence[Path], options: argparse.Namesp
         if not is_declaration(path, patterns, is_named=True, strict=True):
             raise InputError(f"{path.name} is no declaration. Name a *.rf.toml file, or a folder")
     found = survey.search(paths, root, patterns, config.getini("norecursedirs"))
-    searched = (one.path for one in found.files if one.lock_path and not one.is_barred)
-    chosen = [one for one in searched if is_declaration(one, patterns, False, purpose == "gate")]
+    searched = (file.path for file in found.files if file.lock_path and not file.is_barred)
+    chosen = [path for path in searched if is_declaration(path, patterns, False, purpose == "gate")]
     planner = Planner(
         root,
         Project(config).registry_for,
@@ -71,13 +74,15 @@ def _gate(config: pytest.Config, paths: Sequence[Path], options: argparse.Namesp
 
 
 def _failures(verdict: Verdict, show_all: bool, width: int) -> Iterator[Line]:
-    each = [(one, one.message or "") for one in verdict.failures]
+    each = [(outcome, outcome.message or "") for outcome in verdict.failures]
     blocks = [
-        (one.id, text)
-        for one, text in (each if show_all else folded(verdict.failures, verdict.terms))
+        (outcome.id, text)
+        for outcome, text in (each if show_all else folded(verdict.failures, verdict.terms))
     ]
     blocks += [
-        (one.file, "\n".join(map(str, one.faults))) for one in verdict.declarations if one.faults
+        (declaration.file, "\n".join(map(str, declaration.faults)))
+        for declaration in verdict.declarations
+        if declaration.faults
     ]
     for title, text in blocks:
         yield from (

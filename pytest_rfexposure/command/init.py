@@ -44,6 +44,7 @@ _PROMPTS = {
 
 
 def run(options: argparse.Namespace) -> int:
+    """Scan the firmware, ask for what it does not tell, and write the draft."""
     folder = options.path
     if not folder.is_dir():
         raise InputError(f"{folder.name} is no folder. Name the firmware's")
@@ -54,7 +55,7 @@ def run(options: argparse.Namespace) -> int:
     flags = {key: getattr(options, key, None) for key in _PARSERS}
     flags["markets"] = options.markets and ",".join(options.markets)
     given = {key: _checked(key, text, f"--{key} ") for key, text in flags.items()}
-    leftovers = tuple(f"/{one}/" for one in untracked_build_folders(folder))
+    leftovers = tuple(f"/{build_folder}/" for build_folder in untracked_build_folders(folder))
     firmware = scan(bare_watch(folder)._replace(exclude=leftovers), shows_gaps=False)
     texts = {key: text or _asked(key) for key, text in given.items()}
     answers = Answers(
@@ -81,6 +82,7 @@ def _write(path: Path, lines: Sequence[str]) -> None:
 
 
 def _report(path: Path, firmware: Firmware, draft: Draft, lines: Sequence[str]) -> Iterator[str]:
+    """The paragraphs that say what was drafted, and what is left to the user."""
     radios = f"{counted(len(draft.radios), 'radio')}" + (
         f" ({', '.join(draft.radios)})" if draft.radios else ""
     )

@@ -21,6 +21,7 @@ def _existing(text: str) -> Path:
 
 
 def _parser() -> argparse.ArgumentParser:
+    """The parser for every subcommand. Each names the module that runs it."""
     parser = argparse.ArgumentParser(
         prog="rfexposure", description="Hold firmware's transmit power to the rules."
     )
@@ -28,9 +29,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, module: str, says: str) -> argparse.ArgumentParser:
-        own = commands.add_parser(name, help=says, description=says)
-        own.set_defaults(module=module)
-        return own
+        subcommand = commands.add_parser(name, help=says, description=says)
+        subcommand.set_defaults(module=module)
+        return subcommand
 
     init = command("init", "init", "draft a declaration from a scan of the firmware")
     init.add_argument("path", nargs="?", type=_existing, default=".", metavar="PATH")
@@ -44,27 +45,27 @@ def _parser() -> argparse.ArgumentParser:
         metavar="M",
         help="any of us, ca, eu, uk. Default: us",
     )
-    for own in (
+    for subcommand in (
         command("approve", "gate", "record what is declared now as approved, in lock files"),
         command("check", "gate", "the release gate: meet every rule, and match what was approved"),
     ):
-        own.add_argument(
+        subcommand.add_argument(
             "paths", nargs="*", type=_existing, metavar="PATH", help="folders or declarations"
         )
-        own.add_argument(
+        subcommand.add_argument(
             "--report",
             action="append",
             default=[],
             metavar="[FORMAT:]FILE",
             help="write a report: json, md, csv, html or junit, by the extension unless named",
         )
-        own.add_argument(
+        subcommand.add_argument(
             "--summary",
             choices=("brief", "worst", "all", "none"),
             help="a row per radio and mode (brief, the default); per radio, mode, rule and use "
             "(worst); per test (all); or no table",
         )
-        own.add_argument(
+        subcommand.add_argument(
             "-v", dest="verbose", action="count", default=0, help="show each of many like failures"
         )
     scan = command("scan", "scan", "list the transmitters, and the places that set their power")
@@ -78,6 +79,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and give its exit status."""
     words = list(sys.argv[1:] if arguments is None else arguments)
     if "--gain" in words[:-1]:  # argparse would take -2dBi for an option
         at = words.index("--gain")

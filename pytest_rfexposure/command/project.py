@@ -74,14 +74,14 @@ class Project:
     def registry_for(self, declaration: Path) -> Registry:
         root, plugins = self._config.rootpath, self._config.pluginmanager
         inside = [folder for folder in declaration.parents if folder.is_relative_to(root)]
-        own = [folder / "conftest.py" for folder in reversed(inside or [declaration.parent])]
-        for path in own:
+        paths = [folder / "conftest.py" for folder in reversed(inside or [declaration.parent])]
+        for path in paths:
             if path not in self._tried:
                 self._tried[path] = self._load(path)
             if cause := self._tried[path]:
                 raise RegistrationError(f"{relative_name(path, root)} cannot be imported: {cause}")
-        others = {str(path) for path in self._tried if path not in own}
-        offers = [one for one in implementations(plugins.hook) if one.plugin_name not in others]
+        others = {str(path) for path in self._tried if path not in paths}
+        offers = [hook for hook in implementations(plugins.hook) if hook.plugin_name not in others]
         return Registry(offers, root)
 
     def _load(self, path: Path) -> str | None:

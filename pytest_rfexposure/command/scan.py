@@ -38,7 +38,7 @@ class ProgressLine:
 
 
 def bare_watch(path: Path) -> Watch:
-    """Of a whole folder, or of one file."""
+    """A watch with no settings, on a whole folder or on one file."""
     folder, paths = (path, ()) if path.is_dir() else (path.parent, (path.name,))
     return Watch(folder, Location("", 1), paths)
 

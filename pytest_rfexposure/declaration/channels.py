@@ -48,7 +48,7 @@ class Plan:
 
 
 def mhz_text(band: tuple[float, float]) -> str:
-    """`2480` or `902-928`."""
+    """A frequency or a band as text: `2480` or `902-928`."""
     low, high = band
     return plain(low, 9) if low == high else f"{plain(low, 9)}-{plain(high, 9)}"
 

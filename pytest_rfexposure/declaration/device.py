@@ -84,7 +84,10 @@ def _radios(
             if (tests := tests + builder.test_count()) > limits.TESTS_PER_DEVICE:
                 scope.document.fault(table, too_many_tests())
                 scope.document.faults.raise_any()
-    radios = tuple(Radio(name, tuple(one.build() for one in own)) for name, own in builders.items())
+    radios = tuple(
+        Radio(name, tuple(builder.build() for builder in its_builders))
+        for name, its_builders in builders.items()
+    )
     for source, modes in scope.modes_of.items():
         alike = (other for other in scope.modes_of if other.paths == source.paths)
         scope.lookup.check_modes(source, modes.union(*(other.query.ignore for other in alike)))

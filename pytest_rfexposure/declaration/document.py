@@ -27,10 +27,12 @@ class Reported(Exception):
 
 
 class Document:
+    """A declaration's tree of TOML, and the faults that have been found in it."""
+
     def __init__(
         self, path: Path, root: Path, registry: Registry, files: FirmwareFiles, draft: str = ""
     ) -> None:
-        """`draft` stands in for the file's text."""
+        """Parse the file, or `draft` in place of its text. Raises `DeclarationError`."""
         self.path = path
         self.name = relative_name(path, root)
         self.registry = registry
@@ -66,10 +68,10 @@ class Document:
         return root
 
     def of_variant(self, name: str, root: Node) -> Document:
-        """With faults of its own."""
-        own = copy.copy(self)
-        own.variant, own.root, own.faults = name, root, Faults()
-        return own
+        """A copy for one variant, with faults of its own."""
+        document = copy.copy(self)
+        document.variant, document.root, document.faults = name, root, Faults()
+        return document
 
     def folder_of(self, node: Node) -> Path:
         return self._files[node.file or self.name][0]
@@ -107,7 +109,7 @@ class Document:
         return self.each(key, node, lambda item: self.read(key, item, text))
 
     def path_in(self, key: str, node: Node) -> Path:
-        """From the file that it is written in."""
+        """Read a path, which starts from the file that it is written in."""
         return self.folder_of(node) / self.read(key, node, _path)
 
     def read_all(

@@ -28,7 +28,7 @@ class Difference(NamedTuple):
     record: Mapping[str, str]
 
     def step(self, level: Callable[[str], float]) -> float | None:
-        """None if the entry was added or removed, or was edited by hand."""
+        """How far the level has moved. None if the entry was added, removed or edited by hand."""
         try:
             return round(level(self.new or "") - level(self.old or ""), 6)
         except InputError:

@@ -59,40 +59,54 @@ def plan_sums(
     lists: _RuleLists = {}
     for radio in radios:
         for use in dict.fromkeys(use for channel in radio.channels() for use in channel.uses):
-            own = lists.setdefault(use.name, {}).setdefault(radio.name, {})
-            own.setdefault(use.rules, use.settings["rules"].location or document.at(1))
+            lines_by_rules = lists.setdefault(use.name, {}).setdefault(radio.name, {})
+            lines_by_rules.setdefault(use.rules, use.settings["rules"].location or document.at(1))
     sums = (
         Sum(members, rule, use)
         for group in groups.value
         for use, by_radio in lists.items()
-        for members, rule in _sums_of(document, {r: by_radio[r] for r in group if r in by_radio})
+        for members, rule in _sums_of(
+            document, {member: by_radio[member] for member in group if member in by_radio}
+        )
     )
-    return tuple({(frozenset(one.radios), one.rule, one.use): one for one in sums}.values())
+    return tuple(
+        {
+            (frozenset(planned.radios), planned.rule, planned.use): planned for planned in sums
+        }.values()
+    )
 
 
 def _sums_of(
     document: Document, by_radio: dict[str, dict[tuple[str, ...], Location]]
 ) -> Iterator[tuple[tuple[str, ...], str]]:
+    """The members and the rule of each sum of a group. Members that share no rule are a fault."""
+
     def regulator(name: str) -> str:
         return document.registry.rule(name).regulator or name
 
     names = dict.fromkeys(name for lists in by_radio.values() for rules in lists for name in rules)
     for authority in dict.fromkeys(map(regulator, names)):
         answering = [
-            (radio, own, line)
+            (radio, its_rules, line)
             for radio, lists in by_radio.items()
             for rules, line in lists.items()
-            if (own := [name for name in rules if regulator(name) == authority])
+            if (its_rules := [name for name in rules if regulator(name) == authority])
         ]
         several = len({radio for radio, _, _ in answering}) > 1
-        if several and not set.intersection(*(set(own) for _, own, _ in answering)):
-            listing = "; ".join(dict.fromkeys(f"{r}: {', '.join(own)}" for r, own, _ in answering))
+        if several and not set.intersection(*(set(its_rules) for _, its_rules, _ in answering)):
+            listing = "; ".join(
+                dict.fromkeys(
+                    f"{member}: {', '.join(its_rules)}" for member, its_rules, _ in answering
+                )
+            )
             document.fault(
                 max(line for _, _, line in answering),
                 f"radios that transmit together share no {authority} rule ({listing}), so no "
                 "sum can be made. Give them one in common, or set `simultaneous` on [device]",
             )
     for name in names:
-        members = tuple(r for r, lists in by_radio.items() if any(name in rules for rules in lists))
+        members = tuple(
+            member for member, lists in by_radio.items() if any(name in rules for rules in lists)
+        )
         if len(members) > 1:
             yield members, name

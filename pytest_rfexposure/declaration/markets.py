@@ -66,12 +66,14 @@ def in_markets(
     settings = transmitter.settings
     protocol = PROTOCOL.get(settings)
     bands = {name: _band_for(protocol, name, channel, is_supplied) for name in sales.names}
-    own = [markets()[name] for name, band in bands.items() if band or not is_supplied]
+    its_markets = [markets()[name] for name, band in bands.items() if band or not is_supplied]
     written = POWER_RULES.get(settings)
-    power_rules = [rule for rule in written or () if _is_for(_markets_with(rule), own, sales)]
+    power_rules = [
+        rule for rule in written or () if _is_for(_markets_with(rule), its_markets, sales)
+    ]
     assumed: dict[str, dict[str, Any]] = {}
     unlimited: list[Market] = []
-    for market in own:
+    for market in its_markets:
         band = bands[market.name]
         chosen = [rule for rule in power_rules if rule in market.power_rules]
         if not chosen and sales.are_written and written != ():
@@ -86,7 +88,7 @@ def in_markets(
         ASSUMED.slot: origin.holding(Assumed(is_supplied, assumed)),
     }
     return transmitter_of({**settings, **supplied}), tuple(
-        _use_in(use, own, unlimited, sales, origin, protocol, registry) for use in uses
+        _use_in(use, its_markets, unlimited, sales, origin, protocol, registry) for use in uses
     )
 
 
@@ -114,10 +116,10 @@ def _markets_with(power_rule: str) -> set[str]:
     return {name for name, market in markets().items() if power_rule in market.power_rules}
 
 
-def _is_for(markets_of_rule: set[str], own: Sequence[Market], sales: Sales) -> bool:
-    """Whether a written rule holds on a channel of the `own` markets."""
+def _is_for(markets_of_rule: set[str], markets: Sequence[Market], sales: Sales) -> bool:
+    """Whether a written rule holds on a channel that is for `its_markets`."""
     has_a_home = not markets_of_rule.isdisjoint(sales.known)
-    return not has_a_home or any(market.name in markets_of_rule for market in own)
+    return not has_a_home or any(market.name in markets_of_rule for market in markets)
 
 
 def _assumed(band: MarketBand, rule: str, transmitter: Transmitter) -> dict[str, Any]:
@@ -134,25 +136,33 @@ def _assumed(band: MarketBand, rule: str, transmitter: Transmitter) -> dict[str,
 
 def _use_in(
     use: Use,
-    own: Sequence[Market],
+    its_markets: Sequence[Market],
     unlimited: Sequence[Market],
     sales: Sales,
     origin: Setting[Any],
     protocol: str | None,
     registry: Registry,
 ) -> Use:
+    """A use with the exposure rules of a channel's markets, and a note where no power rule
+    applies.
+    """
+
     def markets_of(rule: str) -> set[str]:
         regulator = registry.rule(rule).regulator
         return {name for name, market in markets().items() if market.regulator == regulator}
 
     setting = RULES.of(use.settings)
     written = use.rules if setting.quotes or not sales.are_written else ()
-    rules = [rule for rule in written if _is_for(markets_of(rule), own, sales)]
-    for market in own if sales.are_written else ():
+    rules = [rule for rule in written if _is_for(markets_of(rule), its_markets, sales)]
+    for market in its_markets if sales.are_written else ():
         if not any(market.name in markets_of(rule) for rule in rules):
             rules.append(market.exposure)
     notes = {
-        rule: tuple(_no_limit(one, protocol) for one in unlimited if one.name in markets_of(rule))
+        rule: tuple(
+            _no_limit(unchecked, protocol)
+            for unchecked in unlimited
+            if unchecked.name in markets_of(rule)
+        )
         for rule in rules
     }
     chosen = (setting if setting.quotes else origin).holding(tuple(rules))

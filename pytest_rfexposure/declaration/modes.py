@@ -40,7 +40,7 @@ def _value_sources(setting: Setting[Any]) -> tuple[ValueSource, ...]:
 
 
 def _is_per_channel(sources: Iterable[FileSource]) -> bool:
-    return any(one.placeholders - {"mode"} for one in sources)
+    return any(source.placeholders - {"mode"} for source in sources)
 
 
 def _has_chip(setting: Setting[Any]) -> bool:
@@ -72,6 +72,8 @@ class DeviceScope:
 
 
 class ModeBuilder:
+    """Builds one mode of one radio."""
+
     def __init__(
         self,
         scope: DeviceScope,
@@ -82,7 +84,10 @@ class ModeBuilder:
         inner: Settings,
         uses: Sequence[DeclaredUse],
     ) -> None:
-        """`inner` holds what the radio and the mode set; `modes` are all of the radio's."""
+        """Merge its settings.
+
+        `inner` has the radio's and the mode's; `modes` are all of the radio's.
+        """
         self._scope = scope
         self._document = scope.document
         self._radio = radio
@@ -111,11 +116,14 @@ class ModeBuilder:
             for use in self._declared_uses
         )
         per_channel += len(self._settings.keys() & {"measured", "power_limit"})
-        own = 0
+        with_own_rules = 0
         if isinstance(self._entries, list):
             tables = (entry.node.value for entry in self._entries)
-            own = sum(isinstance(table, dict) and "rules" in table for table in tables)
-        return own * len(self._declared_uses) + (len(self._entries) - own) * per_channel
+            with_own_rules = sum(isinstance(table, dict) and "rules" in table for table in tables)
+        return (
+            with_own_rules * len(self._declared_uses)
+            + (len(self._entries) - with_own_rules) * per_channel
+        )
 
     def build(self) -> Mode:
         """The mode, less any channel with a fault."""
@@ -175,15 +183,16 @@ class ModeBuilder:
         return sources
 
     def _channel(self, entry: Entry, position: int) -> Channel:
-        own = self._scope.channel_settings(entry.node)
+        """Build one channel from the mode's settings and its own. Raises `Reported`."""
+        on_channel = self._scope.channel_settings(entry.node)
         mhz = mhz_text(entry.band_mhz) if entry.band_mhz else ""
-        if own or self._per_channel:
-            transmitter, uses = self._parts(own, entry, mhz)
+        if on_channel or self._per_channel:
+            transmitter, uses = self._parts(on_channel, entry, mhz)
         else:
-            transmitter, uses = self._once("parts", lambda: self._parts(own, entry, mhz))
-        measured = own.get("measured") or self._settings.get("measured")
+            transmitter, uses = self._once("parts", lambda: self._parts(on_channel, entry, mhz))
+        measured = on_channel.get("measured") or self._settings.get("measured")
         if measured is not None:
-            measured = self._reading(measured, position, "measured" in own)
+            measured = self._reading(measured, position, "measured" in on_channel)
         if entry.band_mhz is None:
             raise Reported
         if not transmitter.settings.keys().isdisjoint(("markets", "protocol")):
@@ -204,13 +213,15 @@ class ModeBuilder:
             measured=measured,
         )
 
-    def _parts(self, own: Settings, entry: Entry, mhz: str) -> tuple[Transmitter, tuple[Use, ...]]:
+    def _parts(
+        self, on_channel: Settings, entry: Entry, mhz: str
+    ) -> tuple[Transmitter, tuple[Use, ...]]:
         try:
-            transmitter = self._transmitter(own, entry, mhz)
+            transmitter = self._transmitter(on_channel, entry, mhz)
         except Reported:
-            self._uses(own)  # so that their faults are reported too
+            self._uses(on_channel)  # so that their faults are reported too
             raise
-        return transmitter, self._uses(own)
+        return transmitter, self._uses(on_channel)
 
     def _once(self, name: object, make: Callable[[], Value]) -> Value:
         """What `make` gave the first time, or its fault."""
@@ -222,20 +233,21 @@ class ModeBuilder:
             raise Reported
         return made
 
-    def _uses(self, own: Settings) -> tuple[Use, ...]:
-        if not own.keys().isdisjoint(USE_KEYS):
-            return self._resolved_uses(own)
+    def _uses(self, on_channel: Settings) -> tuple[Use, ...]:
+        if not on_channel.keys().isdisjoint(USE_KEYS):
+            return self._resolved_uses(on_channel)
         return self._once("uses", self._resolved_uses)
 
-    def _resolved_uses(self, own: Settings | None = None) -> tuple[Use, ...]:
-        device, inner = self._scope.settings, self._inner | (own or {})
+    def _resolved_uses(self, on_channel: Settings | None = None) -> tuple[Use, ...]:
+        device, inner = self._scope.settings, self._inner | (on_channel or {})
         return all_of(
             lambda use: resolve_use(self._document, use, device, inner, self._what, self._node),
             self._declared_uses,
         )
 
-    def _transmitter(self, own: Settings, entry: Entry, mhz: str) -> Transmitter:
-        merged = self._settings | own
+    def _transmitter(self, on_channel: Settings, entry: Entry, mhz: str) -> Transmitter:
+        """What a channel sends, with each source followed into the firmware. Raises `Reported`."""
+        merged = self._settings | on_channel
         if "power" not in merged:
             raise self._document.fault(
                 self._node,
@@ -245,13 +257,13 @@ class ModeBuilder:
         settings = {key: merged[key] for key in TRANSMITTER_SLOTS if key in merged}
 
         def resolved(key: str, sources: list[FileSource], fills: Fills) -> Setting[Any]:
-            for source in (one for one in sources if one.placeholders):
+            for source in (source for source in sources if source.placeholders):
                 self._scope.asked.setdefault(source, []).append((self._radio, fills))
             tuning = Tuning(merged.get("protocol", FAULTY).value, entry.band_mhz)
             return resolve(self._scope.lookup, _value_sources(settings[key]), fills, tuning)
 
         def follow(key: str) -> None:
-            sources = self._sources(own[key]) if key in own else self._sourced[key]
+            sources = self._sources(on_channel[key]) if key in on_channel else self._sourced[key]
             if _is_per_channel(sources):
                 settings[key] = resolved(key, sources, self._fills_for(entry, mhz, sources))
             elif _has_chip(settings[key]):

@@ -40,6 +40,7 @@ def _some(description: str, definition: str) -> Schema:
 
 
 def schema() -> Schema:
+    """The whole schema, made from the keys that the readers of a declaration take."""
     device = {
         "name": described("The product's name. Default: the file's stem.", text("Wrist band")),
         "model": described("The model number.", text()),

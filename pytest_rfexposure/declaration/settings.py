@@ -38,6 +38,8 @@ FAULTY: Setting[Any] = Setting(None)
 
 @dataclass(frozen=True)
 class Definition(Generic[Value]):
+    """All that the plugin knows of one setting."""
+
     #: Its key; or for the power, which has four, "power".
     slot: str
     read: Callable[[Document, str, Node], Setting[Value]]
@@ -89,9 +91,10 @@ def _locked_gain(gain: Gain) -> Record:
 
 def _locked_lab_sar(entries: tuple[LabSar, ...]) -> Record:
     texts = [
-        f"{one.w_kg:.9g} W/kg over {one.mass_g:g} g at {plain(one.power_dbm)} dBm "
-        f"and {plain(one.distance_mm)} mm" + (f", {one.duty * 100:.9g} % duty" if one.duty else "")
-        for one in sorted(entries, key=lambda one: one._replace(duty=one.duty or 0))
+        f"{entry.w_kg:.9g} W/kg over {entry.mass_g:g} g at {plain(entry.power_dbm)} dBm "
+        f"and {plain(entry.distance_mm)} mm"
+        + (f", {entry.duty * 100:.9g} % duty" if entry.duty else "")
+        for entry in sorted(entries, key=lambda entry: entry._replace(duty=entry.duty or 0))
     ]
     return {"lab_sar": "; ".join(texts)} if texts else {}
 
@@ -244,7 +247,7 @@ MEASURED = Definition(
             one_or_more(text("4.3 dBm")),
         )
     },
-    lambda one: {"measured": _in("dBm")(one.value)} if isinstance(one, Setting) else {},
+    lambda setting: {"measured": _in("dBm")(setting.value)} if isinstance(setting, Setting) else {},
     effects.measured,
 )
 LAB_SAR = Definition[tuple[LabSar, ...]](
@@ -357,7 +360,7 @@ ASSUMED = Definition("assumed", _never_written, {}, _locked_assumed, effects.rec
 _OF_EMISSION: tuple[Definition[Any], ...] = (
     POWER_RULES, BANDWIDTH, HOPPING_CHANNELS, ROLE, TPC, PROVISIONS, ELEVATION_GAIN,
 )  # fmt: skip
-OF_EMISSION = tuple(one.slot for one in _OF_EMISSION)
+OF_EMISSION = tuple(definition.slot for definition in _OF_EMISSION)
 _OF_USE: tuple[Definition[Any], ...] = (RULES, DISTANCE, POPULATION, BODY_PART, REFLECTION)
 _OF_TRANSMITTER: tuple[Definition[Any], ...] = (
     POWER, GAIN, CORRELATED, LOSS, DUTY, MARGIN, POWER_LIMIT, LAB_SAR, *_OF_EMISSION, MARKETS,
@@ -365,15 +368,23 @@ _OF_TRANSMITTER: tuple[Definition[Any], ...] = (
 )  # fmt: skip
 _ALL = (*_OF_USE, CHANNELS, *_OF_TRANSMITTER, MEASURED)
 
-BY_SLOT: dict[str, Definition[Any]] = {one.slot: one for one in _ALL}
-SETTING_KEYS: dict[str, Definition[Any]] = {key: one for one in _ALL for key in one.schema}
+BY_SLOT: dict[str, Definition[Any]] = {definition.slot: definition for definition in _ALL}
+SETTING_KEYS: dict[str, Definition[Any]] = {
+    key: definition for definition in _ALL for key in definition.schema
+}
 #: By the name of an entry in the lock file.
-BY_ENTRY = BY_SLOT | SETTING_KEYS | {name: one for one in _ALL for name in one.also_locks}
-USE_KEYS = tuple(one.slot for one in _OF_USE)
-TRANSMITTER_SLOTS = tuple(one.slot for one in _OF_TRANSMITTER)
+BY_ENTRY = (
+    BY_SLOT
+    | SETTING_KEYS
+    | {name: definition for definition in _ALL for name in definition.also_locks}
+)
+USE_KEYS = tuple(definition.slot for definition in _OF_USE)
+TRANSMITTER_SLOTS = tuple(definition.slot for definition in _OF_TRANSMITTER)
 CHANNEL_KEYS = ("frequency", *(key for key in SETTING_KEYS if key != "channels"))
 DEFAULT_SETTINGS: Settings = {
-    one.slot: Setting(one.default) for one in _ALL if one.default is not None
+    definition.slot: Setting(definition.default)
+    for definition in _ALL
+    if definition.default is not None
 }
 
 

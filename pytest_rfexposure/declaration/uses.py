@@ -40,7 +40,7 @@ def radio_names(
 
 
 def read_uses(document: Document, node: Node | None, radios: tuple[str, ...]) -> list[DeclaredUse]:
-    """With no use tables, there is one unnamed use."""
+    """Read the `[use.NAME]` tables. With none, there is one unnamed use."""
     if node is None:
         return [DeclaredUse(None, {}, radios)]
     uses = []
@@ -59,7 +59,7 @@ def read_uses(document: Document, node: Node | None, radios: tuple[str, ...]) ->
 def resolve_use(
     document: Document, use: DeclaredUse, device: Settings, inner: Settings, what: str, node: Node
 ) -> Use:
-    """`inner` holds what the radio, the mode and the channel set."""
+    """The settings of a use for one channel. `inner` has what its radio, mode and table set."""
     for key in USE_KEYS:
         on_use, inside = use.settings.get(key, FAULTY).location, inner.get(key, FAULTY).location
         if on_use and inside:
@@ -92,7 +92,7 @@ def untested(device: Settings, radios: Iterable[Radio]) -> Iterator[str]:
         tested = [use.settings[key].value for use in uses]
         if key == "rules":
             left = ", ".join(
-                name for name in setting.value if not any(name in one for one in tested)
+                name for name in setting.value if not any(name in rules for rules in tested)
             )
         else:
             left = (

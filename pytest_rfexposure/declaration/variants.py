@@ -85,6 +85,7 @@ def _names(document: Document, node: Node) -> list[str]:
 
 
 def _found(document: Document, node: Node) -> list[str]:
+    """The names of the variants that a table of patterns finds."""
     fields = document.table("variants", node, SCHEMA)
     if fields.keys() - {"exclude"} not in ({"files"}, {"file", "sections"}):
         raise document.fault(node, f"write variants as {_EXAMPLES}")
@@ -97,15 +98,19 @@ def _found(document: Document, node: Node) -> list[str]:
         start, _, end = pattern.partition("*")
         if key == "files":
             folder, wanted = document.folder_of(node), f"{glob.escape(start)}*{glob.escape(end)}"
-            among = sorted(one.replace("\\", "/") for one in glob.glob(wanted, root_dir=folder))
+            among = sorted(path.replace("\\", "/") for path in glob.glob(wanted, root_dir=folder))
         else:
             among = _sections(document, fields["file"])
         shape = re.compile(f"{re.escape(start)}(.+){re.escape(end)}", re.IGNORECASE)
-        if not (own := [match[1] for match in map(shape.fullmatch, among) if match]):
+        if not (matched := [match[1] for match in map(shape.fullmatch, among) if match]):
             cause = f'variants: {key} = "{pattern}" matches nothing. Correct it'
             raise document.fault(fields[key], cause)
-        found |= dict.fromkeys(own)
-    if names := [name for name in found if not any(_matches(name, one) for one in excluded)]:
+        found |= dict.fromkeys(matched)
+    if names := [
+        name
+        for name in found
+        if not any(_matches(name, excluded_name) for excluded_name in excluded)
+    ]:
         return names
     raise document.fault(fields["exclude"], "variants: `exclude` leaves none. Narrow it")
 
@@ -139,9 +144,11 @@ def _layer(
             hint = nearest(pattern.strip("*"), names)
             document.fault(node, f"{subject} matches no variant.{hint} They are {listed(names)}")
         chosen.update(matching)
-    own = Node({key: entries[key] for key in entries if key in own_keys}, node.line, node.file)
+    on_device = Node(
+        {key: entries[key] for key in entries if key in own_keys}, node.line, node.file
+    )
     inner = {key: entries[key] for key in entries if key not in own_keys}
-    return chosen, Node({"device": own, **inner}, document.root.line)
+    return chosen, Node({"device": on_device, **inner}, document.root.line)
 
 
 def _filled(node: Node, name: str) -> Node:
@@ -150,12 +157,12 @@ def _filled(node: Node, name: str) -> Node:
         is_pattern = "format" in value and str(value["format"].value).strip().lower() == "regex"
         value = {
             key.replace(VARIANT, name): _filled(
-                one, re.escape(name) if is_pattern and key == "key" else name
+                inner, re.escape(name) if is_pattern and key == "key" else name
             )
-            for key, one in value.items()
+            for key, inner in value.items()
         }
     elif isinstance(value, list):
-        value = [_filled(one, name) for one in value]
+        value = [_filled(inner, name) for inner in value]
     elif isinstance(value, str) and VARIANT in value:
         value = value.replace(VARIANT, name)
     else:

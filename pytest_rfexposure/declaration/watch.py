@@ -59,7 +59,7 @@ def watch_of(path: Path, must_be_sound: bool) -> Watch | None:
 
 
 def read_watch(document: Document, overrides: Sequence[tuple[str, Node]]) -> Watch | None:
-    """`overrides` are its `[variant.PATTERN]` tables."""
+    """Read `[watch]`, if there is one. `overrides` are the `[variant.PATTERN]` tables."""
     if (node := document.root.value.get("watch")) is None:
         return None
     fields: dict[str, Any] = {}
@@ -67,9 +67,11 @@ def read_watch(document: Document, overrides: Sequence[tuple[str, Node]]) -> Wat
         for key, entry in document.table("[watch]", node, SCHEMA).items():
             with suppress(Reported):
                 fields[key] = _field(document, key, entry)
-    own = frozenset(relative_name(path, document.path.parent) for path in document.extended)
+    extended = frozenset(relative_name(path, document.path.parent) for path in document.extended)
     typed = _typed_settings([document.root, *(table for _, table in overrides)])
-    return Watch(document.path.parent, document.where(node), own=own, typed=typed, **fields)
+    return Watch(
+        document.path.parent, document.where(node), extended=extended, typed=typed, **fields
+    )
 
 
 def _field(document: Document, key: str, node: Node) -> bool | tuple[str, ...]:

@@ -78,12 +78,12 @@ def _tuning(radio: FoundRadio, bands: Sequence[Band]) -> list[Chip]:
 def _lorawan(
     radio: FoundRadio, markets: Sequence[str], regions: Mapping[str, Evidence]
 ) -> Channels:
-    own = [market for market in markets if market in regions]
+    chosen_markets = [market for market in markets if market in regions]
     settings: Table = {"protocol": "lorawan"}
     remark = ""
-    if regions and own != list(markets):
+    if regions and chosen_markets != list(markets):
         first, evidence = next(iter(regions.items()))
-        settings["markets"] = own or [*markets, first]
+        settings["markets"] = chosen_markets or [*markets, first]
         remark = f"{evidence.where} chooses the region of {first}."
     chosen = settings.get("markets", markets)
     bands = [band.mhz for band in protocols()["lorawan"].bands if band.market in chosen]
@@ -93,6 +93,9 @@ def _lorawan(
 def _below_1_ghz(
     radio: FoundRadio, markets: Sequence[str], stated: Mapping[float, Evidence]
 ) -> Channels:
+    """The channels of a sub-GHz radio with no protocol, from the frequencies that the firmware
+    has.
+    """
     senders = [chip for chip in radio.chips if chip.kind != "amplifier"]
 
     def is_tuned(band: Band) -> bool:
@@ -130,14 +133,19 @@ def _listing(
     for band in tuned:
         inside = [mhz for mhz in frequencies if holds(band.mhz, (mhz, mhz))]
         elsewhere = [mhz for mhz in elsewhere if mhz not in inside]
-        own = [market for market in markets if market in band.markets]
-        scope = {"markets": own} if own and own != list(markets) else {}
+        its_markets = [market for market in markets if market in band.markets]
+        scope = {"markets": its_markets} if its_markets and its_markets != list(markets) else {}
         is_usual = band.mhz[0] > 500 and (not frequencies or frequencies[-1] > 800)
-        if own and inside and band.on_a_channel is _EUROPEAN and len(inside) <= _MOST_CHANNELS:
+        if (
+            its_markets
+            and inside
+            and band.on_a_channel is _EUROPEAN
+            and len(inside) <= _MOST_CHANNELS
+        ):
             yield from (((mhz, mhz), {**scope, **band.on_a_channel}) for mhz in inside)
-        elif inside or (own and is_usual) or (not frequencies and not served):
-            yield band.mhz, {**scope, **band.on_the_whole} if own else {}
-        served.update(own if inside or is_usual else ())
+        elif inside or (its_markets and is_usual) or (not frequencies and not served):
+            yield band.mhz, {**scope, **band.on_the_whole} if its_markets else {}
+        served.update(its_markets if inside or is_usual else ())
     if len(elsewhere) > _MOST_CHANNELS:
         elsewhere = [elsewhere[0], elsewhere[-1]]
     yield from (((mhz, mhz), {}) for mhz in elsewhere)

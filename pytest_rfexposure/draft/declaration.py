@@ -35,7 +35,7 @@ _FEW_GROUPS, _NEARLY_DB = 3, 1.0
 
 
 class Answers(NamedTuple):
-    """None where it was not given."""
+    """What the user told `init`. An answer that was not given is None."""
 
     distance: str | None
     gain: str | None
@@ -88,7 +88,7 @@ def radio_draft(
 
 
 def _templated(value: Any, build: Build) -> Any:
-    """With `{variant}` for the build's name in the paths of its own files."""
+    """Put `{variant}` for the build's name in the paths of its own files."""
     if isinstance(value, list):
         return [_templated(item, build) for item in value]
     if not isinstance(value, dict):
@@ -101,10 +101,15 @@ def _templated(value: Any, build: Build) -> Any:
 
 
 class Draft:
+    """The declaration that a firmware's transmitters call for."""
+
     def __init__(
         self, firmware: Firmware, answers: Answers, unreadable: Collection[str] = ()
     ) -> None:
-        """`unreadable` are radios whose sources do not work, so that their chips stand in."""
+        """Draft each radio.
+
+        Those in `unreadable` have sources that do not work, so their chips stand in.
+        """
         self._firmware, self._answers = firmware, answers
         bands = Bands(firmware)
         #: By radio and variant.
@@ -125,11 +130,15 @@ class Draft:
         if not self.radios:
             yield from map(Line, _no_radio())
         groups = {radio: self._groups(drafts) for radio, drafts in self.radios.items()}
-        shared = {radio: own[0][0] for radio, own in groups.items() if self._is_in_all(radio)}
+        shared = {
+            radio: its_groups[0][0]
+            for radio, its_groups in groups.items()
+            if self._is_in_all(radio)
+        }
         for radio, draft in shared.items():
             yield from (Line(""), Line(f"[radio.{radio}]"), *_settings(radio, draft, ""))
-        for radio, own in groups.items():
-            others = own[1:] if radio in shared else own
+        for radio, its_groups in groups.items():
+            others = its_groups[1:] if radio in shared else its_groups
             for number, (draft, variants) in enumerate(others, 1):
                 yield from self._group(radio, number, draft, variants, shared.get(radio))
         yield from map(Line, (*self._grant(shared), *self._watch()))
@@ -163,7 +172,7 @@ class Draft:
             groups.setdefault(repr(draft.settings), (draft, []))[1].append(variant)
         found = list(groups.values())
         return sorted(
-            _merged(found) if len(found) > _FEW_GROUPS else found, key=lambda one: -len(one[1])
+            _merged(found) if len(found) > _FEW_GROUPS else found, key=lambda group: -len(group[1])
         )
 
     def _group(
@@ -174,7 +183,8 @@ class Draft:
         variants: list[str],
         shared: RadioDraft | None,
     ) -> Iterator[Line]:
-        own = {
+        """The `[variant.NAME]` table of the variants that have a radio alike."""
+        differing = {
             key: value
             for key, value in draft.settings.items()
             if not shared or shared.settings[key] != value
@@ -188,11 +198,15 @@ class Draft:
         remarks = (
             draft.remarks if number == 1 and not shared else {"tune_up": draft.remarks["tune_up"]}
         )
-        yield from _settings(radio, RadioDraft(own, remarks), f"radio.{radio}.")
+        yield from _settings(radio, RadioDraft(differing, remarks), f"radio.{radio}.")
 
     def _grant(self, shared: Collection[str]) -> Iterator[str]:
         """A commented one for the first radio that is seen to be in a module."""
-        radios = {radio.link: radio for own in self._firmware.radios.values() for radio in own}
+        radios = {
+            radio.link: radio
+            for its_radios in self._firmware.radios.values()
+            for radio in its_radios
+        }
         for link, radio in radios.items() if "us" in self._answers.markets else ():
             if evidence := self._firmware.module_of(radio):
                 name = RADIO_NAMES.get(link, link)
@@ -236,7 +250,7 @@ def _merged(groups: list[Group]) -> list[Group]:
             merged.append((draft, variants))
             continue
         stronger, others = merged[index]
-        powers = [one.settings["tune_up"] for one in (stronger, draft)]
+        powers = [member.settings["tune_up"] for member in (stronger, draft)]
         names = [
             power["chip"] if isinstance(power["chip"], list) else [power["chip"]]
             for power in powers
@@ -259,7 +273,7 @@ def _may_join(draft: RadioDraft, stronger: RadioDraft) -> bool:
         return False
     is_alike = draft.settings | {"tune_up": None} == stronger.settings | {"tune_up": None}
     # Wi-Fi's default is the chip's highest, so the SDK may be dropped.
-    sdks = {one.settings["tune_up"].get("sdk") for one in (draft, stronger)}
+    sdks = {member.settings["tune_up"].get("sdk") for member in (draft, stronger)}
     has_one_basis = len(sdks) == 1 or str(draft.settings.get("protocol")).startswith("wifi")
     return is_alike and has_one_basis and stronger.chip_dbm - draft.chip_dbm <= _NEARLY_DB
 

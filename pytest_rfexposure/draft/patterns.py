@@ -9,6 +9,8 @@ from glob import escape
 
 
 class Patterns:
+    """Finds patterns with one `*` among a family's names."""
+
     def __init__(self, names: Collection[str]) -> None:
         self._matching: dict[str, set[str]] = defaultdict(set)
         for name in names:
@@ -17,9 +19,12 @@ class Patterns:
         self._names = names
 
     def covering(self, wanted: Collection[str]) -> list[str]:
+        """A short list of patterns and names that matches the wanted names, and no other."""
         left, found = set(wanted), []
         usable = {
-            one: names for one, names in self._matching.items() if len(names) > 1 and names <= left
+            pattern: names
+            for pattern, names in self._matching.items()
+            if len(names) > 1 and names <= left
         }
         while usable:
             best = max(

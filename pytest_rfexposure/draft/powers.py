@@ -22,7 +22,7 @@ _KCONFIG_FILE = re.compile(r"(?i).*\.conf|sdkconfig.*|.*defconfig|kconfig.*")
 def tune_up(
     radio: FoundRadio, chips: Sequence[Chip], build: Build, firmware: Firmware, may_read: bool
 ) -> tuple[Table | None, str]:
-    """With a sentence on where it came from. None if nothing tells the power."""
+    """A radio's power, and a sentence on where it came from. None if nothing tells the power."""
     names = [chip.name for chip in chips]
     highest: Table | None = {"chip": names if names[1:] else names[0]} if names else None
     default = highest | {"sdk": radio.sdk.name} if highest and radio.sdk else None
@@ -51,7 +51,9 @@ def _without_a_chip(radio: FoundRadio, firmware: Firmware) -> tuple[Table | None
     """Zephyr's default for Bluetooth is the same on every Nordic chip."""
     setter = firmware.inventory.judge.rules.by_id["bt-ctlr-tx-pwr-choice"]
     switches = [
-        one.file for one in radio.starts if one.text == "CONFIG_BT" and one.file.endswith(".conf")
+        evidence.file
+        for evidence in radio.starts
+        if evidence.text == "CONFIG_BT" and evidence.file.endswith(".conf")
     ]
     if not switches or radio.requests:
         return None, "Nothing names its chip, or gives a power that can be read."
@@ -74,7 +76,7 @@ def _read(
     otherwise: Table | None,
     highest: Table | None,
 ) -> tuple[Table, str]:
-    levels = [(one, level) for one in radio.readable for level in one.levels or ()]
+    levels = [(asked, level) for asked in radio.readable for level in asked.levels or ()]
     sources = [_source(level, build) for _, level in levels if not _is_overlaid(level, levels)]
     why = f"As set in {listed([*dict.fromkeys(level.origin.where for _, level in levels)], 3)}."
     if radio.may_keep_the_default and otherwise:
@@ -106,6 +108,7 @@ def _merged(sources: list[Table]) -> list[Table]:
 
 
 def _source(level: Level, build: Build) -> Table:
+    """The source that reads a level from its line."""
     scale = (
         {"map": {level.constant: f"{plain(level.dbm)} dBm"}}
         if level.constant
@@ -125,7 +128,9 @@ def _source(level: Level, build: Build) -> Table:
     if kind == "devicetree":
         return {"file": file, "key": f"{mention.path[-1].lstrip('&')}/{level.key}", **scale}
     is_plain_c = file.endswith((".h", ".c", ".hpp", ".cpp")) and not mention.function
-    if is_plain_c and not any(one.startswith(("#", "else")) for one in mention.conditions):
+    if is_plain_c and not any(
+        condition.startswith(("#", "else")) for condition in mention.conditions
+    ):
         return {"file": file, "key": level.key, **scale}
     value = r"([\w.-]+)" if level.constant else r"(-?\d[\w.]*)\b(?!\s*\*)"
     return {"file": file, "format": "regex", "key": rf"\b{level.key}\b[\s=:(\"']+{value}", **scale}
@@ -142,7 +147,7 @@ def _path_loss(asked: Asked, firmware: Firmware) -> Table:
     place = asked.request.place
     setter = place.reason.setter
     if not setter or not any(
-        (one.name, one.file) == (setter.less, place.file) for one in firmware.inventory.places
+        (other.name, other.file) == (setter.less, place.file) for other in firmware.inventory.places
     ):
         return {}
     unit = f"-{setter.unit.removesuffix('m')}"

@@ -11,7 +11,7 @@ _WIDTH = 100
 
 def inline(value: object) -> str:
     if isinstance(value, dict):
-        entries = ", ".join(f"{_key(key)} = {inline(one)}" for key, one in value.items())
+        entries = ", ".join(f"{_key(key)} = {inline(entry)}" for key, entry in value.items())
         return f"{{ {entries} }}"
     if isinstance(value, (list, tuple)):
         return f"[{', '.join(map(inline, value))}]"
@@ -25,7 +25,7 @@ def _key(key: str) -> str:
 
 
 def assignment(key: str, value: object) -> Iterator[str]:
-    """`key = value`, on several lines where one would be long."""
+    """Write `key = value`, on several lines where one would be long."""
     if len(line := f"{key} = {inline(value)}") <= _WIDTH or not isinstance(value, (list, dict)):
         yield line
     elif isinstance(value, dict):

@@ -96,10 +96,10 @@ def _channel(device: Device, radio: str, mode: str | None, mhz: float) -> Channe
 
 
 def _place(noun: str, name: str | None, among: Sequence[Radio | Mode]) -> int:
-    names = [one.name for one in among]
+    names = [mode.name for mode in among]
     if name in names:
         return names.index(name)
-    known = [one for one in names if one]
+    known = [declared for declared in names if declared]
     if not known:
         raise InputError("the radio has no modes. Leave `mode` out")
     hint = nearest(str(name), known)

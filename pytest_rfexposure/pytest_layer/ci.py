@@ -47,7 +47,9 @@ class _FromHere:
 def publish(config: pytest.Config, verdict: Verdict) -> None:
     """What fails a run and is no test's failure."""
     if _annotates(config):
-        sys.stderr.writelines(f"\n{one}\n" for one in github.of_errors(verdict, config.rootpath))
+        sys.stderr.writelines(
+            f"\n{command}\n" for command in github.of_errors(verdict, config.rootpath)
+        )
     if not verdict.problems:
         return
     plugins = config.pluginmanager

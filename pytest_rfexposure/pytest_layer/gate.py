@@ -64,7 +64,7 @@ class Gate:
             )
         try:
             folder = config.invocation_params.dir
-            self._reports = [outputs.parse_report(one, folder) for one in option.rf_report]
+            self._reports = [outputs.parse_report(text, folder) for text in option.rf_report]
         except InputError as error:
             raise pytest.UsageError(f"--rf-report={error}") from None
         is_dry = any(getattr(option, name, None) for name in ("collectonly", "setuponly"))
@@ -79,7 +79,9 @@ class Gate:
         config.pluginmanager.register(self._progress, "rfexposure-progress")
         ci.assist_annotations(config)
         here = config.invocation_params.dir
-        named = (Path(os.path.abspath(here / one.partition("::")[0])) for one in config.args)
+        named = (
+            Path(os.path.abspath(here / argument.partition("::")[0])) for argument in config.args
+        )
         self._copies = survey.SpareCopies([here, *named])
         self.must_fail = False
 
@@ -122,7 +124,7 @@ class Gate:
             self._collected.declarations[collector.path] = collector.declaration
 
     def pytest_deselected(self, items: list[pytest.Item]) -> None:
-        self._collected.deselected |= {one.nodeid for one in items if _is_marked(one)}
+        self._collected.deselected |= {item.nodeid for item in items if _is_marked(item)}
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
         self._collected.selected = {
@@ -130,7 +132,7 @@ class Gate:
             for item in session.items
             if _is_marked(item)
         }
-        has_bench = any("rfexposure" in getattr(one, "fixturenames", ()) for one in session.items)
+        has_bench = any("rfexposure" in getattr(item, "fixturenames", ()) for item in session.items)
         if self._planner:
             self._planner.release(keep_devices=has_bench)
 
@@ -149,7 +151,8 @@ class Gate:
         ran = self._progress.ran(collected.selected, collected.deselected)
         ran.readings, ran.interrupted = collected.readings, exitstatus not in _FINISHED
         declared = sorted(
-            collected.declarations.values(), key=lambda one: "" if one.is_collected else one.file
+            collected.declarations.values(),
+            key=lambda declaration: "" if declaration.is_collected else declaration.file,
         )
         verdict = decide(declared, ran, self._found(), self._purpose)
         written = outputs.write(verdict, self._reports, collected.firmware, config.rootpath)

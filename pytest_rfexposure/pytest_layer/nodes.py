@@ -21,6 +21,8 @@ class CheckFailed(AssertionError):
 
 
 class DeclarationFile(pytest.File):
+    """A declaration, as a collector of its tests."""
+
     def __init__(self, *, planner: Planner, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self._planner = planner
@@ -57,20 +59,24 @@ class Level(pytest.Collector):
 def _children(
     parent: pytest.Collector, prefix: str, outcomes: Iterable[Outcome]
 ) -> Iterable[pytest.Item | pytest.Collector]:
-    """`prefix` is what the outcomes' ids start with."""
+    """The collectors and items one level down. `prefix` is what the outcomes' ids start with."""
 
     def next_level(outcome: Outcome) -> tuple[str, bool]:
         name, colons, _ = outcome.id.removeprefix(f"{prefix}::").partition("::")
         return name, bool(colons)
 
-    for (name, has_more), own in groupby(outcomes, next_level):
+    for (name, has_more), its_outcomes in groupby(outcomes, next_level):
         if has_more:
-            yield Level.from_parent(parent, name=name, prefix=f"{prefix}::{name}", outcomes=[*own])
+            yield Level.from_parent(
+                parent, name=name, prefix=f"{prefix}::{name}", outcomes=[*its_outcomes]
+            )
         else:
-            yield CheckItem.from_parent(parent, name=name, outcome=next(own))
+            yield CheckItem.from_parent(parent, name=name, outcome=next(its_outcomes))
 
 
 class CheckItem(pytest.Item):
+    """One test, whose outcome was worked out when its declaration was read."""
+
     def __init__(self, *, outcome: Outcome, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.outcome = outcome

@@ -39,7 +39,7 @@ class Progress:
             self._skipped_files[report.nodeid] = "skipped"
 
     def ran(self, selected: Mapping[str, str], deselected: Collection[str]) -> Ran:
-        """`selected` are the marked tests, each with the id that its outcome has."""
+        """What became of the marked tests. `selected` has the id of each one's outcome."""
         excused = {selected[test]: how for test, how in self._excused.items() if test in selected}
         return Ran(
             ids={selected[test] for test in self._called if test in selected},
@@ -59,5 +59,5 @@ def _holds_marker(path: Path) -> bool:
         return False
     marks = (node for node in nodes if isinstance(node, ast.Attribute))
     return any(
-        one.attr == "rfexposure" and ast.unparse(one.value).endswith("mark") for one in marks
+        node.attr == "rfexposure" and ast.unparse(node.value).endswith("mark") for node in marks
     )

@@ -20,7 +20,7 @@ class Terminal:
     def __init__(
         self, verdict: Verdict, ids: Mapping[str, str], style: str, written: Sequence[str]
     ) -> None:
-        """`ids` gives the id of each test's outcome."""
+        """Keep what is to be printed. `ids` gives the id of each test's outcome."""
         self._verdict = verdict
         self._ids = ids
         self._style = style
@@ -55,15 +55,15 @@ class Terminal:
             failed[:] = self._folded
 
     def _fold(self, show_all: bool) -> list[Any]:
-        by_id = {one.id: one for one in self._verdict.failures}
+        by_id = {failure.id: failure for failure in self._verdict.failures}
         ours = {}
         for report in self._all:
             outcome = by_id.get(self._ids.get(report.nodeid, ""))
             if outcome and report.longrepr == outcome.message:
                 ours[report] = outcome
-        each = [(one, one.message or "") for one in ours.values()]
+        each = [(failure, failure.message or "") for failure in ours.values()]
         to_show = each if show_all else folded([*ours.values()], self._verdict.terms)
-        texts = {one.id: text for one, text in to_show}
+        texts = {failure.id: text for failure, text in to_show}
         shown = []
         for report in self._all:
             if report not in ours:

@@ -54,7 +54,7 @@ def builds(file: FirmwareFile, unit: FirmwareFile) -> list[Build]:
 
 
 def _entries(file: FirmwareFile) -> dict[str, list[dict[str, Any]]]:
-    """By the file's name."""
+    """The database's entries, by the name of the file that each compiles."""
     try:
         data = json.loads(file.text, strict=False)
     except (ValueError, RecursionError) as error:
@@ -68,7 +68,7 @@ def _entries(file: FirmwareFile) -> dict[str, list[dict[str, Any]]]:
         fields = entry if isinstance(entry, dict) else {}
         words = fields.get("arguments", [fields.get("command")])
         if not isinstance(words, list) or not all(
-            isinstance(one, str) for one in (fields.get("file"), fields.get("directory"), *words)
+            isinstance(text, str) for text in (fields.get("file"), fields.get("directory"), *words)
         ):
             cause = (
                 "each entry needs `directory`, `file`, and `command` or `arguments`. Name the "
@@ -80,7 +80,7 @@ def _entries(file: FirmwareFile) -> dict[str, list[dict[str, Any]]]:
 
 
 def _whole(path: str, directory: str) -> str:
-    """With forward slashes, whichever machine it is from."""
+    """An absolute path with forward slashes, whichever machine it is from."""
     path = re.sub(r"^[A-Za-z]:", lambda drive: f"/{drive[0].lower()}", path.replace("\\", "/"))
     return posixpath.normpath(posixpath.join(directory, path))
 
@@ -120,6 +120,8 @@ def _is_under(path: str, folder: str) -> bool:
 
 
 class _Command:
+    """One entry's command line."""
+
     def __init__(self, file: FirmwareFile, entry: dict[str, Any], local: Mapping) -> None:
         self._file = file
         self._entry = entry
@@ -168,6 +170,7 @@ class _Command:
                 yield _ALIASES.get(found[1], found[1]), found[2] or next(words, ("", file))[0], file
 
     def build(self) -> Build:
+        """The macros, folders and forced headers that its flags give."""
         macros: list[tuple[str, Macro | Undefined]] = []
         values: dict[str, list[str]] = {}
         for flag, value, file in self._flags():
@@ -204,7 +207,7 @@ class _Command:
         system = folders("-isystem", "-idirafter")
         return Build(
             tuple(macros),
-            folders=(*(one for one in folders("-I") if one not in system), *system),
+            folders=(*(path for path in folders("-I") if path not in system), *system),
             quote_folders=folders("-iquote"),
             forced=(*forced("-imacros"), *forced("-include")),
             is_whole=True,

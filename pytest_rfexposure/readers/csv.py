@@ -63,6 +63,8 @@ def _matched(table: Table, row: Row, key_column: int, column: int) -> object:
 
 
 class CsvReader(Reader):
+    """Reads a column of a table."""
+
     def parse(self, file: FirmwareFile) -> Indexed:
         return Indexed(file)
 

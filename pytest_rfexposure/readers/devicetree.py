@@ -26,10 +26,13 @@ def _lex(file: FirmwareFile) -> Lexed:
 
 
 class DevicetreeReader(Reader):
+    """Reads a property of a devicetree."""
+
     def parse(self, file: FirmwareFile) -> Source:
         return source_of(file, _lex)
 
     def select_last(self, fragments: Sequence[Source], query: Query) -> list[RawValue]:
+        """The cells of the property, in each node that the key selects."""
         tree = made_once(fragments, build_of(query), Tree)
         wanted_node, _, wanted = query.key.strip().rpartition("/")
         any_ending = ".*" if wanted.endswith("*") else ""
@@ -53,7 +56,9 @@ class DevicetreeReader(Reader):
                 for node in tree.nodes()
                 for name in node.properties
             )
-            unseen = [one.doubt for one in tree.unit.unseen if not one.header.endswith(".h")]
+            unseen = [
+                header.doubt for header in tree.unit.unseen if not header.header.endswith(".h")
+            ]
             elsewhere = [
                 _elsewhere(node, name)
                 for node, name in written
@@ -62,7 +67,7 @@ class DevicetreeReader(Reader):
             raise KeyMissing(query.key, known, doubt=next(iter((*unseen, *elsewhere)), None))
         values = []
         for node, name in chosen:
-            own = node.properties[name]
+            prop = node.properties[name]
             for other, its_name in written if wanted_node else ():
                 is_another = its_name == name and (other, name) not in chosen
                 if is_another and _may_override(other, node, name):
@@ -70,7 +75,7 @@ class DevicetreeReader(Reader):
             disabled = f"The node {node.title} is disabled, so its {name} may not apply."
             note = (disabled,) if node.is_disabled else ()
             values += [
-                raw._replace(notes=raw.notes + note) for raw in _values(name, own, tree.unit)
+                raw._replace(notes=raw.notes + note) for raw in _values(name, prop, tree.unit)
             ]
         return values
 
@@ -97,16 +102,22 @@ def _cell(number: int | float | None, bits: int) -> int | float | None:
 
 
 def _values(name: str, found: Property, unit: Unit) -> Iterator[RawValue]:
+    """Each cell, byte or string of a property."""
     if found.doubt:
         raise found.doubt
     if not found.tokens:
         raise InputError(f"{name} has no value. Name a property that has one", found.location)
     expander = Expander(lambda token, _: unit.macros.at(token, found.moment))
     tokens, sites = expander.expand(found.tokens)
-    macros = [tuple(one for one, own in expander.used.items() if site in own) for site in sites]
+    macros = [
+        tuple(macro for macro, its_sites in expander.used.items() if site in its_sites)
+        for site in sites
+    ]
     locations = [found.locations[site] for site in sites]
     code = Expanded(tokens, locations, [None] * len(tokens), macros, found.notes)
-    constants, of_dtc = (Constants(Program(Unit(unit.macros, [], [])), one) for one in (ILP32, DTC))
+    constants, of_dtc = (
+        Constants(Program(Unit(unit.macros, [], [])), model) for model in (ILP32, DTC)
+    )
     place, bits = 0, 32
     while place < len(tokens):
         token, end = tokens[place], place + 1

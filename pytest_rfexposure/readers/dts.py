@@ -35,6 +35,8 @@ class Property(NamedTuple):
 
 @dataclass(eq=False)
 class DtNode:
+    """A node of the devicetree, with all that the sources have written to it."""
+
     path: str
     labels: set[str] = field(default_factory=set)
     properties: dict[str, Property] = field(default_factory=dict)
@@ -60,7 +62,9 @@ class DtNode:
         return min(self.labels, default=self.path.rpartition("/")[2])
 
     def is_called(self, name: str) -> bool:
-        """By a label, its name with or without the address, or the end of its path."""
+        """Whether the name is its label, its name with or without the address, or the end of its
+        path.
+        """
         ending = "/" + name.lstrip("/")
         paths = (self.path, re.sub("@[^/]*", "", self.path))
         return name.removeprefix("&") in self.labels or any(path.endswith(ending) for path in paths)
@@ -83,6 +87,8 @@ class _Piece(NamedTuple):
 
 
 class Tree:
+    """The devicetree that a preprocessed unit describes."""
+
     def __init__(self, unit: Unit) -> None:
         self.unit = unit
         self._count = count()
@@ -129,6 +135,7 @@ class Tree:
         return node
 
     def _referenced(self, parent: DtNode, name: str) -> DtNode:
+        """The node that a path, a label or a name refers to. It is made if it is new."""
         if name == "/" or name.startswith("&{"):
             node = self._root
             for part in filter(None, name.strip("&{}").split("/")):
@@ -157,6 +164,7 @@ class Tree:
         return self._labelled[name[1:]]
 
     def _statement(self, node: DtNode, pieces: list[_Piece]) -> None:
+        """Apply an assignment or a deletion to a node."""
         first, text = pieces[0], " ".join(piece.text for piece in pieces)
         doubt = next(filter(None, (piece.chunk.doubt for piece in pieces)), None)
         head = text.partition("=")[0].rpartition(":")[2].strip()
@@ -172,7 +180,10 @@ class Tree:
                 (token, piece.location) for piece in pieces for token in TOKEN.findall(piece.text)
             ]
             start = next((n + 1 for n, (token, _) in enumerate(found) if token == "="), len(found))
-            tokens, locations = [one[0] for one in found[start:]], [one[1] for one in found[start:]]
+            tokens, locations = (
+                [pair[0] for pair in found[start:]],
+                [pair[1] for pair in found[start:]],
+            )
             notes = first.chunk.notes
             node.properties[head] = Property(
                 tokens, locations, first.location, first.moment, doubt, notes, next(self._count)
@@ -182,12 +193,12 @@ class Tree:
 
     def _delete(self, node: DtNode, is_node: bool, name: str, doubt: InputError | None) -> None:
         nodes = list(self._referenced(node, name).with_descendants()) if is_node else [node]
-        for one in nodes:
-            for key in [key for key in one.properties if is_node or key == name]:
+        for holder in nodes:
+            for key in [key for key in holder.properties if is_node or key == name]:
                 if doubt:
-                    one.properties[key] = one.properties[key]._replace(doubt=doubt)
+                    holder.properties[key] = holder.properties[key]._replace(doubt=doubt)
                 else:
-                    del one.properties[key]
+                    del holder.properties[key]
 
 
 def _pieces(unit: Unit) -> Iterator[_Piece]:

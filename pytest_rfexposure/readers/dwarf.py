@@ -34,9 +34,9 @@ def _holder(die: Die, name: str) -> Die | None:
             return die
         link = next(
             (
-                one
-                for one in ("DW_AT_specification", "DW_AT_abstract_origin")
-                if one in die.attributes
+                attribute
+                for attribute in ("DW_AT_specification", "DW_AT_abstract_origin")
+                if attribute in die.attributes
             ),
             None,
         )
@@ -53,7 +53,7 @@ def _get(die: Die, name: str) -> Any:
 
 
 def _type(die: Die) -> Die:
-    """Past its typedefs and qualifiers."""
+    """The type of an entry, past its typedefs and qualifiers."""
     for _ in range(100):
         if not (holder := _holder(die, "type")):
             break
@@ -114,8 +114,8 @@ class Debug:
         sections = (self._info.debug_str_sec, self._info.debug_info_sec)
         return any(
             True
-            for one in sections
-            for _ in self._hits(one, f"{name}\0".encode("utf-8", "replace"))
+            for section in sections
+            for _ in self._hits(section, f"{name}\0".encode("utf-8", "replace"))
         )
 
     def variables_at(self, address: int, name: str) -> list[Die]:
@@ -170,7 +170,7 @@ def _variables(scope: Die) -> Iterator[Die]:
 
 
 def _lengths(array: Die) -> list[int]:
-    bounds = (one for one in array.iter_children() if _kind(one) == "subrange_type")
+    bounds = (child for child in array.iter_children() if _kind(child) == "subrange_type")
     return list(map(_length, bounds))
 
 
@@ -188,11 +188,15 @@ def _size(kind: Die) -> int:
 
 
 def _members(kind: Die, offset: int) -> Iterator[tuple[Die, int]]:
-    """With those of base classes, and of structs and unions that have no name."""
+    """A struct's members with their offsets, also those of base classes and nameless inner
+    structs.
+    """
     for die in kind.iter_children():
         if _kind(die) in ("member", "inheritance") and not _get(die, "declaration"):
-            own = _get(die, "data_member_location") or 0
-            at = offset + (_unsigned(own[1:]) if isinstance(own, list) else own)
+            member_offset = _get(die, "data_member_location") or 0
+            at = offset + (
+                _unsigned(member_offset[1:]) if isinstance(member_offset, list) else member_offset
+            )
             if _get(die, "name"):
                 yield die, at
             elif not _get(die, "bit_size"):
@@ -200,13 +204,15 @@ def _members(kind: Die, offset: int) -> Iterator[tuple[Die, int]]:
 
 
 class Memory:
+    """The bytes of one variable, to be read by its type."""
+
     def __init__(self, data: bytes, order: str, key: str) -> None:
         self._data = data
         self._order = order
         self._key = key
 
     def values(self, holder: Die, steps: Sequence[Step], offset: int = 0) -> Iterator[Number]:
-        """Of a variable or a member."""
+        """The numbers that the steps select from a variable or a member."""
         if _get(holder, "bit_size") and not steps:
             yield self._bits(holder, offset)
         else:
@@ -215,7 +221,7 @@ class Memory:
     def _of(
         self, kind: Die, steps: Sequence[Step], offset: int, lengths: Sequence[int]
     ) -> Iterator[Number]:
-        """`lengths` are the dimensions that are left around `kind`."""
+        """The numbers that the steps select from a type. `lengths` are the dimensions around it."""
         if not lengths and _kind(kind) == "array_type":
             kind, lengths = _type(kind), _lengths(kind)
         if lengths:
@@ -283,13 +289,15 @@ def _is_signed(kind: Die) -> bool:
     if _get(kind, "encoding") is None and _holder(kind, "type"):
         return _is_signed(_type(kind))
     if _get(kind, "encoding") is None:
-        return any(_get(one, "const_value") < 0 for one in kind.iter_children())
+        return any(_get(enumerator, "const_value") < 0 for enumerator in kind.iter_children())
     return _get(kind, "encoding") in _SIGNED
 
 
 def _named(kind: Die, number: int) -> Number:
     """An enumerator goes by its name too, as in `map`."""
     names = (
-        _get(one, "name") for one in kind.iter_children() if _get(one, "const_value") == number
+        _get(enumerator, "name")
+        for enumerator in kind.iter_children()
+        if _get(enumerator, "const_value") == number
     )
     return next(names, str(number)), number

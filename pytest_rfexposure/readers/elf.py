@@ -51,13 +51,17 @@ def _sound(file: FirmwareFile) -> Iterator[None]:
 
 
 class Image:
+    """A linked image with its symbols and its debug data."""
+
     def __init__(self, file: FirmwareFile) -> None:
         self.file = file
         data = read_bytes(file.path, file.name, limits.IMAGE_MB)
         self._elf: Any = ELFFile(BytesIO(data))
         self.order = "<" if self._elf.little_endian else ">"
-        stored = (one for one in self._elf.iter_sections() if one["sh_type"] != "SHT_NOBITS")
-        if any(one["sh_offset"] + one["sh_size"] > len(data) for one in stored):
+        stored = (
+            section for section in self._elf.iter_sections() if section["sh_type"] != "SHT_NOBITS"
+        )
+        if any(section["sh_offset"] + section["sh_size"] > len(data) for section in stored):
             raise ValueError("a section ends past the end of the file")
         if self._elf["e_type"] == "ET_REL":
             raise InputError(
@@ -81,7 +85,7 @@ class Image:
 
     @cached_property
     def _objects(self) -> dict[str, list[Symbol]]:
-        """By name. The library takes too long over a large table."""
+        """The data symbols by name. The library takes too long over a large table."""
         names, found = self._table.stringtable.data(), dict[str, list[Symbol]]()
         is_wide = self._elf.elfclass == 64
         for fields in struct.iter_unpack(
@@ -102,16 +106,17 @@ class Image:
         return self._variables[key]
 
     def _find(self, key: str) -> Variable:
+        """The one variable that a key names. Raises `InputError` if there is none, or several."""
         *scopes, name = key.split("::")
         # As it is; a function's static, or one renamed by the optimiser; or mangled for C++.
         spelling = re.compile(
             rf"(.+\.)?{re.escape(name)}(\..*)?|_Z.*{len(name)}{re.escape(name)}.*"
         )
         symbols = {
-            one: spelled
-            for spelled, own in self._objects.items()
+            symbol: spelled
+            for spelled, namesakes in self._objects.items()
             if name in spelled and spelling.fullmatch(spelled)
-            for one in own
+            for symbol in namesakes
         }
         found = [
             (symbol, die)
@@ -169,6 +174,8 @@ class Image:
 
 
 class ElfReader(Reader):
+    """Reads a variable's initial value from a linked image."""
+
     def parse(self, file: FirmwareFile) -> Image:
         with _sound(file):
             return Image(file)

@@ -36,6 +36,8 @@ _FORMATS = (
 
 
 class _Lazy(Reader):
+    """Stands for a built-in reader, and imports it when it is first used."""
+
     def __init__(self, name: str, home: str, patterns: str, options: str) -> None:
         self.name = name
         self.patterns = patterns.split()

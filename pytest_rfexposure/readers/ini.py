@@ -24,16 +24,18 @@ _REFERENCE = re.compile(r"\$\{([^.}()]+)\.([^}]+)\}")
 
 
 def read_project(file: FirmwareFile) -> Sections:
-    """With the files that `extra_configs` names. A file's own are read before the next file."""
+    """Read a project, and the files that `extra_configs` names: a file's own before the next
+    file.
+    """
     sections: Sections = {}
     pending, seen = [file], set()
     while pending:
-        if (one := pending.pop()).name in seen:
+        if (current := pending.pop()).name in seen:
             continue
-        seen.add(one.name)
-        overlay(sections, own := _sections(one))
+        seen.add(current.name)
+        overlay(sections, its_sections := _sections(current))
         named = []
-        has_more = "extra_configs" in own.get("platformio", {})
+        has_more = "extra_configs" in its_sections.get("platformio", {})
         resolved = Project(sections).option("platformio", "extra_configs") if has_more else None
         for pattern, location in _items(resolved or []):
             pattern = re.sub(r"^\$\{?PROJECT_DIR\}?/", "", pattern)
@@ -56,7 +58,7 @@ def overlay(sections: Sections, later: Sections) -> None:
 
 
 def _sections(file: FirmwareFile) -> Sections:
-    """By the rules of Python's configparser, which PlatformIO uses."""
+    """Parse one file by the rules of Python's configparser, which PlatformIO uses."""
     sections: Sections = {}
     options: dict[str, Lines] | None = None
     lines: Lines | None = None
@@ -107,18 +109,18 @@ class Project:
 
     def _written(self, section: str, name: str) -> Lines | None:
         names = _SOURCE_FLAGS if name in _SOURCE_FLAGS and _is_environment(section) else (name,)
-        for one in self._lineage(section):
-            for own in (self.sections[one], self.sections.get("DEFAULT", {})):
-                if found := [lines for key, lines in own.items() if key in names]:
+        for ancestor in self._lineage(section):
+            for options in (self.sections[ancestor], self.sections.get("DEFAULT", {})):
+                if found := [lines for key, lines in options.items() if key in names]:
                     return found[0]
         return None
 
     def option(self, section: str, name: str, depth: int = 0) -> Lines | None:
-        """With references resolved, but for those to the environment."""
+        """An option's lines, with every reference resolved but those to the environment."""
         if (section, name) not in self._options:
             lines = self._written(section, name)
             self._options[section, name] = lines and [
-                line for own in lines for line in self._resolved(*own, section, depth)
+                line for written in lines for line in self._resolved(*written, section, depth)
             ]
         return self._options[section, name]
 
@@ -135,6 +137,7 @@ class Project:
         return list(found)
 
     def _resolved(self, text: str, location: Location, section: str, depth: int) -> Lines:
+        """The lines that one line comes to once its `${section.option}` references are put in."""
         if depth >= limits.NESTING_LEVELS:
             raise TooDeep("a ${...} that may refer to itself", location)
         lines, position = [("", location)], 0

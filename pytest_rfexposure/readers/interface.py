@@ -59,9 +59,9 @@ class FirmwareFile:
         )
         ending = "/" + name.lstrip("./")
         return [
-            one
-            for one in self._files.by_name(top).get(Path(name).name, ())
-            if one.as_posix().endswith(ending)
+            path
+            for path in self._files.by_name(top).get(Path(name).name, ())
+            if path.as_posix().endswith(ending)
         ]
 
 
@@ -91,7 +91,9 @@ class FirmwareFiles:
             found = self._listings[folder] = {}
             for count, (parent, folders, names) in enumerate(os.walk(folder)):
                 folders[:] = sorted(
-                    one for one in folders if one[0] != "." and count < limits.INCLUDES
+                    subfolder
+                    for subfolder in folders
+                    if subfolder[0] != "." and count < limits.INCLUDES
                 )
                 for name in filter(_SOURCE_NAME.search, names):
                     found.setdefault(name, []).append(Path(parent, name))

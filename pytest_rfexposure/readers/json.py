@@ -31,7 +31,9 @@ class _Parser:
 
     def __init__(self, file: FirmwareFile) -> None:
         self._file = file
-        self._tokens = (one for one in _TOKEN.finditer(file.text) if one.lastgroup != "comment")
+        self._tokens = (
+            match for match in _TOKEN.finditer(file.text) if match.lastgroup != "comment"
+        )
         self._lines = LineCounter(file.text)
         self._line = 1
         self._advance()
@@ -72,7 +74,7 @@ class _Parser:
         return text
 
     def _value(self, depth: int, line: int) -> Node:
-        """`line` is that of its key, which a table or list is known by."""
+        """Parse one value. `line` is that of its key, which a table or a list is known by."""
         if self._text not in ("{", "["):
             line = self._line
             return Node(self._scalar("a value"), line)

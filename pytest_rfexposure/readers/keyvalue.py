@@ -30,6 +30,8 @@ Entries = dict[str, list[Entry]]
 
 
 class KeyValueReader(Reader):
+    """Reads a key from lines of `key=value`."""
+
     def parse(self, file: FirmwareFile) -> Entries:
         entries: Entries = {}
         section, last = "", None
@@ -51,12 +53,17 @@ class KeyValueReader(Reader):
         return entries
 
     def select(self, parsed: Entries, query: Query) -> list[RawValue]:
+        """The values of the key, or of each key that starts as a pattern does."""
         key = query.key.strip().casefold()
-        keys = [one for one in parsed if one.startswith(key[:-1])] if key.endswith("*") else [key]
+        keys = (
+            [known for known in parsed if known.startswith(key[:-1])]
+            if key.endswith("*")
+            else [key]
+        )
         section = None if query.section is None else query.fill(query.section)
         values = []
-        for one in keys:
-            entries = parsed.get(one, [])
+        for matching_key in keys:
+            entries = parsed.get(matching_key, [])
             if section is not None:
                 entries = [
                     entry for entry in entries if entry.section.casefold() == section.casefold()

@@ -37,10 +37,13 @@ class Parsed:
 
 
 class PlatformioReader(Reader):
+    """Reads a define from a PlatformIO environment."""
+
     def parse(self, file: FirmwareFile) -> Parsed:
         return Parsed(file)
 
     def select_last(self, fragments: Sequence[Parsed], query: Query) -> list[RawValue]:
+        """The value of a define in the environment. Flags that cannot be seen are an error."""
         last, section = fragments[-1], query.section and query.fill(query.section)
 
         def merged() -> Sections:
@@ -88,6 +91,7 @@ def _environment(sections: Sections, section: str | None, file: FirmwareFile) ->
 
 
 def _flags(lines: Lines | None) -> Iterator[Flag]:
+    """The flags on an option's lines, with "?" for those that cannot be seen."""
     waiting = ""
     for text, location in split(lines or []):
         if text.lstrip().startswith("!"):
@@ -120,18 +124,18 @@ def _flags(lines: Lines | None) -> Iterator[Flag]:
 
 def _build(project: Project, section: str, file: FirmwareFile) -> tuple[Selector, list[Flag]]:
     """The environment's macros, and the flags that cannot be seen."""
-    common, own, unflags = (
+    common, of_sources, unflags = (
         list(_flags(project.option(section, f"build_{name}")))
         for name in ("flags", "src_flags", "unflags")
     )
     removed = {(flag.kind, flag.name, flag.value) for flag in unflags}
     # PlatformIO applies build_unflags before it adds build_src_flags.
     flags = [
-        one
-        for one in common
-        if one.kind == "?"
-        or removed.isdisjoint([(one.kind, one.name, one.value), (one.kind, one.name, None)])
-    ] + own
+        flag
+        for flag in common
+        if flag.kind == "?"
+        or removed.isdisjoint([(flag.kind, flag.name, flag.value), (flag.kind, flag.name, None)])
+    ] + of_sources
     macros = MacroTable()
     for kind, name, value, location in flags:
         value = value and re.sub(r"(?<=\$\{sysenv)\.", ":", value)  # it is no field of a struct
@@ -143,8 +147,8 @@ def _build(project: Project, section: str, file: FirmwareFile) -> tuple[Selector
         if flag.kind == "U":  # PlatformIO puts these after every -D
             macros.set(flag.name, Undefined(), 0)
     unit = Unit(macros, [], [])
-    if headers := [one for kind in ("imacros", "include") for one in flags if one.kind == kind]:
-        unit = _with_headers(unit, headers, [one.name for one in flags if one.kind == "I"], file)
+    if headers := [flag for kind in ("imacros", "include") for flag in flags if flag.kind == kind]:
+        unit = _with_headers(unit, headers, [flag.name for flag in flags if flag.kind == "I"], file)
     return Selector(unit), [flag for flag in (*flags, *unflags) if flag.kind == "?"]
 
 
@@ -157,7 +161,7 @@ def _with_headers(unit: Unit, headers: list[Flag], folders: list[str], file: Fir
             "",
             re.sub(
                 r"^\$\{?(?:PROJECT_|platformio\.)(?i:(src|include)_dir)\}?",
-                lambda one: one[1].lower(),
+                lambda match: match[1].lower(),
                 path,
             ),
         )
@@ -165,8 +169,8 @@ def _with_headers(unit: Unit, headers: list[Flag], folders: list[str], file: Fir
     top = file.path.parent
     build = Build(
         tuple(unit.macros.now.items()),
-        folders=tuple(top / local(one) for one in (*folders, "include", "src")),
-        forced=tuple(Forced(local(one.name), False, top) for one in headers),
+        folders=tuple(top / local(folder) for folder in (*folders, "include", "src")),
+        forced=tuple(Forced(local(header.name), False, top) for header in headers),
     )
     return preprocess([source_of(file, _no_code)], build)
 

@@ -27,13 +27,15 @@ class Code(NamedTuple):
 
 
 class RegexReader(Reader):
+    """Reads each match of a pattern from a text file."""
+
     def parse(self, file: FirmwareFile) -> Code:
         language = language_of_suffix(file.path.suffix)
         # A line that a backslash may have joined to a comment is read all the same.
         comments = SLASHES if language.comments == C.comments else language.comments
         scanner = re.compile(f"{_STRING}|({comments})", re.DOTALL)
         text = scanner.sub(
-            lambda one: " " + "\n" * one[1].count("\n") if one[1] else one[0], file.text
+            lambda match: " " + "\n" * match[1].count("\n") if match[1] else match[0], file.text
         )
         return Code(file, text)
 

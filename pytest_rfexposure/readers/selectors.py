@@ -18,7 +18,7 @@ _RANGE = re.compile(r"([0-9]{0,9})\s*:\s*([0-9]{0,9})(?:\s*:\s*([1-9][0-9]{0,8})
 
 
 class Span(NamedTuple):
-    """From `start` up to, and not including, `stop`. `*` is all."""
+    """The elements from `start` up to, and not including, `stop`. `*` is all."""
 
     start: int = 0
     stop: int | None = None
@@ -32,7 +32,7 @@ Step = str | Span
 
 @lru_cache(maxsize=256)
 def template_steps(template: str) -> tuple[Step, ...]:
-    """With placeholders still in them: a mode's name may hold a dot."""
+    """Split a key into steps, with its placeholders still in them: a mode's name may hold a dot."""
     steps: list[Step] = []
     position, template = 0, template.strip()
     while position < len(template):

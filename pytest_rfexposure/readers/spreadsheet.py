@@ -51,6 +51,8 @@ def folded(text: str) -> str:
 
 
 class Table:
+    """A header and the rows under it."""
+
     def __init__(self, file: FirmwareFile, header: Row, rows: list[Row], delimiter: str) -> None:
         self.file = file
         self.header = header
@@ -80,7 +82,7 @@ class Table:
         return {mark for mark, decimal in _DECIMAL.items() if any(map(decimal.fullmatch, cells))}
 
     def number(self, cell: str) -> int | float | None:
-        """None, or an `InputError`, for a cell that is no number."""
+        """A cell's number, or None. Raises `InputError` if it may be one and cannot be read."""
         if _CLEAR.fullmatch(cell):
             return float(cell) if "." in cell else int(cell)
         text = normalise(cell) if len(cell) < 100 else ""
@@ -105,7 +107,7 @@ class Table:
         if number is None:
             return raw_value(cell, location)
         if column not in self._whole_columns:
-            cells = "".join([one.cell(column) for one in self.rows])
+            cells = "".join([other_row.cell(column) for other_row in self.rows])
             self._whole_columns[column] = "." not in cells and "," not in cells
         # The text does not keep how a spreadsheet chose to show the number.
         text = cell if "x" in cell else str(number).removesuffix(".0")
@@ -136,6 +138,7 @@ class Sheet:
         return self._by_columns[columns]
 
     def _header(self, columns: tuple[str, ...]) -> tuple[str, Row]:
+        """Find the delimiter and the row with which the wanted columns appear."""
         wanted = set(map(folded, columns))
         seen = [
             (delimiter, row, set(map(folded, row.cells)) - {""})
@@ -143,8 +146,15 @@ class Sheet:
             for row in self._first_rows(delimiter)
         ]
         # A row with one cell may be a title that happens to be a column's name.
-        if headers := [one for one in seen if wanted <= one[2]]:
-            return min(headers, key=lambda one: (len(one[2]) == 1, one[1].line, -len(one[2])))[:2]
+        if headers := [candidate for candidate in seen if wanted <= candidate[2]]:
+            return min(
+                headers,
+                key=lambda candidate: (
+                    len(candidate[2]) == 1,
+                    candidate[1].line,
+                    -len(candidate[2]),
+                ),
+            )[:2]
         for _, row, _ in seen if not "".join(columns).isascii() else ():
             if UNDECODED.search("".join(row.cells)):
                 cause = "the header may be in a legacy encoding, not UTF-8. Save the file as UTF-8"
@@ -171,7 +181,7 @@ class Sheet:
             return
 
     def _rows(self, delimiter: str) -> Iterator[Row]:
-        """Those that are not empty."""
+        """The rows that are not empty."""
         text = self._text.replace("\0", "\ufffd")
         line = 1
         try:

@@ -34,24 +34,26 @@ def add_entry(table: dict[str, Node], key: str, node: Node) -> None:
 
 
 class TreeReader(Reader):
+    """Selects by path, for any format that parses into a `Tree`."""
+
     def select(self, parsed: Tree, query: Query) -> list[RawValue]:
         found = []
         for node in _follow(parsed, steps_of(query), query.key):
-            for one in node.value if isinstance(node.value, list) else [node]:
-                if isinstance(one.value, (dict, list)):
+            for item in node.value if isinstance(node.value, list) else [node]:
+                if isinstance(item.value, (dict, list)):
                     raise InputError(
                         f"{query.key} leads to a table, not to values. Go on with .NAME or [*]",
-                        parsed.at(one),
+                        parsed.at(item),
                     )
-                text = str(one.value).lower() if isinstance(one.value, bool) else str(one.value)
-                found.append(raw_value(text.strip(), parsed.at(one)))
+                text = str(item.value).lower() if isinstance(item.value, bool) else str(item.value)
+                found.append(raw_value(text.strip(), parsed.at(item)))
             if node.value == []:
                 raise InputError(f"{query.key} is empty. Fill it in", parsed.at(node))
         return found
 
     def modes(self, parsed: Tree, query: Query) -> Iterator[RawValue]:
         steps = template_steps(query.template)
-        depth, template = next((n, s) for n, s in enumerate(steps) if "{mode}" in str(s))
+        depth, template = next((n, step) for n, step in enumerate(steps) if "{mode}" in str(step))
         above = [Span() if "{" in str(step) else step for step in steps[:depth]]
         for node in _follow(parsed, above, query.template):
             names = node.value if isinstance(node.value, dict) else {}
@@ -63,6 +65,7 @@ class TreeReader(Reader):
 
 
 def _follow(tree: Tree, steps: Sequence[Step], key: str) -> list[Node]:
+    """The nodes that a path leads to. Raises `KeyMissing` or `InputError`."""
     nodes, is_single = [tree.root], True
     for step in steps:
         children: dict[Node, None] = {}  # YAML's aliases lead to one node many times

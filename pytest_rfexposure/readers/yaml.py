@@ -35,7 +35,7 @@ class YamlReader(TreeReader):
         return Tree(file, root, doubt)
 
     def select_last(self, fragments: Sequence[Tree], query: Query) -> Sequence[RawValue]:
-        tables = (_table(_table(one.root).get("substitutions")) for one in fragments)
+        tables = (_table(_table(fragment.root).get("substitutions")) for fragment in fragments)
         known = {
             name: (node, tree)
             for tree, table in zip(fragments, tables, strict=True)
@@ -49,10 +49,12 @@ def _table(node: Node | None) -> dict[str, Node]:
 
 
 def _substituted(raw: RawValue, known: dict[str, tuple[Node, Tree]]) -> RawValue:
-    """With ESPHome's `substitutions`, and its unit."""
+    """A value with ESPHome's `substitutions` put in, and its unit of dB taken off."""
     text, lines = raw.text, [raw.location]
     for _ in range(20):
-        found = next((one for one in _VARIABLE.finditer(text) if (one[1] or one[2]) in known), None)
+        found = next(
+            (match for match in _VARIABLE.finditer(text) if (match[1] or match[2]) in known), None
+        )
         if not found or len(text) > 200:
             break
         node, tree = known[found[1] or found[2]]
@@ -87,11 +89,12 @@ def _with_packages(root: Node, file: FirmwareFile) -> tuple[Node, InputError | N
 def _laid_over(under: Node | None, over: Node) -> Node:
     if not _table(under) or not (isinstance(over.value, dict) or over.value == ""):
         return over
-    own = {key: _laid_over(_table(under).get(key), node) for key, node in _table(over).items()}
-    return Node(_table(under) | own, over.line, over.file)
+    overlaid = {key: _laid_over(_table(under).get(key), node) for key, node in _table(over).items()}
+    return Node(_table(under) | overlaid, over.line, over.file)
 
 
 def _composed(file: FirmwareFile) -> Any:
+    """The library's nodes of the file's one document. Raises `InputError`."""
     text = UNDECODED.sub("\ufffd", file.text)
     # The library is slow to reach its own limit on brackets.
     steps = (1 if mark in "[{" else -1 for mark in re.findall(r"[\[\]{}]", text))
@@ -110,7 +113,7 @@ def _composed(file: FirmwareFile) -> Any:
         raise InputError(
             f"this is not valid YAML: {cause}. Correct it", file.at(line + 1)
         ) from None
-    documents = [one for one in documents if one.value]
+    documents = [document for document in documents if document.value]
     if len(documents) > 1:
         cause = "a second YAML document starts here, and either could count. Keep one in the file"
         raise InputError(cause, file.at(documents[1].start_mark.line + 1))
@@ -118,10 +121,12 @@ def _composed(file: FirmwareFile) -> Any:
 
 
 class _Converter:
+    """Turns the YAML library's nodes into a tree of `Node`."""
+
     def __init__(
         self, file: FirmwareFile, outer: tuple[str, ...], variables: dict[str, str]
     ) -> None:
-        """`outer` are the files that include this one, and `variables` what they hand it."""
+        """Start on a file. `outer` are those that include it, and `variables` what they hand it."""
         self._file = file
         self._outer = outer
         self._variables = variables
@@ -165,14 +170,14 @@ class _Converter:
             return f"{source.tag} {source.value if source.id == 'scalar' else '...'}"
         if source.id == "scalar":
             return _VARIABLE.sub(
-                lambda one: self._variables.get(one[1] or one[2], one[0]), source.value
+                lambda match: self._variables.get(match[1] or match[2], match[0]), source.value
             )
         if source.id == "sequence":
             return [self.node(item, depth + 1) for item in source.value]
         return self._mapping(source, depth)
 
     def _mapping(self, source: Any, depth: int) -> dict[str, Node]:
-        own: dict[str, Node] = {}
+        written: dict[str, Node] = {}
         merged: dict[str, Node] = {}
         for key, value in source.value:
             child, line = self.node(value, depth + 1), key.start_mark.line + 1
@@ -185,11 +190,11 @@ class _Converter:
                         )
                         merged[name] = Node(InputError(cause), line, self._file.name)
             elif key.id == "scalar":
-                add_entry(own, key.value, child)
-        return merged | own
+                add_entry(written, key.value, child)
+        return merged | written
 
     def _merged(self, node: Node, line: int) -> dict[str, Node]:
-        """Of the tables after `<<`, the first that has a key gives it."""
+        """Merge the tables after `<<`. The first that has a key gives it."""
         merged: dict[str, Node] = {}
         for table in node.value if isinstance(node.value, list) else [node]:
             if not isinstance(table.value, dict):

@@ -23,11 +23,11 @@ def in_full(part: Part, width: int) -> Iterator[Line]:
         yield from _baseline(outcome, width)
     watches = grouping.of_kind(part.outcomes, WatchOutcome)
     if state := grouping.watch_state(part.declaration, part.outcomes):
-        tone = "red" if not all(one.passed for one in watches) else "green" if watches else None
+        tone = "red" if not all(watch.passed for watch in watches) else "green" if watches else None
         yield from wrapped(state, width, tone)
     texts = [
-        f"{one['where']}: {_old_and_new(one)}"
-        for one in grouping.changes(one for one in watches if one.passed)
+        f"{change['where']}: {_old_and_new(change)}"
+        for change in grouping.changes(watch for watch in watches if watch.passed)
     ]
     yield from first_few(texts, width, "yellow", "  ")
     for crossed in grouping.of_kind(part.outcomes, CrossCheckOutcome):
@@ -40,20 +40,22 @@ def in_short(declarations: Iterable[Sequence[Part]], width: int) -> Iterator[Lin
     """Count the declarations in which all is as approved, and show the others in full."""
     quiet, unwatched = list[Outcome](), 0
     for first, *_ in declarations:
-        own = grouping.of_kind(first.outcomes, ApprovalOutcome)
+        outcomes = grouping.of_kind(first.outcomes, ApprovalOutcome)
         crossed = grouping.of_kind(first.outcomes, CrossCheckOutcome)
-        if any(one.changes for one in own) or not all(one.passed for one in (*own, *crossed)):
+        if any(outcome.changes for outcome in outcomes) or not all(
+            outcome.passed for outcome in (*outcomes, *crossed)
+        ):
             yield from wrapped(f"{first.declaration.file}:", width, "bold")
             yield from in_full(first, width)
         else:
-            quiet += (*own, *crossed)
+            quiet += (*outcomes, *crossed)
             unwatched += first.declaration.is_unwatched
     watches = grouping.of_kind(quiet, WatchOutcome)
     if baselines := len(grouping.of_kind(quiet, BaselineOutcome)):
         yield Line(f"Baseline: pass, for {counted(baselines, 'declaration')}", "green")
     if watches:
-        places = counted(sum(one.places for one in watches), "place")
-        read = sum(one.places_read for one in watches)
+        places = counted(sum(outcome.places for outcome in watches), "place")
+        read = sum(outcome.places_read for outcome in watches)
         yield Line(f"Watch: pass; {places} watched, {read:,} read by a source", "green")
     if cross_checks := len(grouping.of_kind(quiet, CrossCheckOutcome)):
         yield Line(f"Cross-check: pass, for {counted(cross_checks, 'declaration')}", "green")

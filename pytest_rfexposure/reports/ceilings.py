@@ -30,7 +30,7 @@ class InSum(NamedTuple):
 
 
 def by_sums(outcomes: Sequence[Outcome]) -> dict[tuple[str, str | None], list[InSum]]:
-    """By radio and mode, what each sum that it is in allows it."""
+    """What each sum allows each mode that is in it, by radio and mode."""
     allowed: dict[tuple[str, str | None], list[InSum]] = {}
     for total in of_kind(outcomes, SumOutcome):
         for member in total.members:
@@ -43,50 +43,54 @@ def by_sums(outcomes: Sequence[Outcome]) -> dict[tuple[str, str | None], list[In
 def ceilings(outcomes: Sequence[Outcome]) -> list[str]:
     """A line for each mode of one device, all of whose tests ran."""
     in_sums = by_sums(outcomes)
-    modes = grouped(of_kind(outcomes, CeilingOutcome), lambda one: (one.radio, one.mode))
+    modes = grouped(
+        of_kind(outcomes, CeilingOutcome), lambda outcome: (outcome.radio, outcome.mode)
+    )
     return [
-        f"{radio_and_mode(*key)}: {_text(min(own, key=allowed_dbm), in_sums.get(key, []))}"
-        + _for_exposure_alone(own)
-        for key, own in modes.items()
+        f"{radio_and_mode(*key)}: {_text(min(of_mode, key=allowed_dbm), in_sums.get(key, []))}"
+        + _for_exposure_alone(of_mode)
+        for key, of_mode in modes.items()
     ]
 
 
 def on_the_antenna(outcomes: Sequence[Outcome]) -> list[CeilingOutcome]:
     """The outcomes whose rule may limit the antenna's gain."""
-    grants = [one for one in of_kind(outcomes, GrantOutcome) if one.max_gain_dbi is not None]
+    grants = [
+        outcome for outcome in of_kind(outcomes, GrantOutcome) if outcome.max_gain_dbi is not None
+    ]
     return [*of_kind(outcomes, ExposureOutcome), *of_kind(outcomes, PowerOutcome), *grants]
 
 
 def gains(outcomes: Sequence[Outcome]) -> list[str]:
     """A line for each radio whose antenna some rule limits."""
     lines = []
-    for radio, own in grouped(on_the_antenna(outcomes), lambda one: one.radio).items():
-        tightest = min(own, key=allowed_dbi)
+    for radio, of_radio in grouped(on_the_antenna(outcomes), lambda outcome: outcome.radio).items():
+        tightest = min(of_radio, key=allowed_dbi)
         by, dbi = rule_and_use(tightest.check, tightest.use), allowed_dbi(tightest)
         if dbi == -math.inf:
             lines.append(f"{radio}: no gain meets {by}")
         elif dbi < math.inf:
-            radiated = any(one.power_key != "tune_up" for one in own)
+            radiated = any(outcome.power_key != "tune_up" for outcome in of_radio)
             lines.append(
                 f"{radio}: {dbi:.2f} dBi{' directional' if tightest.chains > 1 else ''}, "
                 f"set by {by}"
                 + (" (of the modes that have tune_up)" if radiated else "")
-                + _for_exposure_alone(own)
+                + _for_exposure_alone(of_radio)
             )
     return lines
 
 
 def _for_exposure_alone(outcomes: Sequence[Outcome]) -> str:
-    is_alone = all(isinstance(one, ExposureOutcome) for one in outcomes)
+    is_alone = all(isinstance(outcome, ExposureOutcome) for outcome in outcomes)
     return " (for exposure alone)" if is_alone else ""
 
 
-def allowed_dbi(one: CeilingOutcome) -> float:
+def allowed_dbi(outcome: CeilingOutcome) -> float:
     """The highest gain that passes: infinite if any does, and minus that if none does."""
-    if one.max_gain_dbi is not None:
-        return one.max_gain_dbi
-    is_met = one.passed or (one.headroom_db is not None and one.headroom_db >= 0)
-    return math.inf if is_met or one.power_key != "tune_up" else -math.inf
+    if outcome.max_gain_dbi is not None:
+        return outcome.max_gain_dbi
+    is_met = outcome.passed or (outcome.headroom_db is not None and outcome.headroom_db >= 0)
+    return math.inf if is_met or outcome.power_key != "tune_up" else -math.inf
 
 
 def sections(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
@@ -99,10 +103,10 @@ def _or_lowest(dbm: float | None) -> float:
     return -math.inf if dbm is None else dbm
 
 
-def allowed_dbm(one: CeilingOutcome) -> float:
+def allowed_dbm(outcome: CeilingOutcome) -> float:
     """The highest power that passes: infinite if any does, and minus that if none does."""
-    unlimited = one.advised_power_dbm is None and one.passed
-    return math.inf if unlimited else _or_lowest(one.advised_power_dbm)
+    unlimited = outcome.advised_power_dbm is None and outcome.passed
+    return math.inf if unlimited else _or_lowest(outcome.advised_power_dbm)
 
 
 def _text(tightest: CeilingOutcome, sums: list[InSum]) -> str:
@@ -112,19 +116,19 @@ def _text(tightest: CeilingOutcome, sums: list[InSum]) -> str:
             return f"none, as the grant's {tightest.binds} is not met"
         return f"no limit under {by}" if tightest.passed else f"no power meets {by}"
     text = f"{_power(dbm, tightest)}, set by {by}{' with its margin' if tightest.margin_db else ''}"
-    least = min(sums, key=lambda one: one.dbm, default=None)
+    least = min(sums, key=lambda in_sum: in_sum.dbm, default=None)
     if least and least.dbm < dbm:
         most, total = _power(least.dbm, tightest), least.outcome
         text += f"; {most} in the sum {total.radio} ({rule_and_use(total.check, total.use)})"
     return text
 
 
-def _power(dbm: float, one: CeilingOutcome) -> str:
+def _power(dbm: float, outcome: CeilingOutcome) -> str:
     if dbm == -math.inf:
         return "none"
-    if one.power_key != "tune_up":
+    if outcome.power_key != "tune_up":
         return f"{dbm:.2f} dBm EIRP"
-    if one.chains == 1:
+    if outcome.chains == 1:
         return f"{dbm:.2f} dBm"
-    each = round_down(dbm - 10 * math.log10(one.chains), 2)
-    return f"{dbm:.2f} dBm over {one.chains} chains ({each:.2f} dBm per chain, as in tune_up)"
+    each = round_down(dbm - 10 * math.log10(outcome.chains), 2)
+    return f"{dbm:.2f} dBm over {outcome.chains} chains ({each:.2f} dBm per chain, as in tune_up)"

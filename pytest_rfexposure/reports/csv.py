@@ -22,7 +22,7 @@ _FORMULA = r"\s*[=+\-@＝＋－＠]"
 
 
 def render(verdict: Verdict) -> str:
-    """With a byte-order mark, without which Excel takes UTF-8 for a legacy code page."""
+    """The report's text. Without its byte-order mark, Excel takes UTF-8 for a legacy code page."""
     stream = io.StringIO()
     writer = csv.writer(stream)
     writer.writerow((*COLUMNS, "run_verdict", "run"))

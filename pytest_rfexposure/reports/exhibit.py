@@ -63,14 +63,15 @@ def render(verdict: Verdict) -> str:
 
 
 def _device(part: grouping.Part) -> dict[str, Any]:
+    """All that the template shows of one device."""
     device, outcomes = part.device, part.outcomes
     exposures = grouping.of_kind(outcomes, ExposureOutcome)
     sums = grouping.of_kind(outcomes, SumOutcome)
     powers = grouping.of_kind(outcomes, PowerOutcome)
     grants = grouping.of_kind(outcomes, GrantOutcome)
     judged: list[Comparison] = [*exposures, *powers, *grants, *sums]
-    failures = [one for one in outcomes if not one.passed]
-    checked = {(one.radio, one.check) for one in (*exposures, *powers)}
+    failures = [outcome for outcome in outcomes if not outcome.passed]
+    checked = {(outcome.radio, outcome.check) for outcome in (*exposures, *powers)}
     boundaries = [curve for curve in device.boundaries if (curve.radio, curve.check) in checked]
     curves = [curve for curve in device.curves if (curve.radio, curve.check) in checked]
     channels = grouping.of_kind(outcomes, ChannelOutcome)
@@ -81,11 +82,11 @@ def _device(part: grouping.Part) -> dict[str, Any]:
         "variants": part.variants,
         "identity": {label: _identity(part, key) for key, label in _IDENTITY.items()},
         "notes": part.notes,
-        "powers": grouped(powers, lambda one: (one.radio, one.check)),
+        "powers": grouped(powers, lambda outcome: (outcome.radio, outcome.check)),
         "ceilings": ceilings.sections(outcomes) if part.is_whole else {},
         "boundaries": {
-            radio: charts.against_gain(own)
-            for radio, own in grouped(boundaries, lambda one: one.radio).items()
+            radio: charts.against_gain(its_curves)
+            for radio, its_curves in grouped(boundaries, lambda curve: curve.radio).items()
         },
         "whole": part.is_whole,
         "results": outcomes,
@@ -96,26 +97,33 @@ def _device(part: grouping.Part) -> dict[str, Any]:
             *(row.outcome for row in grouping.rows(failures)[:_MOST_MESSAGES]),
         ],
         "origins": {
-            radio: figures.origins(own)
-            for radio, own in grouped(exposures, lambda one: one.radio).items()
+            radio: figures.origins(of_radio)
+            for radio, of_radio in grouped(exposures, lambda outcome: outcome.radio).items()
         },
         "applied": _applied(device, exposures),
         "radios": {
-            radio: grouped(own, lambda one: (one.check, one.use, one.method, one.unit))
-            for radio, own in grouped(exposures, lambda one: one.radio).items()
+            radio: grouped(
+                of_radio, lambda outcome: (outcome.check, outcome.use, outcome.method, outcome.unit)
+            )
+            for radio, of_radio in grouped(exposures, lambda outcome: outcome.radio).items()
         },
-        "conducted": [one for one in channels if grouping.section(one) == grouping.DECLARED],
-        "grants": grouped(grants, lambda one: tuple(one.grant.values())),
+        "conducted": [
+            outcome for outcome in channels if grouping.section(outcome) == grouping.DECLARED
+        ],
+        "grants": grouped(grants, lambda outcome: tuple(outcome.grant.values())),
         "distances": [
             max(
-                own,
-                key=lambda one: (
-                    one.min_distance_mm is None,
-                    one.min_distance_mm or 0,
-                    one.severity,
+                alike,
+                key=lambda outcome: (
+                    outcome.min_distance_mm is None,
+                    outcome.min_distance_mm or 0,
+                    outcome.severity,
                 ),
             )
-            for own in grouped(exposures, lambda r: (r.radio, r.check, r.use, r.method)).values()
+            for alike in grouped(
+                exposures,
+                lambda outcome: (outcome.radio, outcome.check, outcome.use, outcome.method),
+            ).values()
         ],
         "sums": sums,
         "worst": grouping.worst(judged) if judged else None,
@@ -125,21 +133,25 @@ def _device(part: grouping.Part) -> dict[str, Any]:
 
 
 def _identity(part: grouping.Part, key: str) -> str | None:
-    """With the variants that each is for, where they differ."""
-    by_text = grouped(part.devices, lambda one: one.identity.get(key))
+    """One entry of a device's identity, with the variants that each text is for where they
+    differ.
+    """
+    by_text = grouped(part.devices, lambda sheet: sheet.identity.get(key))
     if len(by_text) == 1:
         return next(iter(by_text))
     return "; ".join(
-        f"{text or 'not declared'} ({', '.join(one.variant or '' for one in own)})"
-        for text, own in by_text.items()
+        f"{text or 'not declared'} ({', '.join(sheet.variant or '' for sheet in sheets)})"
+        for text, sheets in by_text.items()
     )
 
 
 def _applied(device: DeviceSheet, exposures: Sequence[ExposureOutcome]) -> list[Applied]:
     found: dict[tuple[str, str], Applied] = {}
-    for (check, method), own in grouped(exposures, lambda r: (r.check, r.method)).items():
+    for (check, method), outcomes in grouped(
+        exposures, lambda outcome: (outcome.check, outcome.method)
+    ).items():
         if sheet := device.methods.get((check, method)):
             applied = found.setdefault((method, sheet.citation), Applied(method, sheet, [], set()))
             applied.checks.append(check)
-            applied.rows.update(row for result in own for row in result.table_rows)
+            applied.rows.update(row for result in outcomes for row in result.table_rows)
     return list(found.values())

@@ -19,12 +19,12 @@ CHANGE_HEADER = ("Where", "Setting", "Approved", "Now", "Change", "Effect", "Sou
 
 
 def fixed(number: float | None) -> str:
-    """For decibels."""
+    """A figure in decibels, to two places."""
     return NONE if number is None else f"{number + 0.0:.2f}"
 
 
 def exact(number: float | None) -> str:
-    """For a declared figure."""
+    """A declared figure, as it was written."""
     return NONE if number is None else plain(number, 4)
 
 
@@ -60,20 +60,22 @@ def bare_limit(result: Comparison) -> str:
 
 
 def limit(result: Comparison) -> str:
-    """With the unit that it shares with the value."""
+    """The limit, with the unit that it shares with the value."""
     unit = result.unit if result.limit is not None else None
     return " ".join(filter(None, (bare_limit(result), unit)))
 
 
 def least_distance(result: ExposureOutcome) -> str:
-    """Rounded up."""
+    """The least distance in mm, rounded up."""
     if (mm := result.min_distance_mm) is None:
         return "never"
     return plain(-round_down(-mm, 1)) if mm else "any distance"
 
 
 def tune_up(result: ChannelOutcome) -> list[str]:
-    """On one line if it is short; otherwise a line for each step."""
+    """How the power comes about: on one line if that is short, and otherwise a line for each
+    step.
+    """
     steps = result.power_steps.removesuffix(" tolerance")
     steps = steps if result.power_key == "tune_up" else f"EIRP: {steps}"
     if len(steps) <= _STEPS_WIDTH:
@@ -86,7 +88,7 @@ def tune_up(result: ChannelOutcome) -> list[str]:
 
 
 def method(result: Comparison) -> str:
-    """With a star if the result rests on an unverified figure."""
+    """The method's name, with a star if the result rests on an unverified figure."""
     return result.method + ("*" if result.unverified else "")
 
 
@@ -104,33 +106,34 @@ class Cells(NamedTuple):
 
 
 def row(row: Row) -> Cells:
-    one = row.outcome
+    outcome = row.outcome
     return Cells(
-        radio=one.radio,
-        mode=mode_of(one) or "",
-        mhz=exact(one.frequency_mhz) if isinstance(one, ChannelOutcome) else NONE,
-        dbm=fixed(one.power_dbm) if isinstance(one, ChannelOutcome) else NONE,
-        mm=exact(one.distance_mm) if isinstance(one, ExposureOutcome) else NONE,
-        method=method(one),
-        value=value(one),
-        limit=limit(one),
-        headroom=headroom(one),
+        radio=outcome.radio,
+        mode=mode_of(outcome) or "",
+        mhz=exact(outcome.frequency_mhz) if isinstance(outcome, ChannelOutcome) else NONE,
+        dbm=fixed(outcome.power_dbm) if isinstance(outcome, ChannelOutcome) else NONE,
+        mm=exact(outcome.distance_mm) if isinstance(outcome, ExposureOutcome) else NONE,
+        method=method(outcome),
+        value=value(outcome),
+        limit=limit(outcome),
+        headroom=headroom(outcome),
         verdict=row.verdict,
     )
 
 
 def origins(outcomes: Iterable[ChannelOutcome]) -> list[str]:
     """Where the firmware sets the powers."""
-    keyed = (one for one in outcomes if one.firmware_key)
-    by_key = grouped(keyed, lambda one: f"{one.firmware_key} in {one.source.file}")
+    keyed = (outcome for outcome in outcomes if outcome.firmware_key)
+    by_key = grouped(keyed, lambda outcome: f"{outcome.firmware_key} in {outcome.source.file}")
     modes = {
-        key: list(dict.fromkeys(one.mode for one in own if one.mode)) for key, own in by_key.items()
+        key: list(dict.fromkeys(outcome.mode for outcome in its_outcomes if outcome.mode))
+        for key, its_outcomes in by_key.items()
     }
     return [f"{key} ({', '.join(names)})" if names else key for key, names in modes.items()]
 
 
 def change(fields: dict[str, Any]) -> tuple[str, ...]:
-    """Under `CHANGE_HEADER`."""
+    """The cells of a change, in the order of `CHANGE_HEADER`."""
     return (
         fields["where"],
         fields["setting"],

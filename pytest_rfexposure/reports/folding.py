@@ -17,36 +17,50 @@ _LINES = 5
 
 
 def folded(failures: Sequence[Outcome], terms: Terms) -> list[tuple[Outcome, str]]:
-    """Those to show, in their order, each with its text."""
+    """The failures to show, in their order, each with its text."""
     endings: dict[str, str | None] = {}
-    for cause in _causes([one for one in failures if isinstance(one, ChannelOutcome)]):
+    for cause in _causes([outcome for outcome in failures if isinstance(outcome, ChannelOutcome)]):
         if len(cause) > _UNFOLDED:
             shown = worst(cause)
-            rest = [one for one in cause if one is not shown]
-            endings |= dict.fromkeys(one.id for one in rest)
+            rest = [outcome for outcome in cause if outcome is not shown]
+            endings |= dict.fromkeys(outcome.id for outcome in rest)
             endings[shown.id] = _stands_for(rest, terms)
-    each = ((one, endings.get(one.id, "")) for one in failures)
-    return [(one, f"{one.message}{ending}") for one, ending in each if ending is not None]
+    each = ((outcome, endings.get(outcome.id, "")) for outcome in failures)
+    return [
+        (outcome, f"{outcome.message}{ending}") for outcome, ending in each if ending is not None
+    ]
 
 
-def _family(one: ChannelOutcome) -> tuple[str | None, ...]:
-    return one.file, one.radio, one.check, one.use, one.method, one.source.file
+def _family(outcome: ChannelOutcome) -> tuple[str | None, ...]:
+    return (
+        outcome.file,
+        outcome.radio,
+        outcome.check,
+        outcome.use,
+        outcome.method,
+        outcome.source.file,
+    )
 
 
 def _causes(failures: list[ChannelOutcome]) -> Iterator[list[ChannelOutcome]]:
-    """Those set by one line. A table's lines count as one cause, but for the worst few."""
+    """Group the failures by the line that sets them.
+
+    Past the worst few, a table's lines are one.
+    """
     for family in grouped(failures, _family).values():
-        by_line = grouped(family, lambda one: one.source).values()
+        by_line = grouped(family, lambda outcome: outcome.source).values()
         causes = sorted(by_line, key=lambda cause: worst(cause).severity, reverse=True)
         yield from causes[: _LINES - 1]
-        yield [one for cause in causes[_LINES - 1 :] for one in cause]
+        yield [outcome for cause in causes[_LINES - 1 :] for outcome in cause]
 
 
 def _stands_for(rest: list[ChannelOutcome], terms: Terms) -> str:
     """The ending of a failure that is shown in place of the rest."""
-    rest.sort(key=lambda one: (one.mode or "", one.frequency_mhz))
-    places = list(dict.fromkeys(str(one.source) for one in rest))
-    names = [one.name if one.variant else one.name.partition("::")[2] for one in rest]
+    rest.sort(key=lambda outcome: (outcome.mode or "", outcome.frequency_mhz))
+    places = list(dict.fromkeys(str(outcome.source) for outcome in rest))
+    names = [
+        outcome.name if outcome.variant else outcome.name.partition("::")[2] for outcome in rest
+    ]
     return (
         f"\n\n{len(rest):,} more fail in the same way, by no more than this "
         f"({terms.all_failures} shows each):"

@@ -15,7 +15,9 @@ from .folding import folded
 
 
 def of_errors(verdict: Verdict, root: Path) -> Iterator[str]:
-    return (_error(Location(one.file, one.line), one.message, root) for one in verdict.errors)
+    return (
+        _error(Location(fault.file, fault.line), fault.message, root) for fault in verdict.errors
+    )
 
 
 def of_failures(verdict: Verdict, root: Path) -> Iterator[str]:

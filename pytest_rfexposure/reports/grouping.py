@@ -26,11 +26,11 @@ DECLARED = "declared power"
 
 
 def of_kind(outcomes: Iterable[Outcome], kind: type[_Kind]) -> list[_Kind]:
-    return [one for one in outcomes if isinstance(one, kind)]
+    return [outcome for outcome in outcomes if isinstance(outcome, kind)]
 
 
 def worst(outcomes: Iterable[_Kind]) -> _Kind:
-    return max(outcomes, key=lambda one: one.severity)
+    return max(outcomes, key=lambda outcome: outcome.severity)
 
 
 class Part(NamedTuple):
@@ -56,7 +56,7 @@ class Part(NamedTuple):
 
     @property
     def variants(self) -> list[str]:
-        return [one.variant for one in self.devices if one.variant]
+        return [sheet.variant for sheet in self.devices if sheet.variant]
 
     @property
     def title(self) -> str:
@@ -64,7 +64,7 @@ class Part(NamedTuple):
 
 
 def parts(verdict: Verdict, each: bool = False) -> Iterator[Part]:
-    """`each` keeps equal variants apart. A variant none of whose tests ran is left out."""
+    """Each device with its outcomes. Variants with equal figures are one part, unless `each`."""
     ran = per_variant(verdict.outcomes)
     for declaration in verdict.declarations:
         shared = ran.get((declaration.file, None), [])
@@ -74,15 +74,23 @@ def parts(verdict: Verdict, each: bool = False) -> Iterator[Part]:
             yield Part(declaration, declaration.devices, shared, is_whole, shared_notes)
             continue
         members = [
-            (one, ran.get((declaration.file, one.variant), [])) for one in declaration.devices
+            (sheet, ran.get((declaration.file, sheet.variant), [])) for sheet in declaration.devices
         ]
-        members = [(one, own) for one, own in members if own] or (members[:1] if shared else [])
-        for alike in grouped(members, lambda one: id(one) if each else _figures(*one)).values():
-            first, own = alike[0]
-            is_whole = sum(one.method != "bench" for one in own) >= first.tests
-            its_notes = [(device.variant, note) for device, its in alike for note in notes(its)]
+        members = [(sheet, outcomes) for sheet, outcomes in members if outcomes] or (
+            members[:1] if shared else []
+        )
+        for alike in grouped(
+            members, lambda member: id(member) if each else _figures(*member)
+        ).values():
+            first, outcomes = alike[0]
+            is_whole = sum(outcome.method != "bench" for outcome in outcomes) >= first.tests
+            its_notes = [
+                (device.variant, note) for device, outcomes in alike for note in notes(outcomes)
+            ]
             devices = [device for device, _ in alike]
-            yield Part(declaration, devices, [*own, *shared], is_whole, its_notes + shared_notes)
+            yield Part(
+                declaration, devices, [*outcomes, *shared], is_whole, its_notes + shared_notes
+            )
 
 
 def notes_once(parts: Iterable[Part]) -> list[str]:
@@ -108,8 +116,8 @@ _FIGURES = (
 
 def _figures(device: DeviceSheet, outcomes: list[Outcome]) -> Hashable:
     each = (
-        (one.name.partition("::")[2], *(getattr(one, name, None) for name in _FIGURES))
-        for one in outcomes
+        (outcome.name.partition("::")[2], *(getattr(outcome, name, None) for name in _FIGURES))
+        for outcome in outcomes
     )
     return device.name, device.tests, *each
 
@@ -123,7 +131,7 @@ class Row(NamedTuple):
 
     @classmethod
     def of(cls, outcomes: list[Comparison]) -> Row:
-        return cls(worst(outcomes), len(outcomes), sum(not one.passed for one in outcomes))
+        return cls(worst(outcomes), len(outcomes), sum(not outcome.passed for outcome in outcomes))
 
     @property
     def verdict(self) -> str:
@@ -134,27 +142,29 @@ class Row(NamedTuple):
         return f"{self.failed}/{self.total} {word}" if is_mixed else f"{self.total} {word}"
 
 
-def mode_of(one: Comparison) -> str | None:
-    return one.mode if isinstance(one, ChannelOutcome) else None
+def mode_of(outcome: Comparison) -> str | None:
+    return outcome.mode if isinstance(outcome, ChannelOutcome) else None
 
 
-def _row_key(one: Comparison) -> Hashable:
-    return one.radio, mode_of(one), one.check, one.use, one.method == "bench"
+def _row_key(outcome: Comparison) -> Hashable:
+    return outcome.radio, mode_of(outcome), outcome.check, outcome.use, outcome.method == "bench"
 
 
 def rows(outcomes: Iterable[Outcome], each: bool = False) -> list[Row]:
     """A row per radio, mode, rule and use, or for each outcome; by rule and use, sums last."""
     tabled = of_kind(outcomes, Comparison)
-    groups = ([one] for one in tabled) if each else grouped(tabled, _row_key).values()
+    groups = ([outcome] for outcome in tabled) if each else grouped(tabled, _row_key).values()
     found = list(map(Row.of, groups))
     order = list(dict.fromkeys(section(row.outcome) for row in found))
     order.sort(key=lambda name: name == DECLARED)
     return sorted(found, key=lambda row: order.index(section(row.outcome)))
 
 
-def section(one: Comparison) -> str:
+def section(outcome: Comparison) -> str:
     return (
-        DECLARED if one.check in ("measured", "power-limit") else rule_and_use(one.check, one.use)
+        DECLARED
+        if outcome.check in ("measured", "power-limit")
+        else rule_and_use(outcome.check, outcome.use)
     )
 
 
@@ -167,33 +177,39 @@ def radio_and_mode(radio: str | None, mode: str | None) -> str:
 
 
 def changes(outcomes: Iterable[Outcome]) -> list[dict[str, Any]]:
-    return [change for one in of_kind(outcomes, ApprovalOutcome) for change in one.changes]
+    return [change for outcome in of_kind(outcomes, ApprovalOutcome) for change in outcome.changes]
 
 
 def filings(outcomes: Iterable[Outcome]) -> list[str]:
     """The questions for the lab, each once, with the settings that raise it."""
-    asked = grouped(changes(of_kind(outcomes, BaselineOutcome)), lambda one: one["filing"])
+    asked = grouped(changes(of_kind(outcomes, BaselineOutcome)), lambda change: change["filing"])
     return [
-        f"{listed(list(dict.fromkeys(one['setting'] for one in own)), 3)}: {question}"
-        for question, own in asked.items()
+        f"{listed(list(dict.fromkeys(change['setting'] for change in raising)), 3)}: {question}"
+        for question, raising in asked.items()
     ]
 
 
 def notes(outcomes: Iterable[Outcome]) -> list[str]:
     """Each once, the unverified figures aside."""
-    return list(dict.fromkeys(note for one in outcomes if one.notes for note in one.other_notes))
+    return list(
+        dict.fromkeys(note for outcome in outcomes if outcome.notes for note in outcome.other_notes)
+    )
 
 
 def clauses(outcomes: Iterable[Outcome]) -> list[str]:
     """Where each method that was applied is written."""
     applied = {
-        (one.method, one.clause): None for one in of_kind(outcomes, Comparison) if one.document
+        (outcome.method, outcome.clause): None
+        for outcome in of_kind(outcomes, Comparison)
+        if outcome.document
     }
     return [f"{method}: {clause}" for method, clause in applied if method not in ("sum", "none")]
 
 
 def unverified(outcomes: Iterable[Outcome]) -> list[str]:
-    return list(dict.fromkeys(note for one in outcomes if one.notes for note in one.unverified))
+    return list(
+        dict.fromkeys(note for outcome in outcomes if outcome.notes for note in outcome.unverified)
+    )
 
 
 def baseline_state(declaration: Declaration, outcomes: Iterable[Outcome]) -> str:
@@ -206,7 +222,7 @@ def baseline_state(declaration: Declaration, outcomes: Iterable[Outcome]) -> str
 
 
 def cross_check_state(outcomes: Iterable[Outcome]) -> str:
-    """Empty if none ran."""
+    """A sentence on the cross-check; empty if none ran."""
     for found in of_kind(outcomes, CrossCheckOutcome):
         if found.passed:
             return "Cross-check: pass; nothing was seen that contradicts the declaration"
@@ -215,7 +231,7 @@ def cross_check_state(outcomes: Iterable[Outcome]) -> str:
 
 
 def watch_state(declaration: Declaration, outcomes: Iterable[Outcome]) -> str:
-    """Empty if there is nothing to say."""
+    """A sentence on the watch; empty if there is nothing to say."""
     for found in of_kind(outcomes, WatchOutcome):
         changed = f"{len(found.changes):,} changed" if found.changes else "not approved yet"
         if not found.passed:
@@ -238,9 +254,9 @@ def in_a_word(verdict: Verdict) -> str:
 
 
 def tally(verdict: Verdict) -> str:
-    devices = sum(len(one.devices) for one in verdict.declarations)
+    devices = sum(len(declaration.devices) for declaration in verdict.declarations)
     failed = f"{len(verdict.failures):,} failed" if verdict.failures else "none failed"
-    if waived := sum(one.id in verdict.waived for one in verdict.failures):
+    if waived := sum(outcome.id in verdict.waived for outcome in verdict.failures):
         failed += f" ({waived:,} waived, as by xfail)"
     return f"{counted(devices, 'device')}, {counted(len(verdict.outcomes), 'check')}, {failed}"
 

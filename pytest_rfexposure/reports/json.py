@@ -20,7 +20,7 @@ def render(verdict: Verdict) -> str:
         "tests": _text(verdict.tests),
         "problems": _lines(verdict.problems),
         "warnings": _lines(verdict.warnings),
-        "results": _lines(result_of(one)._asdict() for one in verdict.outcomes),
+        "results": _lines(result_of(outcome)._asdict() for outcome in verdict.outcomes),
         "errors": _lines(error._asdict() for error in verdict.errors),
     }
     return "{\n" + ",\n".join(f'  "{name}": {text}' for name, text in fields.items()) + "\n}\n"

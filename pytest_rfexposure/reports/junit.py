@@ -9,6 +9,7 @@ from ..verdict.verdict import Verdict
 
 
 def render(verdict: Verdict) -> str:
+    """The report's XML: a test case for each outcome and error, and one for the gate."""
     suite = Element("testsuite", name="rfexposure")
 
     def add(file: str, name: str, kind: str, text: str | None) -> None:
@@ -16,8 +17,13 @@ def render(verdict: Verdict) -> str:
         if text:
             SubElement(case, kind, message=_plain(text.partition("\n")[0])).text = _plain(text)
 
-    for one in verdict.outcomes:
-        add(one.file, one.name, "skipped" if one.id in verdict.waived else "failure", one.message)
+    for outcome in verdict.outcomes:
+        add(
+            outcome.file,
+            outcome.name,
+            "skipped" if outcome.id in verdict.waived else "failure",
+            outcome.message,
+        )
     for error in verdict.errors:
         add(error.file, f"line {error.line}", "error", str(error))
     if verdict.problems:

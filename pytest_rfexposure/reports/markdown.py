@@ -27,6 +27,7 @@ _HEADER = (
 
 
 def render(verdict: Verdict) -> str:
+    """The report's text, cut to what a CI job's summary takes."""
     blocks = [f"## RF exposure: {grouping.in_a_word(verdict)}", f"{grouping.tally(verdict)}."]
     if warning := grouping.partial_warning(verdict):
         blocks.append(f"**{warning}**")
@@ -53,7 +54,7 @@ def render(verdict: Verdict) -> str:
 
 
 def _cut(blocks: Iterable[str]) -> str:
-    """As much as fits. Only a table is cut within, between its rows."""
+    """Join as many blocks as fit. Only a table is cut within, between its rows."""
     kept, room = [], _MOST_BYTES
     for block in blocks:
         data = block.encode("utf-8", "replace")
@@ -94,27 +95,31 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def _failures(parts: Sequence[grouping.Part]) -> Iterator[str]:
     shown: list[tuple[Outcome, int]] = []
     for part in parts:
-        failures = [one for one in part.outcomes if not one.passed]
+        failures = [outcome for outcome in part.outcomes if not outcome.passed]
         shown += [(row.outcome, row.total) for row in grouping.rows(failures)]
         shown += [
-            (one, 1) for one in failures if not isinstance(one, (Comparison, BaselineOutcome))
+            (outcome, 1)
+            for outcome in failures
+            if not isinstance(outcome, (Comparison, BaselineOutcome))
         ]
-    shown = list({id(one): (one, total) for one, total in shown}.values())  # a family's watch
+    shown = list(
+        {id(outcome): (outcome, total) for outcome, total in shown}.values()
+    )  # a family's watch
     if shown:
         yield "### Failures"
-    for one, total in shown[:_MOST_SHOWN]:
+    for outcome, total in shown[:_MOST_SHOWN]:
         others = f", the worst of {total:,} in this mode" if total > 1 else ""
-        yield f"**{_text(one.device)}: {_text(one.name)}**{others}"
-        yield _fenced(one.message or "")
+        yield f"**{_text(outcome.device)}: {_text(outcome.name)}**{others}"
+        yield _fenced(outcome.message or "")
     if rest := shown[_MOST_SHOWN:]:
         yield f"The tables below have {len(rest):,} more."
 
 
 def _changes(verdict: Verdict) -> Iterator[str]:
     rows = [
-        (one.device, *figures.change(change))
-        for one in grouping.of_kind(verdict.outcomes, ApprovalOutcome)
-        for change in one.changes
+        (outcome.device, *figures.change(change))
+        for outcome in grouping.of_kind(verdict.outcomes, ApprovalOutcome)
+        for change in outcome.changes
     ]
     if rows:
         yield "### Changes from the baseline"

@@ -26,7 +26,7 @@ class Report(NamedTuple):
 
 
 def parse_report(option: str, folder: Path) -> Report:
-    """`[FORMAT:]PATH`. One letter before a colon is a Windows drive."""
+    """Read `[FORMAT:]PATH`. One letter before a colon is a Windows drive."""
     named = re.fullmatch(r"([A-Za-z]{2,}):(.*)", option, re.DOTALL)
     name, path = named.groups() if named else (Path(option).suffix[1:], option)
     name = _ALIASES.get(name.lower(), name.lower())
@@ -43,22 +43,26 @@ def write(
 ) -> list[str]:
     """Says what was written. What could not be is added to the verdict's problems."""
     done = []
-    for one in verdict.approved:
-        if cause := _write(one.lock_path, one.lock_text):
+    for declaration in verdict.approved:
+        if cause := _write(declaration.lock_path, declaration.lock_text):
             verdict.problems.append(
-                f"{verdict.terms.approval}: cannot write {one.lock_name}: {cause}. "
+                f"{verdict.terms.approval}: cannot write {declaration.lock_name}: {cause}. "
                 "Check the folder's rights."
             )
         else:
-            done.append(f"Baseline written: {one.lock_name}. Review its diff and commit it.")
-    read = (*firmware, *(one.path for one in verdict.declarations)) if reports else ()
+            done.append(
+                f"Baseline written: {declaration.lock_name}. Review its diff and commit it."
+            )
+    read = (
+        (*firmware, *(declaration.path for declaration in verdict.declarations)) if reports else ()
+    )
     inputs = set(map(os.path.realpath, read))
     failures: dict[Report, str] = {}
     each = _with_verdicts(verdict, reports)
     # A report that cannot be written fails the run, so those written before it are written again.
     for _ in range(2):
         known = len(failures)
-        for report in (one for one in each if one not in failures):
+        for report in (report for report in each if report not in failures):
             if cause := _write_report(each[report], report, inputs):
                 failures[report] = cause
                 verdict.problems.append(
@@ -67,7 +71,7 @@ def write(
                 )
         if len(failures) == known:
             break
-    written = [_shown(one.path, root) for one in each if one not in failures]
+    written = [_shown(report.path, root) for report in each if report not in failures]
     if len(written) > _MOST_NAMED:
         return [*done, f"{len(written):,} reports written: {listed(written, 2)}"]
     return done + [f"Report written: {name}" for name in written]
@@ -92,8 +96,8 @@ def _with_verdicts(verdict: Verdict, reports: Sequence[Report]) -> dict[Report, 
             )
         else:
             found |= {
-                Report(report.format, Path(path)): own
-                for path, (_, own) in zip(paths, variants, strict=True)
+                Report(report.format, Path(path)): narrowed
+                for path, (_, narrowed) in zip(paths, variants, strict=True)
             }
     return found
 

@@ -18,7 +18,7 @@ OVERVIEW_HEADER = HEADER._replace(radio="Device", mode="Radio")
 
 
 def ranked(parts: Sequence[Part]) -> list[Part]:
-    """Those that have figures, the worst first."""
+    """The parts that have figures, the worst first."""
     with_figures = [part for part in parts if grouping.of_kind(part.outcomes, Comparison)]
     return sorted(with_figures, key=lambda part: row_of(part).outcome.severity, reverse=True)
 
@@ -28,7 +28,7 @@ def row_of(part: Part) -> grouping.Row:
 
 
 def label(part: Part) -> str:
-    """With how many more variants have the same figures."""
+    """A part's name, with how many more variants have the same figures."""
     first, *more = part.variants or [part.device.name]
     return excerpt(first, 60) + (f" +{len(more):,}" if more else "")
 

@@ -38,13 +38,13 @@ def _summary(verdict: Verdict, style: str, width: int) -> list[Line]:
     else:
         lines = list(_by_rule(parts, style == "all", width, verdict.terms))
         lines += [
-            line for one in grouping.clauses(verdict.outcomes) for line in wrapped(one, width)
+            line for clause in grouping.clauses(verdict.outcomes) for line in wrapped(clause, width)
         ]
     if unverified := grouping.unverified(verdict.outcomes):
         lines += wrapped(
             "* rests on unverified figures, not yet compared with their source:", width, "yellow"
         )
-        lines += [line for one in unverified for line in wrapped(one, width, "yellow", "  ")]
+        lines += [line for figure in unverified for line in wrapped(figure, width, "yellow", "  ")]
     if warning := grouping.partial_warning(verdict):
         lines += wrapped(warning, width, "yellow")
     tone = {"FAILED": "red", "passed": "green"}.get(grouping.in_a_word(verdict), "yellow")
@@ -128,7 +128,9 @@ def _unreadable(parts: Sequence[Part], width: int) -> Iterator[Line]:
 def _overview(parts: Sequence[Part], width: int, terms: Terms) -> Iterator[Line]:
     ranked = overview.ranked(parts)
     shown, rest = ranked[: overview.MOST_ROWS], ranked[overview.MOST_ROWS :]
-    radios = {one.radio for part in shown for one in grouping.of_kind(part.outcomes, Comparison)}
+    radios = {
+        outcome.radio for part in shown for outcome in grouping.of_kind(part.outcomes, Comparison)
+    }
     body = [overview.cells(part, len(radios) > 1)._asdict() for part in shown]
     grid = Grid(overview.OVERVIEW_HEADER._asdict(), body, width)
     yield from [grid.header()] if body else []

@@ -59,7 +59,10 @@ def _pth_distance_cm(exposure: Exposure) -> float:
 
 
 def _has_limb_factor(exposure: Exposure) -> bool:
-    """From 200 mm the limit is on power density, which has no allowance for a limb."""
+    """Whether a limb gets its allowance.
+
+    From 200 mm the limit is on power density, which has none.
+    """
     return exposure.body_part == "limb" and exposure.distance_mm < MOBILE_MM
 
 

@@ -53,7 +53,7 @@ def p50_mw(n: float, mhz: float) -> float:
 
 
 def threshold_mw(n: float, mhz: float, mm: int) -> float:
-    """Steps b and c."""
+    """The highest power that step b or c excludes."""
     if mhz > 1500:
         return p50_mw(n, mhz) + (mm - 50) * 10
     if mhz >= 100:

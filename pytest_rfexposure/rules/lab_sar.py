@@ -11,7 +11,7 @@ from .rule import MOBILE_MM, NOISE, SAR_TOP_MHZ, Citation, Exposure, Finding, Me
 
 
 class SarLimit(NamedTuple):
-    """For the general population."""
+    """A SAR limit for the general population."""
 
     w_kg: float
     mass_g: float

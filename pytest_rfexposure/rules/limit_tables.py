@@ -40,19 +40,26 @@ class Limits:
             for population, its_rows in rows.items()
         }
         self.edges = tuple(
-            sorted({f for own in rows.values() for row in own for f in (row.low_mhz, row.high_mhz)})
+            sorted(
+                {
+                    f
+                    for its_rows in rows.values()
+                    for row in its_rows
+                    for f in (row.low_mhz, row.high_mhz)
+                }
+            )
         )
         self.table = Table(
             ("Population", "f (MHz)", *columns),
             {
                 keys[0]: (population, row.span, row.text, *row.others)
-                for population, own in self._rows.items()
-                for row, keys in own
+                for population, keyed_rows in self._rows.items()
+                for row, keys in keyed_rows
             },
         )
 
     def at(self, mhz: float, population: str) -> Limit | None:
-        """None outside the table."""
+        """The limit at a frequency; None outside the table."""
         found: Limit | None = None
         for row, keys in self._rows.get(population) or self._rows["any"]:
             if row.low_mhz <= mhz <= row.high_mhz:

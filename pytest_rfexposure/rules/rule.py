@@ -222,7 +222,7 @@ class Rule:
         return far
 
     def gain_room(self, exposure: Exposure, finding: Finding) -> float | None:
-        """As `room`, for a factor on the antenna gain. None asks for a search."""
+        """The greatest factor on the antenna gain with which it is met. None asks for a search."""
         return None
 
     def term(self, exposure: Exposure, finding: Finding) -> Term:

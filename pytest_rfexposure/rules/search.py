@@ -82,7 +82,7 @@ def points(rule: Rule, exposure: Exposure, high_mhz: float) -> list[Point]:
 
 def _ranking(finding: Finding) -> list[Rule]:
     """The two roomiest methods: the first gives the limit, and either may give a sum's term."""
-    return [one.rule for one in sorted(finding.tried, key=attrgetter("room"), reverse=True)[:2]]
+    return [tried.rule for tried in sorted(finding.tried, key=attrgetter("room"), reverse=True)[:2]]
 
 
 def _crossings(at: Callable[[float], Point], lower: Point, upper: Point) -> Iterator[Point]:
@@ -107,32 +107,37 @@ def worst(found: list[Point]) -> Point:
     # The verdict rests on every part of a band, so it rests on their unverified figures too.
     others = [
         note
-        for _, one in found
-        if one.notes
-        for note in one.unverified
+        for _, elsewhere in found
+        if elsewhere.notes
+        for note in elsewhere.unverified
         if note not in finding.notes
     ]
     return Point(exposure, finding.noting(*dict.fromkeys(others)) if others else finding)
 
 
-def _is_worse(one: Finding, other: Finding) -> bool:
-    if one.met != other.met:
+def _is_worse(finding: Finding, other: Finding) -> bool:
+    if finding.met != other.met:
         return other.met
-    if not math.isclose(one.room, other.room, rel_tol=NOISE / 10):
-        return one.room < other.room
-    return one.rule is other.rule and (one.unrounded or 0) > (other.unrounded or 0) * (1 + NOISE)
+    if not math.isclose(finding.room, other.room, rel_tol=NOISE / 10):
+        return finding.room < other.room
+    return finding.rule is other.rule and (finding.unrounded or 0) > (other.unrounded or 0) * (
+        1 + NOISE
+    )
 
 
 def gain_room(rule: Rule, found: list[Point]) -> float:
     """The greatest factor on the antenna gain with which the rule is met across these points."""
     rooms = [
-        {one.rule: one.rule.gain_room(exposure, one) for one in finding.tried or (finding,)}
+        {tried.rule: tried.rule.gain_room(exposure, tried) for tried in finding.tried or (finding,)}
         for exposure, finding in found
     ]
-    least = min(max(room or 0.0 for room in own.values()) for own in rooms)
-    if not any(None in own.values() for own in rooms) and (
+    least = min(max(room or 0.0 for room in by_method.values()) for by_method in rooms)
+    if not any(None in by_method.values() for by_method in rooms) and (
         not any(finding.tried for _, finding in found)
-        or any(all((own.get(method) or 0.0) >= least for own in rooms) for method in rooms[0])
+        or any(
+            all((by_method.get(method) or 0.0) >= least for by_method in rooms)
+            for method in rooms[0]
+        )
     ):
         return least
     # No one method allows that much throughout, and with another gain they cross elsewhere.
@@ -161,8 +166,8 @@ def least_distance_mm(point: Point, low_mhz: float, high_mhz: float) -> float | 
     # At another distance, another frequency of the band may be the worst.
     while mm is not None and low_mhz < high_mhz:
         there = exposure._replace(frequency_mhz=low_mhz, distance_mm=mm)
-        missed = [one for one in points(method, there, high_mhz) if not one.finding.met]
-        missed = [one for one in missed if not one.finding.gap]
+        missed = [sample for sample in points(method, there, high_mhz) if not sample.finding.met]
+        missed = [sample for sample in missed if not sample.finding.gap]
         if not missed:
             break
         further = method.least_distance_mm(*worst(missed))
@@ -179,10 +184,12 @@ def passing_distance_mm(rule: Rule, exposure: Exposure, high_mhz: float) -> int 
     for start_mm in {exposure.distance_mm, max(exposure.distance_mm, MOBILE_MM)}:
         by_method: dict[Rule, list[Point]] = {}
         for there, finding in _points_if_known(rule, exposure.at_distance(start_mm), high_mhz):
-            for one in finding.tried or (finding,):
-                by_method.setdefault(one.rule, []).extend([] if one.gap else [Point(there, one)])
-        for own in filter(None, by_method.values()):
-            candidates.add(least_distance_mm(worst(own), low_mhz, high_mhz) or 0.0)
+            for tried in finding.tried or (finding,):
+                by_method.setdefault(tried.rule, []).extend(
+                    [] if tried.gap else [Point(there, tried)]
+                )
+        for points in filter(None, by_method.values()):
+            candidates.add(least_distance_mm(worst(points), low_mhz, high_mhz) or 0.0)
     for mm in sorted({math.ceil(mm * (1 - NOISE)) for mm in candidates}):
         if mm > exposure.distance_mm:
             found = _points_if_known(rule, exposure.at_distance(mm), high_mhz)

@@ -123,7 +123,9 @@ class Fcc2021(RuleSet):
 
     def term(self, exposure: Exposure, finding: Finding) -> Term:
         tried = finding.tried or (finding,)
-        if best := _smallest_ratio(one for one in tried if one.rule is not FCC_1MW):
+        if best := _smallest_ratio(
+            candidate for candidate in tried if candidate.rule is not FCC_1MW
+        ):
             return super().term(exposure, best)
         gap = f"only the 1 mW exemption could apply, and it gives no term. {needed(exposure)}"
         return Term(0.0, "none", room=0.0, gap=finding.gap or gap)

@@ -37,7 +37,7 @@ def closing(tokens: Sequence[str], opening: int) -> int:
 
 
 def closers(tokens: Sequence[str]) -> dict[int, int]:
-    """`closing` for every opening bracket, in one pass."""
+    """The index of the closing bracket for every opening one, found in one pass."""
     found, unclosed = {}, []
     for index, token in enumerate(tokens):
         if token in OPENING:

@@ -16,7 +16,7 @@ _ASCII = {
 
 
 def plain(number: float, places: int = 6) -> str:
-    """No exponent and no trailing zeros: 902.625, 2480."""
+    """Write a number with no exponent and no trailing zeros: 902.625, 2480."""
     text = format(number, _FIXED[places]).rstrip("0").rstrip(".")
     return "0" if text == "-0" else text
 
@@ -39,7 +39,7 @@ def amount(number: float, unit: str | None, digits: int = 4) -> str:
 
 
 def comparison(value: float, sign: str, limit: float, unit: str | None) -> str:
-    """`3.1 > 3.0`, with as many digits as it takes to tell the two apart."""
+    """Write `3.1 > 3.0`, with as many digits as it takes to tell the two apart."""
     digits = next((n for n in range(4, 13) if amount(value, unit, n) != amount(limit, unit, n)), 4)
     return f"{amount(value, unit, digits)} {sign} {amount(limit, unit, digits)}"
 

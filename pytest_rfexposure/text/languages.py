@@ -100,18 +100,18 @@ _BY_NAME = (
 
 
 def language_of_suffix(suffix: str) -> Language:
-    """`suffix` may have its dot."""
+    """The language of a suffix, which may have its dot."""
     return _BY_SUFFIX.get(suffix.lstrip(".").lower(), UNKNOWN)
 
 
 def without_template_suffix(name: str) -> str:
-    """`config.h` for `config.h.in`."""
+    """The name of the file that a template becomes: `config.h` for `config.h.in`."""
     stem, _, suffix = name.rpartition(".")
     return stem if stem and suffix.lower() in _TEMPLATES else name
 
 
 def language_of(path: str) -> Language:
-    """From a file's name alone. `path` has `/`."""
+    """A file's language, from its name alone. `path` has `/`."""
     name = without_template_suffix(path.rpartition("/")[2].lower())
     for pattern, language in _BY_NAME:
         if re.match(pattern, name):
@@ -141,7 +141,7 @@ def _replaced(text: str, language: Language, replace_string: Callable[[str], str
 
 
 def without_comments(text: str, language: Language) -> str:
-    """With spaces for the comments, so that every other character keeps its place."""
+    """Put spaces for the comments, so that every other character keeps its place."""
     return _replaced(text, language, str)
 
 

@@ -57,6 +57,6 @@ def to_decimal(text: str) -> Decimal:
 
 
 def round_down(number: float, places: int) -> float:
-    """Down, unless it is only floating-point noise that keeps it from the step above."""
+    """Round down, unless it is only floating-point noise that keeps it from the step above."""
     scaled: float = number * 10.0**places
     return math.floor(scaled + 1e-10 + abs(scaled) * 1e-14) / 10.0**places

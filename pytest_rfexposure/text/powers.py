@@ -81,7 +81,7 @@ def exact_dbm(value: object) -> float:
 
 
 def power_level(value: object) -> Level:
-    """`3 dBm`, `3 ± 1 dBm`, `3 dBm +1.5/-2 dB`, `25 W + 20 %`."""
+    """Read a power such as `3 dBm`, `3 ± 1 dBm`, `3 dBm +1.5/-2 dB` or `25 W + 20 %`."""
     number, unit, rise, rise_unit = _with_tolerance(POWER, POWER.text(value))
     dbm = as_dbm(number, unit)
     steps = f"{number:.10g} {unit}"

@@ -151,13 +151,13 @@ def checked_duty(fraction: float) -> float:
 
 
 def duty_period_s(value: object) -> float | None:
-    """Of a duty cycle that is written as two times."""
+    """The period of a duty cycle, if it is written as two times."""
     period = DUTY.text(value).partition("/")[2].strip()
     return TIME.read(period) if period and not re.fullmatch(NUMBER, period) else None
 
 
 def duty_fraction(value: object) -> float:
-    """`50 %`, `1/8` or `2.5 ms / 100 ms`."""
+    """Read a duty cycle such as `50 %`, `1/8` or `2.5 ms / 100 ms`."""
     on, slash, period = (part.strip() for part in DUTY.text(value).partition("/"))
     if not slash:
         return checked_duty(DUTY.read(value))

@@ -26,12 +26,12 @@ MASK = "***"
 
 
 def is_secret(name: str) -> bool:
-    """By whole words, so that `KEYBOARD` and `BYPASS` are none."""
+    """Whether a whole word of the name is a secret's. `KEYBOARD` and `BYPASS` are none."""
     return not _SECRET_WORDS.isdisjoint(words(name))
 
 
 def masked(text: str, keep: str = "") -> str:
-    """With `***` for the value of each secret, other than the name `keep`."""
+    """Put `***` for the value of each secret, other than the name `keep`."""
     if not _HAS_SECRET.search(text):
         return text
     pieces, done = [], 0

@@ -7,7 +7,7 @@ from typing import Any
 
 
 class Node:
-    """`value` is a dict of nodes, a list of nodes, or a scalar."""
+    """A value and its line. The value is a dict of nodes, a list of nodes, or a scalar."""
 
     __slots__ = ("file", "line", "value")
 
@@ -18,7 +18,7 @@ class Node:
         self.file = file
 
     def walk(self) -> Iterator[Node]:
-        """Itself and all within it."""
+        """This node, and every node within it."""
         yield self
         inner = self.value.values() if isinstance(self.value, dict) else self.value
         for node in inner if isinstance(self.value, (dict, list)) else ():

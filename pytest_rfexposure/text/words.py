@@ -22,7 +22,7 @@ _GLUED = re.compile(
 
 @lru_cache(maxsize=50_000)
 def words(name: str) -> tuple[str, ...]:
-    """In lower case. A word ends at `_`, `-`, a digit or a change of case."""
+    """A name's words in lower case. A word ends at `_`, `-`, a digit or a change of case."""
     spaced = _WHOLE.sub(
         lambda whole: f"_{whole[0].lower().replace('_', '')}_", _PORT_PIN.sub("_pin_", name[:200])
     )

@@ -27,7 +27,7 @@ _MARKETS_OF_REGION = {"eu": ("eu", "uk"), "us": ("us", "ca")}
 
 
 def _megahertz(name: str, number: str) -> float | None:
-    """From MHz or Hz, if it is a channel below 1 GHz."""
+    """A figure in MHz or Hz as MHz, if it is a channel below 1 GHz."""
     mhz = float(number) / (1e6 if float(number) > 1e6 else 1)
     is_a_round_count = number.isdecimal() and mhz == float(number) and mhz % 10 == 0
     is_plausible = 300 < mhz < 960 and not is_a_round_count
@@ -35,18 +35,22 @@ def _megahertz(name: str, number: str) -> float | None:
 
 
 class Bands:
+    """Finds the frequencies and the regions that each build names."""
+
     def __init__(self, firmware: Firmware) -> None:
         self._firmware = firmware
 
     def frequencies(self, build: Build) -> dict[float, Evidence]:
         """A build's own defines, or else all that its files state."""
-        own = {
+        defined = {
             mhz: define.evidence
             for name, define in build.defines.items()
             if (found := _STATED.fullmatch(f"{name}={''.join(define.value)}"))
             and (mhz := _megahertz(found[1], found[2]))
         }
-        return own or {mhz: line for mhz, line in reversed(self._stated) if build.has(line.file)}
+        return defined or {
+            mhz: line for mhz, line in reversed(self._stated) if build.has(line.file)
+        }
 
     @cached_property
     def _stated(self) -> list[tuple[float, Evidence]]:
@@ -62,7 +66,7 @@ class Bands:
                             yield mhz, Evidence(file.name, number, name)
 
     def markets(self, build: Build) -> dict[str, Evidence]:
-        """Those whose LoRaWAN region a macro of the build chooses."""
+        """The markets whose LoRaWAN region a macro of the build chooses."""
         chosen = [(name, define.value, define.evidence) for name, define in build.defines.items()]
         chosen += (
             (place.name, place.mention.value, Evidence(place.file, place.line, place.name))

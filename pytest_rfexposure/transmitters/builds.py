@@ -34,10 +34,12 @@ class Define(NamedTuple):
 
 @dataclass(eq=False)
 class Build:
+    """One firmware image that the repository makes."""
+
     #: None for a firmware with one build.
     name: str | None = None
     #: Its own files; and its own folders, with a closing slash.
-    own: tuple[str, ...] = ()
+    own_paths: tuple[str, ...] = ()
     #: Where its settings are resolved, as PlatformIO's are: its defines, and the chips they name.
     defines: Mapping[str, Define] = field(default_factory=dict)
     signs: Sequence[Sign] = ()
@@ -48,7 +50,7 @@ class Build:
     is_claimed: Callable[[str], bool] = lambda file: False
 
     def owns(self, file: str) -> bool:
-        return file.startswith(self.own)
+        return file.startswith(self.own_paths)
 
     def has(self, file: str) -> bool:
         """Whether the file may be part of it."""
@@ -63,13 +65,13 @@ class Family(NamedTuple):
 
 
 def is_a_spare_copy(file: str) -> bool:
-    """As `sdkconfig.old`, which no build reads."""
+    """Whether it is a copy such as `sdkconfig.old`, which no build reads."""
     return bool(re.search(r"[._-](?:old|bak|backup|orig)$", file))
 
 
 def claiming(family: Family) -> Family:
     """Tells each build which files are the others' own."""
-    owned = {one for build in family.builds for one in build.own}
+    owned = {path for build in family.builds for path in build.own_paths}
 
     @cache
     def is_claimed(file: str) -> bool:
@@ -82,33 +84,35 @@ def claiming(family: Family) -> Family:
 
 
 def family_of(files: Collection[str], signs: Sequence[Sign]) -> Family:
-    """Of a firmware that PlatformIO does not build."""
+    """Find the builds of a firmware that PlatformIO does not build."""
     selecting = {sign.evidence.file for sign in signs if sign.chip and sign.is_setting}
     for find in (_by_manifests, _by_zephyr_boards, _by_idf_configurations):
-        own, patterns = defaultdict[str, list[str]](list), dict[str, None]()
+        paths_of, patterns = defaultdict[str, list[str]](list), dict[str, None]()
         for pattern, name, paths in find(files, selecting):
-            own[name] += paths
+            paths_of[name] += paths
             patterns[pattern] = None
-        shipped = [name for name in own if _SIMULATED.isdisjoint(words(name))]
+        shipped = [name for name in paths_of if _SIMULATED.isdisjoint(words(name))]
         if len(shipped) > 1:
-            builds = [Build(name, tuple(own[name])) for name in sorted(own)]
+            builds = [Build(name, tuple(paths_of[name])) for name in sorted(paths_of)]
             matched = _matched(patterns, files)
             # A folder that is like theirs and chooses no chip with a radio is no build, nor shared.
             others = [
                 Build(name, (f"{posixpath.dirname(file)}/",))
                 for file, name in matched.items()
-                if name not in own and find is _by_manifests
+                if name not in paths_of and find is _by_manifests
             ]
             family = claiming(
                 Family(builds + others, {"files": sorted(patterns)}, set(matched.values()))
             )
-            return family._replace(builds=[one for one in builds if one.name in shipped])
+            return family._replace(builds=[build for build in builds if build.name in shipped])
     return Family([Build()])
 
 
 def _matched(patterns: Collection[str], files: Collection[str]) -> dict[str, str]:
     """Each file that a pattern finds, with what its `*` stands for."""
-    shapes = [re.compile("([^/]+)".join(map(re.escape, one.split("*")))) for one in patterns]
+    shapes = [
+        re.compile("([^/]+)".join(map(re.escape, pattern.split("*")))) for pattern in patterns
+    ]
     return {
         file: found[1] for shape in shapes for file in files if (found := shape.fullmatch(file))
     }
@@ -137,7 +141,9 @@ def _by_manifests(files: Collection[str], selecting: Collection[str]) -> _Found:
 
 
 def _by_zephyr_boards(files: Collection[str], selecting: Collection[str]) -> _Found:
-    """`boards/NAME.conf` of the uppermost application, less fragments such as `debug.conf`."""
+    """Find each `boards/NAME.conf` of the uppermost application, less fragments such as
+    `debug.conf`.
+    """
     applications = (file for file in files if posixpath.basename(file) == "prj.conf")
     if not (uppermost := min(applications, key=lambda file: (file.count("/"), file), default="")):
         return
@@ -149,7 +155,7 @@ def _by_zephyr_boards(files: Collection[str], selecting: Collection[str]) -> _Fo
 
 
 def _by_idf_configurations(files: Collection[str], selecting: Collection[str]) -> _Found:
-    """`sdkconfig.defaults.esp32c3`, or `configs/sdkconfig_tag.defaults`."""
+    """Find each file such as `sdkconfig.defaults.esp32c3` or `configs/sdkconfig_tag.defaults`."""
     for file in sorted(files):
         found = _IDF_CONFIGURATION.fullmatch(file)
         if (

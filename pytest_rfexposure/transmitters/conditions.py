@@ -37,7 +37,7 @@ def flags_in(conditions: Iterable[str]) -> Iterator[str]:
 
 
 def may_hold(conditions: Iterable[str], lookup: Lookup) -> bool:
-    """False only where one of them surely fails."""
+    """Whether the conditions may hold. They do not only where one of them surely fails."""
     tests = (test for condition in conditions for test in _tests(condition))
     return all(_value(tokens, lookup) in (None, wanted) for tokens, wanted in tests)
 

@@ -9,6 +9,8 @@ from ..watch.parse.mentions import Mention
 
 
 class Evidence(NamedTuple):
+    """A line of the firmware, with the conditions that it stands under."""
+
     #: From the firmware's folder.
     file: str
     line: int

@@ -33,6 +33,8 @@ _SDK_OF_VENDOR = {"espressif": "esp-idf", "silabs": "silabs"}
 
 
 class RadioFinder:
+    """Joins the chips, the starts and the setters of each build into radios."""
+
     def __init__(self, firmware: Firmware, builds: Sequence[Build], signs: Sequence[Sign]) -> None:
         self._firmware, self._builds, self._signs = firmware, builds, signs
 
@@ -45,13 +47,15 @@ class RadioFinder:
         implied = _implied(asked, fitted, radios)
         # Where builds name their chips, a setter with no chip is another build's.
         radios |= {
-            link: one for link, one in implied.items() if one.chips or not (radios and build.name)
+            link: radio
+            for link, radio in implied.items()
+            if radio.chips or not (radios and build.name)
         }
         if "wifi-2.4" in radios and (dual := _able(radios["wifi-2.4"].chips, "wifi-5")):
             radios["wifi-5"] = FoundRadio("wifi-5", radios["wifi-2.4"].starts, dual)
         for radio in radios.values():
             radio.asked = _with_overrides(
-                [one for one in asked if _is_for(one.request, radio, radios.values())]
+                [ask for ask in asked if _is_for(ask.request, radio, radios.values())]
             )
             radio.sdk = self._sdk_of(radio, starts)
         return list(radios.values())
@@ -65,11 +69,11 @@ class RadioFinder:
         ]
 
     def unseen_radios_of(self, build: Build, seen: Sequence[FoundRadio]) -> list[FoundRadio]:
-        """Those that only a setter of the project's own tells of. Their link may be empty."""
+        """The radios that only a setter of the project's own tells of. Their link may be empty."""
         radios: dict[str, FoundRadio] = {}
         for asked in self._asked_of(build):
             request = asked.request
-            if not request.is_known and not any(_is_for(request, one, seen) for one in seen):
+            if not request.is_known and not any(_is_for(request, radio, seen) for radio in seen):
                 link = request.links[0] if request.links else ""
                 radios.setdefault(link, FoundRadio(link, [], {})).asked.append(asked)
         return list(radios.values())
@@ -91,13 +95,14 @@ class RadioFinder:
 
     @cached_property
     def _own_signs(self) -> dict[Build, list[Sign]]:
-        claimed = [one for one in self._signs if self._builds[0].is_claimed(one.evidence.file)]
+        claimed = [sign for sign in self._signs if self._builds[0].is_claimed(sign.evidence.file)]
         return {
             build: [
                 *(
-                    one
-                    for one in claimed
-                    if build.owns(one.evidence.file) and self._firmware.is_live(one.evidence, build)
+                    sign
+                    for sign in claimed
+                    if build.owns(sign.evidence.file)
+                    and self._firmware.is_live(sign.evidence, build)
                 ),
                 *build.signs,
             ]
@@ -132,25 +137,27 @@ class RadioFinder:
     def _most_name_theirs(self) -> bool:
         """Whether most builds name a chip beside their processor."""
         naming = [
-            any(one.chip and one.chip.kind != "mcu" for one in signs)
+            any(sign.chip and sign.chip.kind != "mcu" for sign in signs)
             for signs in self._own_signs.values()
         ]
         return 2 * sum(naming) > len(naming)
 
     def _chips_of(self, build: Build) -> dict[Chip, Evidence | None]:
         """A build's own files come first: where they name a processor, no other counts."""
-        own = self._own_signs[build]
+        signs = self._own_signs[build]
         shared = [
             sign for sign in self._shared_signs if self._firmware.is_live(sign.evidence, build)
         ]
-        is_idf = any("sdkconfig" in file for file in build.own or self._firmware.inventory.files)
-        processors = _processors(own)[: 1 if build.defines or build.signs else None]
-        if not processors and not (is_idf and build.own):
+        is_idf = any(
+            "sdkconfig" in file for file in build.own_paths or self._firmware.inventory.files
+        )
+        processors = _processors(signs)[: 1 if build.defines or build.signs else None]
+        if not processors and not (is_idf and build.own_paths):
             processors = _processors(shared)
         found: dict[Chip, Evidence | None] = {}
         for chip, evidence, _ in (
             *processors,
-            *(one for one in (*own, *shared) if one.chip and one.chip.kind != "mcu"),
+            *(sign for sign in (*signs, *shared) if sign.chip and sign.chip.kind != "mcu"),
         ):
             if chip:
                 found.setdefault(chip, evidence)
@@ -161,22 +168,23 @@ class RadioFinder:
     def _started(
         self, starts: Sequence[Start], fitted: dict[Chip, Evidence | None], build: Build
     ) -> dict[str, FoundRadio]:
+        """A radio for each protocol that is started, with the chips that can send it."""
         radios = {}
-        for link, own in grouped(starts, lambda start: start.rule.link).items():
+        for link, its_starts in grouped(starts, lambda start: start.rule.link).items():
             able = _able(fitted, link)
             if not able:
-                assumed = [one.rule.chip for one in own if one.rule.chip]
+                assumed = [start.rule.chip for start in its_starts if start.rule.chip]
                 has_a_processor = any(chip.kind == "mcu" for chip in fitted)
                 is_beside = any(chip.kind != "mcu" for chip in assumed)
                 if (
                     (has_a_processor or build.name)
                     and not is_beside
-                    and self._is_shared(own, build, has_a_processor)
+                    and self._is_shared(its_starts, build, has_a_processor)
                 ):
                     continue
                 able = dict.fromkeys(assumed[:1])
             radios[link] = FoundRadio(
-                link, [one.evidence for one in own], able | _amplifiers(fitted, link)
+                link, [start.evidence for start in its_starts], able | _amplifiers(fitted, link)
             )
         if "lorawan" in radios:
             radios.pop("lora", None)
@@ -195,10 +203,10 @@ class RadioFinder:
         for chip, evidence in fitted.items():
             is_driven = chip.kind in ("transceiver", "modem") or (
                 chip.name == "STM32WL"
-                and any(one.chip is chip and not one.is_setting for one in self._signs)
+                and any(sign.chip is chip and not sign.is_setting for sign in self._signs)
             )
             for choices in _OWN_LINKS if is_driven else ():
-                link = next((one for one in choices if one in chip.sends), None)
+                link = next((choice for choice in choices if choice in chip.sends), None)
                 if link and _is_a_new_link(link, chip, started):
                     radio = radios.setdefault(link, FoundRadio(link, [], _amplifiers(fitted, link)))
                     radio.chips = {chip: evidence} | radio.chips
@@ -219,7 +227,8 @@ class RadioFinder:
         outputs = [output for chip in radio.chips for output in chip.outputs_for(radio.link)]
         known = (sdks()[name] for name in names if name and outputs)
         return next(
-            (sdk for sdk in known if all(sdk.default(one, radio.link) for one in outputs)), None
+            (sdk for sdk in known if all(sdk.default(output, radio.link) for output in outputs)),
+            None,
         )
 
 
@@ -238,13 +247,17 @@ def _processors(signs: Iterable[Sign]) -> list[Sign]:
 
 def _able(fitted: dict[Chip, Evidence | None], link: str) -> dict[Chip, Evidence | None]:
     return {
-        one: line for one, line in fitted.items() if one.kind != "amplifier" and link in one.sends
+        chip: line
+        for chip, line in fitted.items()
+        if chip.kind != "amplifier" and link in chip.sends
     }
 
 
 def _amplifiers(fitted: dict[Chip, Evidence | None], link: str) -> dict[Chip, Evidence | None]:
     return {
-        one: line for one, line in fitted.items() if one.kind == "amplifier" and link in one.sends
+        chip: line
+        for chip, line in fitted.items()
+        if chip.kind == "amplifier" and link in chip.sends
     }
 
 
@@ -253,11 +266,11 @@ def _implied(
 ) -> dict[str, FoundRadio]:
     """A vendor's setter shows its radio, though the call that starts it is in a library."""
     implied: dict[str, FoundRadio] = {}
-    for request in (one.request for one in asked if one.request.is_known):
+    for request in (ask.request for ask in asked if ask.request.is_known):
         if {*request.links} & {*radios, *implied} or (request.is_ceiling and radios):
             continue
         vendors = {chip: line for chip, line in fitted.items() if _is_its_vendors(request, chip)}
-        link = next((one for one in request.links if _able(vendors, one)), None)
+        link = next((candidate for candidate in request.links if _able(vendors, candidate)), None)
         if (
             not link
             and any(chip.kind == "mcu" for chip in fitted)
@@ -282,19 +295,21 @@ def _is_for(request: Request, radio: FoundRadio, radios: Iterable[FoundRadio]) -
     if request.links:
         return radio.link in request.links
 
-    def is_beside(one: FoundRadio) -> bool:
-        return one.link in ("lora", "lorawan", "fsk", "2.4-ghz")
+    def is_beside(other: FoundRadio) -> bool:
+        return other.link in ("lora", "lorawan", "fsk", "2.4-ghz")
 
     return is_beside(radio) or not any(map(is_beside, radios))
 
 
 def _with_overrides(asked: list[Asked]) -> list[Asked]:
     """A build's own setting replaces the one that all builds have."""
-    own = {one.request.place.reason.rule for one in asked if one.is_own and one.request.is_known}
+    overridden_rules = {
+        ask.request.place.reason.rule for ask in asked if ask.is_own and ask.request.is_known
+    }
     return [
-        one
-        for one in asked
-        if one.is_own
-        or one.request.place.mention.kind == "call"
-        or one.request.place.reason.rule not in own
+        ask
+        for ask in asked
+        if ask.is_own
+        or ask.request.place.mention.kind == "call"
+        or ask.request.place.reason.rule not in overridden_rules
     ]

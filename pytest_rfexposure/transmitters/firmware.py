@@ -24,6 +24,8 @@ from .starts import starts_in
 
 
 class Firmware:
+    """A scanned firmware: its places, its builds, and the radios of each."""
+
     def __init__(self, folder: Path, found: Inventory) -> None:
         self.folder = folder
         self.inventory = found
@@ -49,9 +51,9 @@ class Firmware:
 
         requests = Requests(self.inventory.places, self.inventory.judge.names)
         requests.found = [
-            one
-            for one in requests.found
-            if is_the_products(self.files.get(one.place.file), bool(one.place.function))
+            request
+            for request in requests.found
+            if is_the_products(self.files.get(request.place.file), bool(request.place.function))
         ]
         return requests
 
@@ -60,7 +62,7 @@ class Firmware:
         shown = [sign.evidence for sign in self.signs] + [start.evidence for start in self.starts]
         tested = [evidence.conditions for evidence in shown]
         tested += (request.place.conditions for request in self.requests.found)
-        names = {name for one in tested for name in conditions.flags_in(one)}
+        names = {name for around in tested for name in conditions.flags_in(around)}
         return Flags(self.inventory.contents, names, self._libraries)
 
     def own_files(self) -> Iterator[File]:
@@ -80,7 +82,7 @@ class Firmware:
     def shipped_radios(
         self, is_unshipped: Callable[[str], bool], unused_chips: Collection[str]
     ) -> dict[Build, list[FoundRadio]]:
-        """Less some files, builds and chips; with those that only a setter tells of.
+        """Each build's radios, less what does not ship, and with those only a setter tells of.
 
         `is_unshipped` is given a path, or a build's name.
         """
@@ -105,18 +107,22 @@ class Firmware:
             narrowed(build)
             for build in self.family.builds
             if not (build.name and is_unshipped(build.name))
-            and not (build.own and all(map(is_unshipped, build.own)))
+            and not (build.own_paths and all(map(is_unshipped, build.own_paths)))
         ]
         finder = RadioFinder(self, builds, list(filter(ships, self.signs)))
         seen = {build: finder.radios_of(build) for build in builds}
-        return {build: own + finder.unseen_radios_of(build, own) for build, own in seen.items()}
+        return {
+            build: radios + finder.unseen_radios_of(build, radios) for build, radios in seen.items()
+        }
 
     @cached_property
     def doubts(self) -> list[Doubt]:
         """One for each kind of thing that may transmit and is in no build's radios."""
         links = {radio.link for radios in self.radios.values() for radio in radios}
         links |= {"lora"} if "lorawan" in links else set()
-        fitted = {chip for radios in self.radios.values() for one in radios for chip in one.chips}
+        fitted = {
+            chip for radios in self.radios.values() for radio in radios for chip in radio.chips
+        }
         found = {doubt.evidence.text.lower()[:5]: doubt for doubt in reversed(self._doubts)}
         for rule, evidence in self.starts:
             if rule.link not in links:
@@ -127,7 +133,7 @@ class Firmware:
             if (
                 chip
                 and chip.kind != "mcu"
-                and not any(chip.sends & one.sends for one in fitted if one.kind == chip.kind)
+                and not any(chip.sends & other.sends for other in fitted if other.kind == chip.kind)
             ):
                 found.setdefault(
                     chip.name, Doubt(evidence, self._why_left_out(f"the {chip.name}", evidence))
@@ -146,8 +152,8 @@ class Firmware:
 
     def module_of(self, radio: FoundRadio) -> Evidence | None:
         """A line that shows the radio to be in a ready-made module."""
-        own = (sign for build in self.family.builds for sign in build.signs)
-        for chip, evidence, _ in (*self.signs, *own):
+        of_builds = (sign for build in self.family.builds for sign in build.signs)
+        for chip, evidence, _ in (*self.signs, *of_builds):
             if chip in radio.chips and (chip.kind == "modem" or names_a_module(evidence.text)):
                 return evidence
         return None
@@ -179,6 +185,6 @@ def evidence_of(radio: FoundRadio) -> Iterator[Evidence]:
     yield from radio.starts[:1]
     yield from filter(None, radio.chips.values())
     if radio.basis == "firmware":
-        yield from (level.origin for one in radio.readable for level in one.levels or ())
+        yield from (level.origin for asked in radio.readable for level in asked.levels or ())
     else:
-        yield from (one.request.evidence for one in radio.at_run_time[:3])
+        yield from (asked.request.evidence for asked in radio.at_run_time[:3])

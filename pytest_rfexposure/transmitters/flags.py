@@ -29,6 +29,8 @@ class Definition(NamedTuple):
 
 
 class Flags:
+    """The definitions of the flags that the `#if`s around transmitters test."""
+
     def __init__(self, index: Index, names: Iterable[str], libraries: Libraries) -> None:
         self.definitions: dict[str, list[Definition]] = defaultdict(list)
         #: The Kconfig symbols that the project declares itself.
@@ -57,7 +59,9 @@ class Flags:
         if name in build.defines:
             return is_on(build.defines[name].value)
         definitions = [
-            one for one in self.definitions.get(name, ()) if build.has(one.evidence.file)
+            definition
+            for definition in self.definitions.get(name, ())
+            if build.has(definition.evidence.file)
         ]
         if any(is_on(definition.value) for definition in definitions):
             is_sure = (
@@ -74,13 +78,17 @@ class Flags:
         if name in self._declared or not (is_a_processors or _GIVEN_BY_THE_SDK.match(name)):
             return False
         in_environments = (
-            one.evidence.file.endswith(".ini") for one in self.definitions.get(name, ())
+            definition.evidence.file.endswith(".ini")
+            for definition in self.definitions.get(name, ())
         )
         is_other_builds = bool(build.defines) and any(in_environments)
         return not is_other_builds or not other_words or name.startswith("ARDUINO")
 
     def turning_on(self, names: Iterable[str]) -> list[Evidence]:
         on = (
-            one for name in names for one in self.definitions.get(name, ()) if not is_off(one.value)
+            definition
+            for name in names
+            for definition in self.definitions.get(name, ())
+            if not is_off(definition.value)
         )
         return [definition.evidence for definition in on]

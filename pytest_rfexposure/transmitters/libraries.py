@@ -19,6 +19,8 @@ _INCLUDED = re.compile(r'(?m)^[ \t]*#[ \t]*include[ \t]*["<]([^">\n]+)')
 
 
 class Libraries:
+    """Tells the product's own files from those of the libraries that it carries."""
+
     def __init__(self, index: Index) -> None:
         self._index = index
         self._used: dict[str, bool] = {}
@@ -27,7 +29,10 @@ class Libraries:
         return bool(_LIBRARY.search(file.name))
 
     def is_built(self, file: File) -> bool:
-        """False for tests, web pages, a library's samples, and a library that nothing uses."""
+        """Whether the product is built from it.
+
+        Tests, web pages, samples and unused libraries are not.
+        """
         is_a_web_script = file.kind == "script" and not file.name.endswith(".syscfg")
         if file.is_test or is_a_web_script or _NO_FIRMWARE.search(file.name):
             return False
@@ -66,8 +71,10 @@ class Libraries:
 
     @cached_property
     def _own_includes(self) -> set[str]:
-        own = (file for file in self._index.files if file.kind == "c" and not self.is_in_one(file))
-        return {name for file in own if b" include " in file.words for name in _includes(file)}
+        products = (
+            file for file in self._index.files if file.kind == "c" and not self.is_in_one(file)
+        )
+        return {name for file in products if b" include " in file.words for name in _includes(file)}
 
 
 def _includes(file: File) -> set[str]:

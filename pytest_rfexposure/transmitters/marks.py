@@ -14,7 +14,7 @@ _PIECE = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 
 @cache
 def _patterns(with_boards: bool) -> dict[str, list[tuple[re.Pattern[str], Chip]]]:
-    """By their first two letters."""
+    """The patterns of the chips' names, by their first two letters."""
     found: dict[str, list[tuple[re.Pattern[str], Chip]]] = {}
     for chip in chips().values():
         names = (re.escape(folded(name)) for name in (chip.name, *chip.also))
@@ -36,7 +36,7 @@ def chips_in(name: str, is_board: bool = False) -> tuple[tuple[Chip, ...], tuple
             chip: match.end()
             for pattern, chip in sorted(
                 _patterns(is_board).get(letters[start : start + 2], ()),
-                key=lambda one: len(one[0].pattern),
+                key=lambda pair: len(pair[0].pattern),
             )
             if (match := pattern.match(letters, start))
             and (match.end() in starts or not letters[match.end() - 1 : match.end() + 1].isdigit())
@@ -51,7 +51,7 @@ def chips_in(name: str, is_board: bool = False) -> tuple[tuple[Chip, ...], tuple
 
 @cache
 def unknown_marks() -> tuple[str, ...]:
-    """Of transmitters that the catalogue has no figure for."""
+    """The marks of transmitters that the catalogue has no figure for."""
     return tuple(table("starts")["unknown"]["marks"])
 
 

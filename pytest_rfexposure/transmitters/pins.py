@@ -23,7 +23,10 @@ _WEST_PROJECT = re.compile(r"(?m)^( *)- \w[^\n]*(?:\n\1 [^\n]*|\n\s*(?=\n))*")
 
 
 def pins_of(sdk: Sdk, firmware: Firmware) -> Iterator[Place]:
-    """Raises `InputError` for a file that cannot be read."""
+    """A place for each line that pins the SDK.
+
+    Raises `InputError` for a file that cannot be read.
+    """
     reason = Reason("sdk-version", f"a declared power rests on the default of {sdk.name}")
     for file, line, version in dict.fromkeys(_pins(sdk, firmware)):
         text = masked(f"{sdk.name} is at {' '.join(version.split())}")
@@ -31,19 +34,22 @@ def pins_of(sdk: Sdk, firmware: Firmware) -> Iterator[Place]:
 
 
 def _pins(sdk: Sdk, firmware: Firmware) -> Iterator[tuple[str, int, str]]:
+    """The file, the line and the version of each pin."""
     for name, path in firmware.inventory.files.items():
         base_name = posixpath.basename(name)
         patterns = [
             pin["line"]
             for pin in sdk.pins
-            if any(fnmatchcase(base_name, one) for one in pin["files"].split())
+            if any(fnmatchcase(base_name, file_pattern) for file_pattern in pin["files"].split())
         ]
         is_west = bool(sdk.west) and fnmatchcase(base_name, "west*.y*ml")
         if not (patterns or is_west or base_name == ".gitmodules") or not path.is_file():
             continue
         text = without_comments(read_text(path, name, limits.FIRMWARE_MB), language_of(name))
         versions = [
-            (one.start(1), one[1]) for pattern in patterns for one in re.finditer(pattern, text)
+            (match.start(1), match[1])
+            for pattern in patterns
+            for match in re.finditer(pattern, text)
         ]
         versions += _in_west_manifest(sdk, text) if is_west else ()
         for module in re.finditer(r"path\s*=\s*(.*\S)", text) if base_name == ".gitmodules" else ():
@@ -58,8 +64,8 @@ def _in_west_manifest(sdk: Sdk, text: str) -> Iterator[tuple[int, str]]:
     """The SDK's own projects, and any that imports others, as that may bring it in."""
     for project in _WEST_PROJECT.finditer(text):
         fields = {
-            one[1]: one
-            for one in reversed([*re.finditer(r"(?m)^[ -]*([\w-]+): *(.*)", project[0])])
+            match[1]: match
+            for match in reversed([*re.finditer(r"(?m)^[ -]*([\w-]+): *(.*)", project[0])])
         }
         name = fields["name"][2].strip("\"' ") if "name" in fields else ""
         if "revision" in fields and (name in sdk.west or "import" in fields):

@@ -27,7 +27,7 @@ _NOT_SHIPPED = frozenset(["native", "test", "tests", "sim", "simulator", "covera
 
 
 def platformio_family(folder: Path, files: Collection[str]) -> Family | None:
-    """Of the uppermost project. None if there is none, or if it cannot be read."""
+    """The builds of the uppermost project. None if there is none, or if it cannot be read."""
     projects = [file for file in files if posixpath.basename(file) == "platformio.ini"]
     if not (ini := min(projects, key=lambda file: (file.count("/"), file), default="")):
         return None
@@ -44,6 +44,8 @@ def platformio_family(folder: Path, files: Collection[str]) -> Family | None:
 
 
 class _Environment:
+    """One `[env:NAME]` of a project."""
+
     def __init__(self, project: Project, ini: str, name: str) -> None:
         self._project, self._ini, self._name = project, ini, name
         self._top = posixpath.dirname(ini)
@@ -67,9 +69,11 @@ class _Environment:
         for name, _ in self._defines("build_unflags"):
             defines.pop(name, None)
         flags = " ".join(text for text, _ in self._lines("build_flags"))
-        included = (self._path(one) + "/" for one in re.findall(r"""-I\s*["']?([\w./-]+)""", flags))
+        included = (
+            self._path(folder) + "/" for folder in re.findall(r"""-I\s*["']?([\w./-]+)""", flags)
+        )
         homes = (evidence.file for _, evidence in self._lines("board"))
-        named = (self._path(f"{one}/{self._name}/") + "/" for one in ("variants", "boards"))
+        named = (self._path(f"{parent}/{self._name}/") + "/" for parent in ("variants", "boards"))
         folders = chain(included, named, (f"{posixpath.dirname(file)}/" for file in homes))
         board = self._path(f"boards/{self._text('board')}.json")
         section = "env:{variant}" if is_one_of_several else f"env:{self._name}"
@@ -111,7 +115,7 @@ class _Environment:
 
 @lru_cache(maxsize=5_000)
 def _defines_on(line: str, evidence: Evidence) -> list[tuple[str, Define]]:
-    """Most lines are in many environments."""
+    """The defines on a line of flags. They are kept, as most lines are in many environments."""
     defined = (mention for mention in flags_in(line, evidence.line) if mention.operator == "=")
     return [
         (mention.name, Define(mention.value, evidence._replace(text=mention.name)))

@@ -16,6 +16,8 @@ _ALWAYS_TAKEN = re.compile(r"(?:.*/)?(?:prj\.conf|app\.overlay|sdkconfig\.defaul
 
 
 class Asked(NamedTuple):
+    """A request, with the levels that it has in one build."""
+
     request: Request
     #: None where it is set at run time, or in steps that are not known.
     levels: list[Level] | None
@@ -38,6 +40,8 @@ class Asked(NamedTuple):
 
 @dataclass(eq=False)
 class FoundRadio:
+    """One protocol that a build sends, with its chips and what sets its power."""
+
     #: A protocol; or lora, fsk, 2.4-ghz or gsm.
     link: str
     #: The lines that start it.
@@ -54,24 +58,24 @@ class FoundRadio:
 
     @property
     def requests(self) -> list[Asked]:
-        return [one for one in self.asked if not one.request.is_ceiling]
+        return [asked for asked in self.asked if not asked.request.is_ceiling]
 
     @property
     def at_run_time(self) -> list[Asked]:
         """The requests whose level cannot be read."""
-        return [one for one in self.requests if not one.is_plain]
+        return [asked for asked in self.requests if not asked.is_plain]
 
     @property
     def readable(self) -> list[Asked]:
         """What bounds its level, if all of that can be read: its requests, or the SDK's ceiling."""
         if self.requests and not self.at_run_time:
             return self.requests
-        ceilings = [one for one in self.asked if one.request.is_ceiling and one.is_plain]
-        return ceilings if any(one.is_sure for one in ceilings) else []
+        ceilings = [asked for asked in self.asked if asked.request.is_ceiling and asked.is_plain]
+        return ceilings if any(asked.is_sure for asked in ceilings) else []
 
     @property
     def may_keep_the_default(self) -> bool:
-        return not any(one.is_sure for one in self.readable or self.requests)
+        return not any(asked.is_sure for asked in self.readable or self.requests)
 
     @property
     def highest_dbm(self) -> float | None:
@@ -98,7 +102,7 @@ class FoundRadio:
     def dbm(self) -> float | None:
         if self.basis != "firmware":
             return self.default_dbm if self.basis == "sdk-default" else self.highest_dbm
-        levels = [level.dbm for one in self.readable for level in one.levels or ()]
+        levels = [level.dbm for asked in self.readable for level in asked.levels or ()]
         otherwise = self.default_dbm if self.sdk else self.highest_dbm
         if self.may_keep_the_default and otherwise is not None:
             levels.append(otherwise)

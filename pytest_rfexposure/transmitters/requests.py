@@ -54,6 +54,8 @@ _DEEPEST = 8
 
 
 class Request(NamedTuple):
+    """A place that asks a radio for a level."""
+
     place: Place
     #: Empty if nothing says which radio it is for.
     links: tuple[str, ...]
@@ -101,7 +103,10 @@ def _link_of_constant(parts: Sequence[Tokens]) -> tuple[str, ...]:
     """Whatever is given an SDK's constant for a level sets that radio, by some way or other."""
     tokens = (token for part in parts for token in part)
     starts = (
-        _BY_CONSTANT[one] for token in tokens for one in _BY_CONSTANT if token.startswith(one)
+        _BY_CONSTANT[prefix]
+        for token in tokens
+        for prefix in _BY_CONSTANT
+        if token.startswith(prefix)
     )
     return next(starts, ())
 
@@ -116,6 +121,8 @@ def level_of_constant(name: str) -> float | None:
 
 
 class Requests:
+    """Finds the requests among a firmware's places, and works out their levels."""
+
     def __init__(self, places: Sequence[Place], names: Names) -> None:
         self._names = names
         self._definitions: dict[str, list[Place]] = defaultdict(list)
@@ -126,10 +133,20 @@ class Requests:
             ):
                 self._definitions[place.name].append(place)
         self.found = [request for place in places if (request := self._request(place))]
-        used = {name for one in self.found if not one.is_loose for name in self._feeding(one.place)}
-        self.found = [one for one in self.found if not (one.is_loose and one.place.name in used)]
+        used = {
+            name
+            for request in self.found
+            if not request.is_loose
+            for name in self._feeding(request.place)
+        }
+        self.found = [
+            request
+            for request in self.found
+            if not (request.is_loose and request.place.name in used)
+        ]
 
     def _request(self, place: Place) -> Request | None:
+        """The request that a place makes, if it makes one."""
         mention, reason, setter = place.mention, place.reason, place.reason.setter
         if mention.operator == "has the range" or mention.kind in ("step", "return"):
             return None
@@ -156,7 +173,7 @@ class Requests:
     def _feeding(self, place: Place, depth: int = _DEEPEST) -> Iterator[str]:
         """The constants in its value, and those in theirs."""
         for name in (
-            one for part in place.mention.parts for one in part if one.isupper() and depth
+            token for part in place.mention.parts for token in part if token.isupper() and depth
         ):
             yield name
             for definition in self._definitions.get(name, ())[:3]:
@@ -192,12 +209,20 @@ class Requests:
         )
 
     def _levels(self, value: Tokens, at: Level, build: Build, depth: int) -> list[Level] | None:
-        """`at` is where the value stands, and what its counts are worth."""
-        tokens = [one for one in _CAST.sub("", " ".join(value) + " ").split() if one not in "()<>"]
+        """The levels that a value may have.
+
+        `at` is where it stands, and what its counts are worth.
+        """
+        tokens = [
+            token for token in _CAST.sub("", " ".join(value) + " ").split() if token not in "()<>"
+        ]
         constant = "".join(tokens).rpartition("::")[2]
         if is_name(constant) and (dbm := level_of_constant(constant)) is not None:
             return [at._replace(dbm=dbm, constant=constant)]
-        factors = [_NUMBER.fullmatch(one) or one for one in "".join(tokens).split("*")]
+        factors = [
+            _NUMBER.fullmatch(factor_text) or factor_text
+            for factor_text in "".join(tokens).split("*")
+        ]
         names = [factor for factor in factors if isinstance(factor, str)]
         if not at.unit.endswith("dBm") or len(names) > 1 or not depth:
             return None
@@ -210,16 +235,26 @@ class Requests:
         return self._of_name(names[0], at._replace(unit=unit), build, depth - 1)
 
     def _of_name(self, name: str, user: Level, build: Build, depth: int) -> list[Level] | None:
+        """The levels of a constant in a build. None for a variable, or if one cannot be read."""
         if define := build.defines.get(name):
             at = user._replace(origin=define.evidence, key=name, place=None)
             return self._levels(define.value, at, build, depth)
         function = user.place.mention.function if user.place else None
         if function and any(parameter.name == name for parameter in function.parameters):
             return None
-        known = [one for one in self._definitions.get(name, ()) if build.has(one.file)]
-        local = [one for one in known if function and one.mention.function is function]
+        known = [
+            definition
+            for definition in self._definitions.get(name, ())
+            if build.has(definition.file)
+        ]
+        local = [
+            definition
+            for definition in known
+            if function and definition.mention.function is function
+        ]
         if not local and any(
-            one.mention.kind == "assign" and not _is_constant(one) for one in known
+            definition.mention.kind == "assign" and not _is_constant(definition)
+            for definition in known
         ):
             return None
         levels: list[Level] = []
@@ -240,16 +275,20 @@ def _is_constant(place: Place) -> bool:
 
 
 def _overriding(definitions: list[Place]) -> list[Place]:
-    """Less the defaults of Kconfig, where a project's main configuration sets the symbol."""
+    """The definitions, less Kconfig's defaults where a project's main configuration sets the
+    symbol.
+    """
     main = [
-        one
-        for one in definitions
-        if re.search(r"(?:^|/)(?:sdkconfig(?:\.defaults)?|prj\.conf)$", one.file)
+        place
+        for place in definitions
+        if re.search(r"(?:^|/)(?:sdkconfig(?:\.defaults)?|prj\.conf)$", place.file)
     ]
     is_default = (
-        one.mention.operator == "defaults to" or ONLY_IF_UNSET in one.conditions
-        for one in definitions
+        place.mention.operator == "defaults to" or ONLY_IF_UNSET in place.conditions
+        for place in definitions
     )
     return [
-        one for one, default in zip(definitions, is_default, strict=True) if not (main and default)
+        place
+        for place, default in zip(definitions, is_default, strict=True)
+        if not (main and default)
     ]

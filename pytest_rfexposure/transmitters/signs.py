@@ -63,7 +63,7 @@ class Sign(NamedTuple):
 
 
 def chips_of_define(name: str, value: Tokens) -> list[Chip]:
-    """Those that a define, a variable of the build or a Kconfig symbol says are fitted."""
+    """The chips that a define, a variable of the build or a Kconfig symbol says are fitted."""
     return [] if is_off(value) else _chips_of_define(name, "".join(value).strip("\"'"))
 
 
@@ -94,6 +94,8 @@ def chip_of_platform(platform: str) -> Chip | None:
 
 
 class Signs:
+    """Finds every line that names a chip, and those that name a transmitter that is not known."""
+
     def __init__(self, index: Index, libraries: Libraries) -> None:
         self.found: list[Sign] = []
         self.doubts: list[Doubt] = []
@@ -116,6 +118,7 @@ class Signs:
             yield from _of_settings(file)
 
     def _of_code(self, file: File, is_library: bool) -> Iterator[Sign]:
+        """The chips that a file of code defines a switch for, or makes a driver for."""
         for name in file.noted:
             found, others = chips_in(name)
             mark = None if found else unknown_mark_in(name)
@@ -132,7 +135,9 @@ class Signs:
                 if mention.kind == "define":
                     value = [] if mention.is_enumerator else mention.value
                     counting = kinds if is_library else (*kinds, "transceiver")
-                    fitted = (one for one in chips_of_define(name, value) if one.kind in counting)
+                    fitted = (
+                        chip for chip in chips_of_define(name, value) if chip.kind in counting
+                    )
                     yield from (Sign(chip, evidence, False) for chip in fitted)
                 elif mark and not is_library:
                     self.doubts.append(Doubt(evidence, "the catalogue has no figure for it"))
@@ -140,15 +145,15 @@ class Signs:
                     yield from (Sign(chip, evidence, False) for chip in found)
 
     def _resolve_own_boards(self) -> None:
-        """`board = tag` means the chip in the project's own `boards/tag.json`."""
-        own = {
+        """Take `board = tag` for the chip in the project's own `boards/tag.json`."""
+        chip_of_board = {
             posixpath.basename(sign.evidence.file).removesuffix(".json"): sign.chip
             for sign in self.found
             if re.search(r"(?:^|/)boards/[^/]+\.json$", sign.evidence.file) and sign.chip
         }
         self.found = [
-            sign._replace(chip=own[sign.evidence.text])
-            if sign.evidence.text in own and (not sign.chip or sign.chip.kind == "mcu")
+            sign._replace(chip=chip_of_board[sign.evidence.text])
+            if sign.evidence.text in chip_of_board and (not sign.chip or sign.chip.kind == "mcu")
             else sign
             for sign in self.found
         ]
@@ -213,7 +218,10 @@ def _of_setting(file: File, mention: Mention) -> Iterator[Sign]:
 
 
 def _named(name: str, evidence: Evidence) -> list[Sign]:
-    """In `esp32:esp32:esp32s3`, and in `nrf52840dk/nrf52811`, the later part says more."""
+    """The chips in a board's name.
+
+    Of two processors, as in `nrf52840dk/nrf52811`, the later counts.
+    """
     found = chips_in(name, True)[0]
     processors = [chip for chip in found if chip.kind == "mcu"]
     chosen = [chip for chip in processors if not chip.parts][-1:] or processors[-1:]

@@ -60,7 +60,7 @@ def stems() -> set[str]:
 
 
 def receivers() -> set[str]:
-    """Of the calls whose own names are as common as `begin`."""
+    """The objects of the calls whose own names are as common as `begin`."""
     return {rule.receiver for rule in start_rules() if rule.receiver}
 
 
@@ -81,8 +81,9 @@ def starts_in(index: Index, libraries: Libraries) -> Iterator[Start]:
 
 
 def _calls(file: File) -> Iterator[Start]:
+    """The calls in a file that start a protocol."""
     noted = set(file.noted)
-    for rule in (one for one in start_rules() if one.kind == "calls"):
+    for rule in (rule for rule in start_rules() if rule.kind == "calls"):
         names = (
             [name for name in file.noted if fnmatchcase(name, rule.pattern)]
             if "*" in rule.pattern
@@ -97,7 +98,7 @@ def _calls(file: File) -> Iterator[Start]:
                 Start(rule, Evidence.of(file.name, mention, f"{rule.receiver}::new()"))
                 for mention in made
             )
-        for name in (one for one in names if any(file.uses(one, r"\s*\("))):
+        for name in (name for name in names if any(file.uses(name, r"\s*\("))):
             for mention in file.parsed.mentioning(name):
                 is_its = not rule.receiver or mention.path[-1:] == (rule.receiver,)
                 is_run = mention.function or file.kind == "python"

@@ -59,7 +59,9 @@ def _chips(firmware: Firmware) -> Iterator[Place]:
             continue
         kind = chip.kind.replace("mcu", "chip").replace("transceiver", "chip") if chip else "board"
         name = f"the {kind} {chip.name if chip else evidence.text}"
-        sections = tuple(one for one in evidence.conditions if one.startswith("["))
+        sections = tuple(
+            condition for condition in evidence.conditions if condition.startswith("[")
+        )
         is_chosen = is_setting or sign.is_a_macro
         reason = Reason("chip", f"it gives the firmware {name}, on which its power depends")
         place = place_at(

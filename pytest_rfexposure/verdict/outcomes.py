@@ -39,6 +39,8 @@ def others_in(notes: Iterable[str]) -> list[str]:
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class Outcome:
+    """What every kind of test finds."""
+
     id: str
     file: str
     device: str
@@ -71,7 +73,7 @@ class Outcome:
 
     @property
     def severity(self) -> Severity:
-        """Greater is worse."""
+        """A key to sort by, which is greater for a worse outcome."""
         return severity_of(self.passed)
 
 
@@ -89,7 +91,7 @@ class ApprovalOutcome(Outcome):
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class BaselineOutcome(ApprovalOutcome):
-    """Of the declared values."""
+    """The declared values, compared with the lock file."""
 
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)
@@ -135,6 +137,8 @@ class SumOutcome(Comparison):
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class ChannelOutcome(Comparison):
+    """A comparison for one channel, with the power that it sends."""
+
     mode: str | None
     channel: str
     frequency_mhz: float
@@ -202,5 +206,8 @@ class ExposureOutcome(CeilingOutcome):
 
 
 def per_variant(outcomes: Iterable[Outcome]) -> dict[tuple[str, str | None], list[Outcome]]:
-    """By file and variant. A family's baseline and watch, and a lone device's all, have None."""
+    """Group outcomes by file and variant.
+
+    That is None for a lone device, a baseline and a watch.
+    """
     return grouped(outcomes, lambda outcome: (outcome.file, outcome.variant))

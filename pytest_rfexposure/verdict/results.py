@@ -84,7 +84,7 @@ class Result(NamedTuple):
 
     @property
     def severity(self) -> Severity:
-        """Greater is worse."""
+        """A key to sort by, which is greater for a worse result."""
         return severity_of(self.passed, self.headroom_db, self.margin_db, self.unrounded)
 
     @property
@@ -99,6 +99,8 @@ class Result(NamedTuple):
 
 def result_of(outcome: Outcome) -> Result:
     fields: dict[str, Any] = {name: getattr(outcome, name, None) for name in Result._fields}
-    fields = {name: list(one) if type(one) is tuple else one for name, one in fields.items()}
+    fields = {
+        name: list(value) if type(value) is tuple else value for name, value in fields.items()
+    }
     fields["source"] = outcome.source._asdict()
     return Result(**fields)

@@ -21,12 +21,12 @@ class SpareCopies:
     """Knows the copies of a declaration that git ignores, as in an install folder or a worktree."""
 
     def __init__(self, starts: Iterable[Path]) -> None:
-        """`starts` are where the search starts. What is named there is never passed over."""
+        """Keep where the search starts. What is named there is never passed over."""
         self._starts = list(starts)
         self._listings: dict[Path, Listing | None] = {}
 
     def listing(self, top: Path) -> Listing | None:
-        """Of a work tree's TOML and lock files. None if git cannot be asked."""
+        """What git lists of a work tree's TOML and lock files. None if git cannot be asked."""
         if top not in self._listings:
             try:
                 self._listings[top] = listing_of(top, "*.toml", "*.lock")
@@ -37,7 +37,7 @@ class SpareCopies:
     def __contains__(self, path: Path) -> bool:
         if path in self._starts or path.parent in self._starts or not (top := top_of(path)):
             return False
-        if is_added_worktree(top) and not any(one.is_relative_to(top) for one in self._starts):
+        if is_added_worktree(top) and not any(start.is_relative_to(top) for start in self._starts):
             return top_of(top.parent) is not None
         listing = self.listing(top)
         if not listing or path.as_posix() in listing.listed:
@@ -48,7 +48,10 @@ class SpareCopies:
 def search(
     folders: Sequence[Path], root: Path, patterns: Sequence[str], barred: Sequence[str]
 ) -> Found:
-    """`barred` is pytest's `norecursedirs`."""
+    """Find the declarations and lock files in some folders.
+
+    `barred` is pytest's `norecursedirs`.
+    """
     found, copies = {}, SpareCopies(folders)
     unreadable, submodules = list[Path](), list[Path]()
     for path, is_barred in _files(folders, barred, unreadable):
@@ -65,9 +68,13 @@ def search(
 
     # An empty submodule under a declaration's folder is its watch's affair.
     owned = {path.parent for path in found}
-    empty = [one for one in submodules if _is_empty(one) and owned.isdisjoint(one.parents)]
-    hiding = [one for one in unreadable if _may_hold_a_declaration(one, patterns, copies)]
-    absent = [path for one in folders for path in _absent_declarations(one, patterns, copies)]
+    empty = [
+        submodule
+        for submodule in submodules
+        if _is_empty(submodule) and owned.isdisjoint(submodule.parents)
+    ]
+    hiding = [folder for folder in unreadable if _may_hold_a_declaration(folder, patterns, copies)]
+    absent = [path for folder in folders for path in _absent_declarations(folder, patterns, copies)]
     problems = (
         [f"{names(hiding)} cannot be read, and may hold a declaration. Mend that."]
         if hiding

@@ -38,8 +38,11 @@ class Ran:
 
     @classmethod
     def whole(cls, declarations: Iterable[Declaration]) -> Ran:
-        outcomes = [one for declaration in declarations for one in declaration.outcomes]
-        return cls({one.id for one in outcomes}, {one.id for one in outcomes if not one.passed})
+        outcomes = [outcome for declaration in declarations for outcome in declaration.outcomes]
+        return cls(
+            {outcome.id for outcome in outcomes},
+            {outcome.id for outcome in outcomes if not outcome.passed},
+        )
 
 
 class FoundFile(NamedTuple):
@@ -64,6 +67,8 @@ class Found(NamedTuple):
 
 @dataclass
 class Verdict:
+    """How a run ends: its outcomes, its other reasons to fail, and what it approves."""
+
     declarations: list[Declaration]
     #: Of the tests that ran, in the declarations' order; then bench readings.
     outcomes: list[Outcome]
@@ -80,20 +85,20 @@ class Verdict:
 
     @cached_property
     def errors(self) -> list[Fault]:
-        return [fault for one in self.declarations for fault in one.faults]
+        return [fault for declaration in self.declarations for fault in declaration.faults]
 
     @cached_property
     def failures(self) -> list[Outcome]:
-        return [one for one in self.outcomes if not one.passed]
+        return [outcome for outcome in self.outcomes if not outcome.passed]
 
     @property
     def failed(self) -> bool:
-        counting = any(one.id not in self.waived for one in self.failures)
+        counting = any(outcome.id not in self.waived for outcome in self.failures)
         return counting or bool(self.errors or self.problems)
 
     @property
     def tests(self) -> int:
-        return sum(len(one.outcomes) for one in self.declarations)
+        return sum(len(declaration.outcomes) for declaration in self.declarations)
 
     @property
     def partial(self) -> bool:
@@ -107,17 +112,20 @@ class Verdict:
         """Each variant as if it were all that ran, with its family's baseline and watch."""
         ran, planned = (
             per_variant(self.outcomes),
-            per_variant(one for declaration in self.declarations for one in declaration.outcomes),
+            per_variant(
+                outcome for declaration in self.declarations for outcome in declaration.outcomes
+            ),
         )
         for declaration in self.declarations:
-            for device in (one for one in declaration.devices if one.variant):
+            for device in (sheet for sheet in declaration.devices if sheet.variant):
                 keys = (declaration.file, device.variant), (declaration.file, None)
                 tests, outcomes = (
-                    [one for key in keys for one in of.get(key, ())] for of in (planned, ran)
+                    [outcome for key in keys for outcome in of.get(key, ())]
+                    for of in (planned, ran)
                 )
-                own = replace(declaration, devices=[device], outcomes=tests)
-                count = Counter(one.file for one in outcomes if one.method != "bench")
-                narrowed = replace(self, declarations=[own], outcomes=outcomes, ran=count)
+                of_variant = replace(declaration, devices=[device], outcomes=tests)
+                count = Counter(outcome.file for outcome in outcomes if outcome.method != "bench")
+                narrowed = replace(self, declarations=[of_variant], outcomes=outcomes, ran=count)
                 yield str(device.variant), narrowed
 
 
@@ -129,13 +137,22 @@ def decide(
     terms: Terms = PYTEST_TERMS,
 ) -> Verdict:
     """Judge a run by the tests that ran, and by what the gate or an approval asks beyond them."""
-    outcomes = [one for its in declared for one in its.outcomes if one.id in ran.ids]
-    count = Counter(one.file for one in outcomes)
-    outcomes += sorted(ran.readings, key=lambda one: one.id)
-    unreported = {one.id for one in outcomes if not one.passed and one.id not in ran.failed}
+    outcomes = [
+        outcome
+        for declaration in declared
+        for outcome in declaration.outcomes
+        if outcome.id in ran.ids
+    ]
+    count = Counter(outcome.file for outcome in outcomes)
+    outcomes += sorted(ran.readings, key=lambda outcome: outcome.id)
+    unreported = {
+        outcome.id for outcome in outcomes if not outcome.passed and outcome.id not in ran.failed
+    }
     waived = unreported - ran.retried
     verdict = Verdict(list(declared), outcomes, count, ran.interrupted, waived, terms)
-    warnings = (text for one in declared if count[one.file] for text in one.warnings)
+    warnings = (
+        text for declaration in declared if count[declaration.file] for text in declaration.warnings
+    )
     verdict.warnings += dict.fromkeys(warnings)
     for test in sorted(unreported & ran.retried):
         verdict.problems.append(
@@ -153,7 +170,9 @@ def decide(
 
 def obstacles(outcomes: Iterable[Outcome]) -> int:
     """How many failures stand in the way of an approval."""
-    return sum(not one.passed and not isinstance(one, ApprovalOutcome) for one in outcomes)
+    return sum(
+        not outcome.passed and not isinstance(outcome, ApprovalOutcome) for outcome in outcomes
+    )
 
 
 def _unchecked(verdict: Verdict, excused: dict[str, Excuse]) -> Iterator[str]:
@@ -163,39 +182,41 @@ def _unchecked(verdict: Verdict, excused: dict[str, Excuse]) -> Iterator[str]:
     elif not verdict.ran and not verdict.errors:
         yield "no declaration was checked, as no RF test ran."
     for how in ("deselected", "skipped", "xfailed"):
-        if ids := sorted(test for test, its in excused.items() if its == how):
+        if ids := sorted(test for test, excuse in excused.items() if excuse == how):
             yield f"{counted(len(ids), 'RF test')} {how}: {listed(ids, 3)}. The gate needs all."
     with_excuse = {test.partition("::")[0] for test in excused}
-    for one in verdict.declarations:
-        if one.faults or not one.is_collected:
+    for declaration in verdict.declarations:
+        if declaration.faults or not declaration.is_collected:
             continue
-        if not verdict.is_whole(one) and one.file not in with_excuse:
+        if not verdict.is_whole(declaration) and declaration.file not in with_excuse:
             yield (
-                f"only {verdict.ran[one.file]:,} of the {len(one.outcomes):,} tests of {one.file} "
-                "ran; the rest were deselected or never reached. Run them all."
+                f"only {verdict.ran[declaration.file]:,} of the {len(declaration.outcomes):,} "
+                f"tests of {declaration.file} ran; "
+                "the rest were deselected or never reached. Run them all."
             )
-        if not one.has_baseline:
-            yield f"{one.file} has no baseline. Approve it with `rfexposure approve`."
+        if not declaration.has_baseline:
+            yield f"{declaration.file} has no baseline. Approve it with `rfexposure approve`."
     if verdict.errors:
         yield f"a declaration could not be read, so its device was not checked. {_mend(verdict)}"
 
 
 def _overlooked(verdict: Verdict, found: Found) -> Iterator[str]:
-    collected = [one for one in verdict.declarations if one.is_collected]
-    seen = {_real(one.path) for one in collected}
-    owned = {_real(one.lock_path) for one in collected}
-    owned |= {_real(one.lock_path) for one in found.files if one.lock_path}
+    """Each declaration on disk that was not collected, and each lock file that has none."""
+    collected = [declaration for declaration in verdict.declarations if declaration.is_collected]
+    seen = {_real(declaration.path) for declaration in collected}
+    owned = {_real(declaration.lock_path) for declaration in collected}
+    owned |= {_real(file.lock_path) for file in found.files if file.lock_path}
     barred = []
-    for one in found.files:
-        if _real(one.path) in (seen if one.lock_path else owned):
+    for file in found.files:
+        if _real(file.path) in (seen if file.lock_path else owned):
             continue
-        if one.is_barred:
-            barred += [one.name] if one.lock_path else []
-        elif one.lock_path:
-            yield f"{one.name} was not collected: {found.hidden_by} hid it. Include it."
+        if file.is_barred:
+            barred += [file.name] if file.lock_path else []
+        elif file.lock_path:
+            yield f"{file.name} was not collected: {found.hidden_by} hid it. Include it."
         else:
             yield (
-                f"{one.name} has lost its declaration. Restore that; or, if the device is "
+                f"{file.name} has lost its declaration. Restore that; or, if the device is "
                 "retired, delete the lock file."
             )
     if barred:
@@ -206,7 +227,7 @@ def _overlooked(verdict: Verdict, found: Found) -> Iterator[str]:
 
 
 def _real(path: Path) -> Path:
-    """A link to a folder shows the same files. A link to a file has a lock file of its own."""
+    """The path with its folder's links resolved. A linked file has a lock file of its own."""
     return Path(os.path.realpath(path.parent), path.name)
 
 
@@ -227,24 +248,35 @@ def _why_nothing_is_approved(verdict: Verdict) -> str:
 
 def _approve(verdict: Verdict) -> Iterator[str]:
     """Lists in the verdict what may be approved, and yields why the rest may not."""
-    sound = [one for one in verdict.declarations if one.is_collected and not one.faults]
-    chosen = [one for one in sound if verdict.ran[one.file]]
+    sound = [
+        declaration
+        for declaration in verdict.declarations
+        if declaration.is_collected and not declaration.faults
+    ]
+    chosen = [declaration for declaration in sound if verdict.ran[declaration.file]]
     if verdict.interrupted or not chosen:
         yield f"nothing was recorded, as {_why_nothing_is_approved(verdict)}"
         return
-    if idle := [one.file for one in sound if not verdict.ran[one.file]]:
+    if idle := [declaration.file for declaration in sound if not verdict.ran[declaration.file]]:
         verdict.warnings.append(f"Not approved, as none of its tests ran: {listed(idle)}.")
-    sharing = Counter(one.lock_path for one in sound)
-    for one in chosen:
-        readings = (r for r in verdict.failures if r.file == one.file and r.method == "bench")
-        if failing := obstacles((*one.outcomes, *readings)):
+    sharing = Counter(declaration.lock_path for declaration in sound)
+    for declaration in chosen:
+        readings = (
+            failure
+            for failure in verdict.failures
+            if failure.file == declaration.file and failure.method == "bench"
+        )
+        if failing := obstacles((*declaration.outcomes, *readings)):
             yield (
-                f"refused {one.file}, which fails {counted(failing, 'check')} that an approval "
-                "cannot clear. Nothing was recorded. Mend that first."
+                f"refused {declaration.file}, which fails {counted(failing, 'check')} that an "
+                "approval cannot clear. Nothing was recorded. Mend that first."
             )
-        elif one.refusal:
-            yield f"refused {one.file}, as {one.refusal}. Nothing was recorded."
-        elif sharing[one.lock_path] > 1:
-            yield f"{one.file} would share {one.lock_name} with another declaration. Rename one."
+        elif declaration.refusal:
+            yield f"refused {declaration.file}, as {declaration.refusal}. Nothing was recorded."
+        elif sharing[declaration.lock_path] > 1:
+            yield (
+                f"{declaration.file} would share {declaration.lock_name} with another "
+                "declaration. Rename one."
+            )
         else:
-            verdict.approved.append(one)
+            verdict.approved.append(declaration)

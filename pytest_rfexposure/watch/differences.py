@@ -45,7 +45,7 @@ def _file_of(place: Place) -> str:
 
 
 def lock_entries(places: Sequence[Place]) -> dict[str, list[str]]:
-    """By file; and by function too, where two functions of a file set one thing differently."""
+    """The places' texts by file; and by function, where two of a file set one thing differently."""
     in_functions = [place for place in places if place.function]
     texts, functions = defaultdict(set), defaultdict(set)
     for place in in_functions:
@@ -66,7 +66,10 @@ def compare(
     existing: Collection[str],
     template_matters: bool = True,
 ) -> list[Difference]:
-    """`existing` are the files there are now. `a.h.example` is not built, if `template_matters`."""
+    """How the places differ from the lock file's entries.
+
+    `existing` are the files there are now. `a.h.example` is not built, if `template_matters`.
+    """
     now, before = defaultdict[str, list[Place]](list), defaultdict[str, list[Approved]](list)
     for place in places:
         now[_file_of(place)].append(place)
@@ -81,7 +84,7 @@ def compare(
     gone = defaultdict(list)
     for file, approved in before.items():
         if file not in existing and file != ANYWHERE:
-            gone[identity(file, (one.text for one in approved))].append(file)
+            gone[identity(file, (entry.text for entry in approved))].append(file)
     for file in [file for file in now if file not in before]:
         if renamed := gone[identity(file, (place.locked for place in now[file]))]:
             before[file] = before.pop(renamed.pop())
@@ -103,9 +106,9 @@ def _less_harmless_facts(
     """A transmitter that is gone raises nothing. Nor does a new board with an approved chip."""
     facts = [
         (file, fact)
-        for file, own in approved.items()
-        for one in own
-        if (fact := _FACT.fullmatch(one.text))
+        for file, entries in approved.items()
+        for entry in entries
+        if (fact := _FACT.fullmatch(entry.text))
     ]
     known = {fact[1] for _, fact in facts}
     boards = {(file, fact[2]) for file, fact in facts if file != ANYWHERE}
@@ -131,7 +134,8 @@ def _name_for_build(file: str) -> str:
 def _of_file(
     file: str, approved: Sequence[Approved], places: Sequence[Place]
 ) -> Iterator[Difference]:
-    unmatched, new = Counter(one.text for one in approved), []
+    """The places of one file that are new, gone or changed. Like ones are paired up."""
+    unmatched, new = Counter(entry.text for entry in approved), []
     for place in places:
         if unmatched[place.locked]:
             unmatched[place.locked] -= 1
@@ -158,10 +162,10 @@ def _swapped(
     file: str, approved: Sequence[Approved], places: Sequence[Place]
 ) -> Iterator[Difference]:
     """Where a function has lost a level to another, and has one that another had."""
-    texts_before, texts_now = {one.text for one in approved}, {one.locked for one in places}
-    lost = Counter(one for one in approved if one.function and one.text in texts_now)
+    texts_before, texts_now = {entry.text for entry in approved}, {entry.locked for entry in places}
+    lost = Counter(entry for entry in approved if entry.function and entry.text in texts_now)
     gained = []
-    for place in (one for one in places if one.locked in texts_before):
+    for place in (place for place in places if place.locked in texts_before):
         if lost[Approved(place.locked, place.function)]:
             lost[Approved(place.locked, place.function)] -= 1
         else:

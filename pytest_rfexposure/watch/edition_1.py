@@ -149,7 +149,9 @@ class Edition1Names(Names):
                 (rf"{stem.title()}(?![a-z\d])", vocabulary),
                 (rf"{stem}(?<![A-Za-z]{stem})(?![a-z\d])", vocabulary),
             ]
-        hits = (hit.start() for one, text in patterns for hit in re.finditer(one.encode(), text))
+        hits = (
+            hit.start() for pattern, text in patterns for hit in re.finditer(pattern.encode(), text)
+        )
         return {
             name
             for name in {name_at(vocabulary, position) for position in hits}
@@ -307,7 +309,9 @@ def _by_name(candidate: Candidate) -> Reason:
 def _is_sure_line(candidate: Candidate) -> bool:
     name, names = candidate.mention.name, candidate.names
     is_plain_word = name.isalpha() and name.islower() and len(words(name)) == 1
-    is_call = any(not one.needs and not one.receiver for one in names.rules.setters(name, "call"))
+    is_call = any(
+        not rule.needs and not rule.receiver for rule in names.rules.setters(name, "call")
+    )
     is_known = names.rank(name) >= Rank.WEAK or is_call
     return is_known and not is_plain_word and not names.has(name, "reading")
 
@@ -366,7 +370,10 @@ def _is_no_value(candidate: Candidate) -> bool:
         (is_text and bool(names.rank(value[0][1:-1])) and names.subject(mention.name) == POWER)
         or (mention.kind == "assign" and "".join(value).strip("{}") in ("nullptr", "NULL", "None"))
         or (value == ["n"] and any(setter.choice for setter in names.rules.setters(mention.name)))
-        or (mention.kind == "key" and any(is_string(one) and " " in one.strip() for one in value))
+        or (
+            mention.kind == "key"
+            and any(is_string(token) and " " in token.strip() for token in value)
+        )
         or (file.kind == "yaml" and len(value) > 2 and all(map(is_name, value[:3])))
     )
 
@@ -397,7 +404,9 @@ def _is_reading(candidate: Candidate) -> bool:
 def _is_copy(candidate: Candidate) -> bool:
     mention, _, names = candidate
     if mention.kind == "key" and mention.function:
-        return any(is_name(one) and names.rank(one) and not one.isupper() for one in mention.value)
+        return any(
+            is_name(token) and names.rank(token) and not token.isupper() for token in mention.value
+        )
     owners = mention.path if mention.kind == "assign" else ()
     return any(names.has(owner, "reporting") or names.is_getter(owner) for owner in owners)
 
@@ -455,7 +464,9 @@ def _of_call(candidate: Candidate) -> Reason | None:
             return sets(mention.name, names, setter)._replace(positions=positions or None)
     if names.has(mention.name, "writing") and mention.parts:
         for target, part in enumerate(mention.parts[:3]):
-            for register in (one for one in part[:3] if is_name(one) and names.is_register(one)):
+            for register in (
+                token for token in part[:3] if is_name(token) and names.is_register(token)
+            ):
                 return _reason(f"it writes {register}")._replace(target=target)
         pins = [token for token in mention.parts[0] if is_name(token) and names.is_switch(token)]
         if pins and {"gpio", "digital", "pin", "io"} & {

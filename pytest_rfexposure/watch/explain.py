@@ -27,7 +27,7 @@ def explain(watch: Watch, found: Inventory, file: str, line: int) -> list[str]:
             for place in places
         )
         return [*why, f'To stop watching its file, add "{file}" to `exclude` under [watch].']
-    ignored = [one for one in found.ignored if _covers(one.place, file, line)]
+    ignored = [entry for entry in found.ignored if _covers(entry.place, file, line)]
     return [
         text
         for place, rule in ignored
@@ -57,6 +57,7 @@ def _hold_whole(file: str) -> str:
 
 
 def _unmatched(found: Inventory, name: str, line: int) -> Iterator[str]:
+    """Say why no rule matched a line, and how to have it watched."""
     file = next((file for file in found.contents.files if file.name == name), None)
     if name not in found.files:
         yield "It is not watched: git ignores its file, or `paths` or `exclude` leaves it out."
@@ -72,13 +73,13 @@ def _unmatched(found: Inventory, name: str, line: int) -> Iterator[str]:
             raise InputError(f"{name} has only {counted(len(lines), 'line')}. Name one of them")
         names = [word for word in re.findall(r"\w+", lines[line - 1]) if is_name(word)]
         mentions = [mention for word in names for mention in file.parsed.mentioning(word)]
-        own = [
+        on_the_line = [
             mention.name
             for mention in mentions
             if mention.line == line and mention.kind != "signature"
         ]
-        if not own:
+        if not on_the_line:
             yield "It is not watched: it is blank, a comment, disabled code, or gives no value."
             return
-        yield f"It is not watched: no rule matches {own[0]}, and it feeds no place."
-        yield _add_name(own[0])
+        yield f"It is not watched: no rule matches {on_the_line[0]}, and it feeds no place."
+        yield _add_name(on_the_line[0])

@@ -23,6 +23,8 @@ from .scan import Ignored, Scan
 
 
 class Inventory(NamedTuple):
+    """The places of a firmware, and the files that they were found in."""
+
     places: list[Place]
     #: Every file under the paths.
     files: dict[str, Path]
@@ -46,7 +48,10 @@ def take(
     with_ignored: bool = False,
     noted: Noted | None = None,
 ) -> Inventory:
-    """Raises `InputError` for a firmware that is too large."""
+    """List, read and scan the watched files.
+
+    Raises `InputError` for a firmware that is too large.
+    """
     files, gaps = FileList(watch, is_edition_1=edition == 1), []
     for pattern in watch.paths or (".",):
         if not sum(map(files.add, _matches(watch.folder, pattern))):
@@ -64,7 +69,7 @@ def take(
             "with git sparse-checkout, or list it in `exclude`"
         )
     judge = _judge_of(edition)(watch.names, with_ignored, watch.typed)
-    firmware = {name: path for name, path in files.files.items() if name not in watch.own}
+    firmware = {name: path for name, path in files.files.items() if name not in watch.extended}
     index = Index(firmware, judge, progress, noted)
     gaps += [f"{cause}. Mend that, or list it in `exclude`" for cause in index.unreadable]
     gaps += index.too_large.values()
@@ -102,7 +107,7 @@ def _matches(folder: Path, pattern: str) -> list[Path]:
 
 
 def digests(watch: Watch, edition: int = NEWEST_EDITION) -> dict[str, str]:
-    """Of what `files` holds whole. Raises `InputError`."""
+    """The digest or commit of each thing that `files` holds whole. Raises `InputError`."""
     found = {}
     for pattern in watch.files:
         if not (paths := _matches(watch.folder, pattern)):

@@ -31,6 +31,8 @@ class Held(NamedTuple):
 
 
 class Place(NamedTuple):
+    """A mention that is watched, as the lock file and the messages have it."""
+
     #: From the declaration's folder.
     file: str
     line: int
@@ -52,7 +54,7 @@ class Place(NamedTuple):
 
     @property
     def locked(self) -> str:
-        """As the lock file has it. What is cut off is held by a digest."""
+        """Its line in the lock file. What is cut off is held by a digest."""
         whole = self.text + "".join(f" @ {condition}" for condition in self.conditions)
         shown = printable(whole).replace('"', "'").replace("\\", "/")
         if len(shown) <= _WIDTH and "\ufffd" not in shown:
@@ -72,7 +74,7 @@ class Recorder:
         masked, reason = self._judge.masked, held.reason
         conditions = tuple(masked(condition) for condition in mention.conditions if condition)
         is_flag = reason.rule.startswith("flag-")
-        has_text = any(is_string(one) and not self._is_safe(one) for one in mention.value)
+        has_text = any(is_string(token) and not self._is_safe(token) for token in mention.value)
         own_name = "" if is_flag or has_text else mention.name
         for text, line in self._texts(mention, reason, held.column):
             yield Place(
@@ -114,7 +116,7 @@ class Recorder:
         return f"{name} {mention.operator} {value}".removesuffix("= ").strip()
 
     def _call(self, mention: Mention, reason: Reason) -> str:
-        """With `_` for each argument that does not count."""
+        """A call's text, with `_` for each argument that does not count."""
         positions = set(range(len(mention.parts)) if reason.positions is None else reason.positions)
         if reason.rule == "column-of-a-macro":  # the first column tells the rows apart
             positions.add(0)
@@ -139,7 +141,9 @@ class Recorder:
             is_key = tokens[index - 1 : index + 2 : 2] == ["[", "]"]
             return is_string(token) and not is_key and not self._is_safe(token)
 
-        return spelled(['"*"' if is_hidden(*one) else one[1] for one in enumerate(tokens)])
+        return spelled(
+            ['"*"' if is_hidden(*numbered) else numbered[1] for numbered in enumerate(tokens)]
+        )
 
     def _is_safe(self, string: str) -> bool:
         text, names = string[1:-1], self._judge.names
@@ -152,7 +156,7 @@ class Recorder:
 
 
 def in_order(places: Iterable[Place]) -> list[Place]:
-    """By file and line. Where a list has a key in each of its entries, they are numbered."""
+    """Sort places by file and line. Where a list has a key in each of its entries, number them."""
     # A line of some other text is one place, however many names it has.
     unique = {
         (place.file, place.line, place.text, place.mention.kind == "line" or place.mention): place

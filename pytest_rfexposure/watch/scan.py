@@ -27,6 +27,8 @@ class Ignored(NamedTuple):
 
 
 class Scan:
+    """One pass over a firmware's files."""
+
     def __init__(self, index: Index, judge: Judge) -> None:
         self._index = index
         self._judge = judge
@@ -37,6 +39,7 @@ class Scan:
         self._ignored: dict[Mention, tuple[Held, WatchRule]] = {}
 
     def places(self, progress: Progress | None = None) -> list[Place]:
+        """Match and ignore in every file, follow what is left, and give the places in order."""
         files, tell = self._index.files, progress or (lambda done, total: None)
         ignores = {file: self._judge.ignore_for(file) for file in files}
         self._index.files = [file for file in files if not ignores[file]]
@@ -54,20 +57,25 @@ class Scan:
             self._take_bodies()
         tell(1, 1)
         held = self._follower.held.items()
-        found = [place for mention, one in held for place in self._recorder.places(mention, one)]
+        found = [
+            place for mention, watched in held for place in self._recorder.places(mention, watched)
+        ]
         found += (self._whole_file(*known) for known in self._index.known_by_name.items())
         if "chosen-file" in self._judge.rules:
             found += list(chosen_files(found, self._index, self._names))
         return in_order(found)
 
     def ignored(self) -> list[Ignored]:
-        """After `places`. All of them only if the judge is thorough."""
+        """What `places` has ignored. It is all that could be only if the judge is thorough."""
         found = [
             Ignored(next(self._recorder.places(mention, held)), rule)
             for mention, (held, rule) in self._ignored.items()
             if mention not in self._follower.held
         ]
-        unique = {(one.place.file, one.place.line, one.place.name): one for one in found}
+        unique = {
+            (ignored.place.file, ignored.place.line, ignored.place.name): ignored
+            for ignored in found
+        }
         return [unique[key] for key in sorted(unique)]
 
     def _match(self, file: File, file_ignore: WatchRule | None) -> None:

@@ -27,6 +27,8 @@ _MOST_SHOWN = 8
 
 
 class CrossCheck:
+    """Holds every device of a declaration to the builds that it stands for."""
+
     def __init__(
         self, document: Document, watch: Watch, devices: Sequence[Device], firmware: Firmware
     ) -> None:
@@ -68,7 +70,7 @@ class CrossCheck:
         ]
 
     def warnings(self) -> list[str]:
-        """For a declaration that has not asked for the check."""
+        """The findings as warnings, for a declaration that has not asked for the check."""
         if not (sentences := self.sentences()):
             return []
         rest = [f"And {len(sentences) - _MOST_SHOWN:,} more."] if sentences[_MOST_SHOWN:] else []
@@ -109,7 +111,7 @@ class CrossCheck:
         blocks = (
             wording.paragraph(fix.instruction)
             + "\n\n"
-            + "\n".join(f"    {one}" for one in fix.lines)
+            + "\n".join(f"    {line}" for line in fix.lines)
             for fix in fixes
         )
         return log_safe("\n\n".join((opening, *blocks)))
@@ -160,5 +162,5 @@ def _is_declared_by_name(finding: Finding) -> bool:
 
 
 def _literal(name: str) -> str:
-    """As a pattern of .gitignore that matches only itself."""
+    """A pattern of .gitignore that matches only this name."""
     return re.sub(r"[?\[]|^[!#]", r"\\\g<0>", name)

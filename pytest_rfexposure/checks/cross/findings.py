@@ -43,6 +43,8 @@ class Finding(NamedTuple):
 
 
 class BuildCheck:
+    """Holds one device to the radios of one build."""
+
     def __init__(
         self,
         device: Device,
@@ -64,7 +66,9 @@ class BuildCheck:
             is_unused = radio.link in unused or (
                 bool(radio.chips) and all(chip.name in unused for chip in radio.chips)
             )
-            if is_unused and not any(declares_by_name(one, radio.link) for one in channels):
+            if is_unused and not any(
+                declares_by_name(candidate, radio.link) for candidate in channels
+            ):
                 continue
             if not channels:
                 yield from self._undeclared(radio)
@@ -74,7 +78,9 @@ class BuildCheck:
                 yield from self._setters(radio, strongest)
                 yield from self._default(radio, strongest)
                 yield from self._at_run_time(radio, strongest)
-            for channel in {one.transmitter.source: one for one in channels}.values():
+            for channel in {
+                candidate.transmitter.source: candidate for candidate in channels
+            }.values():
                 yield from self._chips(radio, channel)
 
     def _finding(
@@ -100,9 +106,9 @@ class BuildCheck:
         """Where the firmware has no setter of its own, the SDK's ceiling is what it sends."""
         for asked in filter(_is_a_request, radio.requests or radio.asked):
             rivals = self._channels_that_may_be_meant(asked)
-            if any(one.transmitter.basis.kind == "chip-maximum" for one in rivals):
+            if any(rival.transmitter.basis.kind == "chip-maximum" for rival in rivals):
                 continue
-            top_dbm = max(_top_dbm(one.transmitter) for one in rivals)
+            top_dbm = max(_top_dbm(rival.transmitter) for rival in rivals)
             for level in self._live_levels(asked):
                 dbm = min(level.dbm, _bound_dbm(radio))
                 is_in_dbm = asked.request.is_known or level.dbm <= _MOST_DBM
@@ -122,7 +128,7 @@ class BuildCheck:
         ]
 
     def _live_levels(self, asked: Asked) -> Iterator[Level]:
-        """Less those of a constant's definitions that this build leaves out."""
+        """A request's levels, less those from definitions that this build leaves out."""
         for level in asked.levels or ():
             is_defined_elsewhere = level.place is not None and level.place != asked.request.place
             if not is_defined_elsewhere or self._firmware.is_live(level.origin, self._build):
@@ -172,6 +178,7 @@ class BuildCheck:
         yield from (self._finding("run-time", line, text, radio, channel) for line in unknown)
 
     def _chips(self, radio: FoundRadio, channel: Channel) -> Iterator[Finding]:
+        """Find each chip or amplifier of the build that is stronger than the declared one."""
         basis, declared = channel.transmitter.basis, declared_chips(channel)
         rests_on_a_chip = basis.kind in ("chip-maximum", "sdk-default")
         declared_dbm = max((_highest_dbm(chip, radio, channel) for chip in declared), default=0.0)
@@ -224,7 +231,7 @@ def _declared(channel: Channel) -> str:
 def _ceiling_dbm(radio: FoundRadio) -> float:
     """What the SDK holds every request to. Infinite if it surely holds none."""
     ceilings = [asked for asked in radio.asked if asked.request.is_ceiling]
-    if not any(asked.is_sure for asked in ceilings) or not all(one.levels for one in ceilings):
+    if not any(asked.is_sure for asked in ceilings) or not all(asked.levels for asked in ceilings):
         return float("inf")
     return max(level.dbm for asked in ceilings for level in asked.levels or ())
 
@@ -236,7 +243,10 @@ def _bound_dbm(radio: FoundRadio) -> float:
 
 
 def _least_default_dbm(radio: FoundRadio) -> float:
-    """Of the strongest chip. Where a name covers several parts, it is the weakest part's."""
+    """The SDK's default on the strongest chip.
+
+    A name for several parts takes the weakest part's.
+    """
 
     def least(chip: Chip) -> float:
         outputs = chip.outputs_for(radio.link)

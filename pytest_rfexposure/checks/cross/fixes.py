@@ -85,10 +85,12 @@ def new_radio(
         settings["tune_up"] = f"{plain(radio.dbm)} ± {answers.tolerance}m"
     settings = dict(_not_inherited(model, document, markets)) | settings
 
-    taken = {one.name for device in devices for one in device.radios}
+    taken = {declared.name for device in devices for declared in device.radios}
     usual = RADIO_NAMES.get(radio.link, radio.link)
     name = next(
-        one for n in range(1, 99) if (one := f"{usual}-{n}".removesuffix("-1")) not in taken
+        candidate
+        for n in range(1, 99)
+        if (candidate := f"{usual}-{n}".removesuffix("-1")) not in taken
     )
     variants = list(dict.fromkeys(finding.variant for finding in findings))
     if len(variants) == len(devices):
@@ -100,12 +102,16 @@ def new_radio(
 
 
 def _for_every_build(power: dict[str, Any], findings: Sequence[Finding]) -> dict[str, Any]:
-    """With the other builds' chips too, and the SDK's default only if it holds in all."""
+    """Widen a power to the other builds' chips, and keep the SDK's default only if it holds in
+    all.
+    """
     named = power["chip"] if isinstance(power["chip"], list) else [power["chip"]]
     kinds = {chips()[name].kind for name in named}
-    others = (chip.name for one in findings for chip in one.radio.chips if chip.kind in kinds)
+    others = (
+        chip.name for finding in findings for chip in finding.radio.chips if chip.kind in kinds
+    )
     names = list(dict.fromkeys((*named, *others)))
-    defaults = {(one.radio.basis, one.radio.sdk) for one in findings}
+    defaults = {(finding.radio.basis, finding.radio.sdk) for finding in findings}
     kept = {key: value for key, value in power.items() if key != "sdk" or len(defaults) == 1}
     return kept | {"chip": names if names[1:] else names[0]}
 

@@ -30,7 +30,9 @@ def declares_by_name(channel: Channel, link: str) -> bool:
 def channels_for(
     radio: FoundRadio, channels: Sequence[Channel], beside: Sequence[FoundRadio]
 ) -> list[Channel]:
-    """Those of its protocol; or else those with no protocol that overlap its bands."""
+    """The declared channels of a radio: those of its protocol, or else those that overlap its
+    bands.
+    """
     if not radio.link:
         return list(channels)
     if by_protocol := [channel for channel in channels if declares_by_name(channel, radio.link)]:
@@ -68,7 +70,9 @@ def declared_chips(channel: Channel) -> list[Chip]:
 
 
 def _is_another_chips(channel: Channel, radio: FoundRadio, beside: Sequence[FoundRadio]) -> bool:
-    """As a LoRa radio at 915 MHz is no modem, though a band of the modem's overlaps it."""
+    """Whether the channel is another chip's, as LoRa at 915 MHz is though a modem's band
+    overlaps it.
+    """
     if named := declared_chips(channel):
         return not any(radio.link in chip.sends for chip in named)
     links = _links_by_name(channel)

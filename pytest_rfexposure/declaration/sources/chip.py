@@ -49,6 +49,7 @@ def figure_of(value_source: ChipFigure, tuning: Tuning) -> Setting[float]:
 
 
 def _output(name: str, chip: Chip, sdk: Sdk | None, tuning: Tuning) -> Output:
+    """The strongest output of a chip on a channel, or its SDK's default. Raises `InputError`."""
     protocol, band = tuning
     if not chip.outputs_for(protocol):
         raise InputError(
@@ -56,7 +57,9 @@ def _output(name: str, chip: Chip, sdk: Sdk | None, tuning: Tuning) -> Output:
             "`chip` or `protocol`"
         )
     if not (outputs := chip.outputs_for(protocol, band)):
-        tuned = sorted({one for output in chip.outputs_for(protocol) for one in output.bands})
+        tuned = sorted(
+            {its_band for output in chip.outputs_for(protocol) for its_band in output.bands}
+        )
         raise InputError(
             f"the {name} does not tune to {mhz_text(band or (0, 0))} MHz, only to "
             f"{', '.join(map(mhz_text, tuned))} MHz. Correct `chip`, or the channels"

@@ -37,6 +37,8 @@ class Picked(NamedTuple):
 
 
 class Lookup:
+    """Reads the values that sources point at, and reports their faults."""
+
     def __init__(self, document: Document) -> None:
         self._document = document
         self._faults: Counter[ValueSource] = Counter()
@@ -74,8 +76,11 @@ class Lookup:
         known = {match_key(name.casefold()) for name in expected}
         try:
             with self._reading(source):
-                own = (source.reader.modes(one, source.query) for one in self.fragments(source))
-                for raw in (raw for modes in own for raw in modes):
+                by_fragment = (
+                    source.reader.modes(fragment, source.query)
+                    for fragment in self.fragments(source)
+                )
+                for raw in (raw for modes in by_fragment for raw in modes):
                     if (mode := match_key(raw.text.casefold())) not in known:
                         known.add(mode)
                         cause = (
@@ -119,6 +124,7 @@ class Lookup:
             ) from None
 
     def _converted(self, source: FileSource, query: Query) -> list[Picked]:
+        """Select a source's raw values, and convert those that it does not ignore."""
         raws = source.reader.select_last(self.fragments(source), query) if source.paths else ()
         if not raws:
             raise KeyMissing(query.key)

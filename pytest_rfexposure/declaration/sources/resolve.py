@@ -35,7 +35,9 @@ def resolve(
     lookup: Lookup, value_sources: tuple[ValueSource, ...], fills: Fills, tuning: Tuning
 ) -> Setting[Any]:
     if value_sources[0].setting == "gain":
-        return _gain(all_of(lambda one: _find(lookup, one, fills, tuning), value_sources))
+        return _gain(
+            all_of(lambda value_source: _find(lookup, value_source, fills, tuning), value_sources)
+        )
     found = _find(lookup, value_sources[0], fills, tuning)
     if value_sources[0].setting == "duty":
         return found.setting.holding(Duty(found.setting.value))
@@ -69,7 +71,7 @@ def _find(lookup: Lookup, value_source: ValueSource, fills: Fills, tuning: Tunin
     elif isinstance(value_source, Choice):
         found = _of_choice(
             value_source,
-            all_of(lambda one: _find(lookup, one, fills, tuning), value_source.entries),
+            all_of(lambda entry: _find(lookup, entry, fills, tuning), value_source.entries),
         )
     else:
         assert isinstance(value_source, Figure)
@@ -102,18 +104,21 @@ def _of_chip(lookup: Lookup, value_source: ChipFigure, tuning: Tuning) -> Found:
 
 
 def _of_file(lookup: Lookup, source: FileSource, fills: Fills, tuning: Tuning) -> Found:
+    """The highest value that a file's source selects; or its default, if the key is not set."""
     picked = lookup.pick(source, fills)
     if isinstance(picked, KeyMissing):
         assert source.default
         found = _find(lookup, source.default, fills, tuning)
         note = f"{lookup.unset(source, picked)} Its default applies."
-        own = found.setting
-        quotes = tuple(dict.fromkeys((*own.quotes, source.quote)))
+        default = found.setting
+        quotes = tuple(dict.fromkeys((*default.quotes, source.quote)))
         return found._replace(
-            setting=replace(own, quotes=quotes, raw=own.raw or "default", notes=(*own.notes, note))
+            setting=replace(
+                default, quotes=quotes, raw=default.raw or "default", notes=(*default.notes, note)
+            )
         )
-    figure, top, _ = max(picked, key=lambda one: (one.figure, not one.raw.is_aside))
-    counted = [one.raw for one in picked if not one.raw.is_aside or top.is_aside]
+    figure, top, _ = max(picked, key=lambda value: (value.figure, not value.raw.is_aside))
+    counted = [value.raw for value in picked if not value.raw.is_aside or top.is_aside]
     several = f" (the highest of {len(counted):,})" if len(counted) > 1 else ""
     setting = Setting(
         figure,
@@ -133,14 +138,14 @@ def _of_file(lookup: Lookup, source: FileSource, fills: Fills, tuning: Tuning) -
         highest = source.scale.highest(dbm, spelling_of(top))
         return f"{highest} in {label}" if highest else f"no value of {label} is low enough"
 
-    return Found(setting, min(one.figure for one in picked), advise)
+    return Found(setting, min(value.figure for value in picked), advise)
 
 
 def _of_choice(choice: Choice, entries: tuple[Found, ...]) -> Found:
     pick = max if choice.word == "highest" else min
     chosen = pick(entries, key=attrgetter("setting.value"))
-    own = [one.setting for one in entries]
-    read = (quote for one in own if one.key for quote in one.quotes[:-1])
+    settings = [found.setting for found in entries]
+    read = (quote for entry in settings if entry.key for quote in entry.quotes[:-1])
     setting = replace(
         chosen.setting,
         quotes=tuple(
@@ -148,34 +153,38 @@ def _of_choice(choice: Choice, entries: tuple[Found, ...]) -> Found:
                 (*chosen.setting.quotes[: -1 if chosen.setting.key else None], *read, choice.quote)
             )
         ),
-        raw="; ".join(one.raw or one.steps for one in own),
-        steps=f"{chosen.setting.steps} (the {choice.word} of {len(own)})",
-        notes=tuple(dict.fromkeys(note for one in own for note in one.notes)),
+        raw="; ".join(entry.raw or entry.steps for entry in settings),
+        steps=f"{chosen.setting.steps} (the {choice.word} of {len(settings)})",
+        notes=tuple(dict.fromkeys(note for entry in settings for note in entry.notes)),
     )
 
     def advise(dbm: float) -> str:
-        above = [one for one in entries if one.setting.value > dbm] if pick is max else []
-        return ", and ".join(dict.fromkeys(one.advise(dbm) for one in above or [chosen]))
+        above = [found for found in entries if found.setting.value > dbm] if pick is max else []
+        return ", and ".join(dict.fromkeys(found.advise(dbm) for found in above or [chosen]))
 
-    return Found(setting, pick(one.least for one in entries), advise)
+    return Found(setting, pick(found.least for found in entries), advise)
 
 
 def _gain(chains: tuple[Found, ...]) -> Setting[Gain]:
-    highest, least = tuple(one.setting.value for one in chains), tuple(one.least for one in chains)
-    read = [one.setting for one in chains if one.setting.raw]
+    highest, least = (
+        tuple(found.setting.value for found in chains),
+        tuple(found.least for found in chains),
+    )
+    read = [found.setting for found in chains if found.setting.raw]
     return Setting(
         Gain(highest, least if least != highest else ()),
-        tuple(dict.fromkeys(quote for one in read for quote in one.quotes)),
-        raw="; ".join(one.raw for one in read),
-        steps="; ".join(one.steps for one in read),
-        notes=tuple(note for one in read for note in one.notes),
-        key="; ".join(one.key for one in read if one.key),
+        tuple(dict.fromkeys(quote for setting in read for quote in setting.quotes)),
+        raw="; ".join(setting.raw for setting in read),
+        steps="; ".join(setting.steps for setting in read),
+        notes=tuple(note for setting in read for note in setting.notes),
+        key="; ".join(setting.key for setting in read if setting.key),
     )
 
 
 def _power(
     lookup: Lookup, value_source: ValueSource, found: Found, fills: Fills, tuning: Tuning
 ) -> Setting[Power]:
+    """A power from what its source gives, with the amplifier and the tolerance added."""
     origin = chip = found.setting
     dbm, steps, tolerance_db = chip.value, chip.steps, found.tolerance_db or 0.0
     if found.amplifier:
@@ -195,7 +204,11 @@ def _power(
         raise lookup.fault(value_source, InputError(f"{steps}: {error}", chip.location)) from None
     figures = value_source.chip_figures
     basis = chip.basis._replace(
-        chips=tuple(dict.fromkeys(one.name for figure in figures for one in figure.chips.values())),
+        chips=tuple(
+            dict.fromkeys(
+                named_chip.name for figure in figures for named_chip in figure.chips.values()
+            )
+        ),
         sdks=tuple(dict.fromkeys(figure.sdk.name for figure in figures if figure.sdk)),
         amplifier_db=dbm - chip.value if found.amplifier else None,
         files=tuple(file for source in value_source.sources for file in _files_of(source)),

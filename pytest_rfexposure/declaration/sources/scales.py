@@ -153,7 +153,7 @@ class Map:
         is_hex = raw.text[:2] in ("0x", "0X")  # a negative number, perhaps
         if entry := by_number or by_text or (is_hex and self._entries.get(match_key(raw.text))):
             return entry
-        keys = listed([one.key for one in self._entries.values()], 12)
+        keys = listed([entry.key for entry in self._entries.values()], 12)
         cause = f" ({raw.problem})" if raw.problem and raw.text not in raw.problem else ""
         advice = (
             f"{FOLLOW_IT}: a change behind a name is not seen"
@@ -185,5 +185,5 @@ class Map:
 
 
 def _is_name(raw: RawValue) -> bool:
-    """Of a constant whose value is not known, and which does not spell its level out."""
+    """Whether it is a constant whose value is not known, and which does not spell its level out."""
     return raw.number is None and bool(re.fullmatch(r"[A-Za-z]*_[A-Za-z_]*", raw.text))

@@ -47,15 +47,21 @@ class ValueSource:
 
     @cached_property
     def sources(self) -> list[FileSource]:
-        """Itself if it is one, and all within it."""
-        own = [self] if isinstance(self, FileSource) else []
-        return [*own, *(source for one in self.inner() for source in one.sources)]
+        """Every file's source in it, itself included."""
+        sources = [self] if isinstance(self, FileSource) else []
+        return [
+            *sources,
+            *(source for value_source in self.inner() for source in value_source.sources),
+        ]
 
     @cached_property
     def chip_figures(self) -> list[ChipFigure]:
-        """Itself if it is one, and all within it."""
-        own = [self] if isinstance(self, ChipFigure) else []
-        return [*own, *(figure for one in self.inner() for figure in one.chip_figures)]
+        """Every chip's figure in it, itself included."""
+        chip_figures = [self] if isinstance(self, ChipFigure) else []
+        return [
+            *chip_figures,
+            *(figure for value_source in self.inner() for figure in value_source.chip_figures),
+        ]
 
 
 @dataclass(eq=False, kw_only=True)
@@ -77,7 +83,7 @@ class ChipFigure(ValueSource):
 
 @dataclass(eq=False, kw_only=True)
 class Choice(ValueSource):
-    """`highest` or `lowest`."""
+    """A list of which the `highest` or the `lowest` counts."""
 
     word: str
     entries: tuple[ValueSource, ...]
@@ -88,6 +94,8 @@ class Choice(ValueSource):
 
 @dataclass(eq=False, kw_only=True)
 class FileSource(ValueSource):
+    """A value in the firmware's files."""
+
     #: Those that are there; and the optional ones that are not.
     paths: tuple[Path, ...]
     absent: tuple[Path, ...]
@@ -126,9 +134,9 @@ def is_source(key: str, node: Node) -> bool:
 
 def read_source(document: Document, key: str, node: Node) -> tuple[ValueSource, ...]:
     """Read one value source; or for `gain`, one for each chain."""
-    for one in node.walk() if document.variant is None else ():
-        if isinstance(one.value, str) and VARIANT in one.value:
-            raise document.fault(one, f"the source uses {VARIANT}. Add `variants` to [device]")
+    for inner in node.walk() if document.variant is None else ():
+        if isinstance(inner.value, str) and VARIANT in inner.value:
+            raise document.fault(inner, f"the source uses {VARIANT}. Add `variants` to [device]")
     is_power = QUANTITIES[key] is scales.POWER
     if is_power and "tolerance" not in node.value:
         document.fault(
@@ -215,6 +223,7 @@ def _choice(
 def _chip(
     document: Document, key: str, node: Node, fields: dict[str, Node]
 ) -> Callable[..., ValueSource]:
+    """Read a source with `chip`. Gives what makes it from the fields that all kinds have."""
     if key != "tune_up":
         raise document.fault(
             node, f"a chip gives conducted power, and not {key}. Use it in tune_up"
@@ -241,6 +250,7 @@ def _chip(
 def _file_source(
     document: Document, key: str, node: Node, fields: dict[str, Node]
 ) -> Callable[..., ValueSource]:
+    """Read a source with `file`. Gives what makes it from the fields that all kinds have."""
     what = f"the source of {key}"
 
     def entry(item: Node) -> tuple[Path, bool]:
@@ -270,6 +280,7 @@ def _file_source(
 
 
 def _reader(document: Document, fields: dict[str, Node], paths: list[Path]) -> Reader:
+    """The reader that `format` names, or else the one that claims the files' names."""
     known = document.registry.readers
 
     def called(value: object) -> Reader:
@@ -309,6 +320,7 @@ def _define(value: object) -> str | None:
 
 
 def _query(document: Document, what: str, node: Node) -> Query:
+    """What a source asks of its reader."""
     fields: dict[str, Node] = node.value
 
     def table(option: str, parse: Callable[[object], Any]) -> dict[str, Any]:

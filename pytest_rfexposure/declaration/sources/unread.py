@@ -25,12 +25,14 @@ Entries = dict[str, Setting[str]]
 def unread_entries(
     lookup: Lookup, readings: Mapping[FileSource, list[tuple[str, Fills]]]
 ) -> tuple[dict[str, Entries], dict[str, list[str]]]:
-    """By table, the raw value of each such entry; and by radio, the notes that count them."""
+    """Find what no channel reads: the raw values by table, and by radio the notes that count
+    them.
+    """
     tables = grouped(readings, lambda source: (source.paths, _title(source)))
     unread: dict[str, Entries] = {}
     notes: dict[str, list[str]] = {}
     for sources in tables.values():
-        source, asked = sources[0], [one for source in sources for one in readings[source]]
+        source, asked = sources[0], [reading for source in sources for reading in readings[source]]
         if entries := dict(_entries(lookup, source, [fills for _, fills in asked])):
             radios = dict.fromkeys(radio for radio, _ in asked)
             title = printable(f"{'+'.join(sorted(radios))}: {_title(source)}")
@@ -56,6 +58,7 @@ def _title(source: FileSource) -> str:
 def _entries(
     lookup: Lookup, source: FileSource, read: list[Fills]
 ) -> Iterator[tuple[str, Setting[str]]]:
+    """Each entry of a source's table that none of the ways in `read` selects, with its label."""
     names = sorted(source.placeholders, key=list(_SHAPES).index)
 
     def identity(fills: Fills) -> tuple[object, ...]:
@@ -63,9 +66,9 @@ def _entries(
 
     spelled = {tuple(map(fills.get, names)) for fills in read}
     others = [
-        one
-        for one in _candidates(lookup, source, read)
-        if tuple(map(one.get, names)) not in spelled
+        candidate
+        for candidate in _candidates(lookup, source, read)
+        if tuple(map(candidate.get, names)) not in spelled
     ]
     seen = set(map(identity, read if others else ()))
     for fills in others:
@@ -88,9 +91,11 @@ def _entries(
 def _candidates(lookup: Lookup, source: FileSource, read: list[Fills]) -> list[Mapping[str, str]]:
     """What the reader lists; or else whatever in the text could stand for each placeholder."""
     try:
-        own = [source.reader.fills(parsed, source.query) for parsed in lookup.fragments(source)]
-        if None not in own:
-            return [fills for listing in own for fills in listing or ()]
+        listings = [
+            source.reader.fills(parsed, source.query) for parsed in lookup.fragments(source)
+        ]
+        if None not in listings:
+            return [fills for listing in listings for fills in listing or ()]
         text = "\n".join(lookup.texts(source))
     except Exception:  # the lookup of each channel has described why
         return []
@@ -105,7 +110,9 @@ def _guesses(name: str, source: FileSource, text: str, read: list[Fills]) -> lis
     template = " ".join((query.template, query.section or "", *query.where.values()))
     word = re.search(rf"[\w{{}}]*\{{{name}\}}[\w{{}}]*", template)
     if word and PLACEHOLDER.sub("", word[0]):  # part of a name, as in TX_{mode}
-        pattern = PLACEHOLDER.sub(lambda one: _SHAPES[name] if one[1] == name else r"\w+", word[0])
+        pattern = PLACEHOLDER.sub(
+            lambda match: _SHAPES[name] if match[1] == name else r"\w+", word[0]
+        )
         found += re.findall(rf"\b{pattern}\b", text)
     elif name == "mhz":
         found += re.findall(_SHAPES[name], text)

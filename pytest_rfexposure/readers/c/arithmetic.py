@@ -148,9 +148,13 @@ def _promoted(ctype: CType) -> CType:
     return INT if ctype.bits < 32 else ctype
 
 
-def common_type(one: CType, other: CType) -> CType:
+def common_type(first: CType, other: CType) -> CType:
     """The usual arithmetic conversions."""
-    return max(_promoted(one), _promoted(other), key=lambda t: (t.is_float, t.bits, not t.signed))
+    return max(
+        _promoted(first),
+        _promoted(other),
+        key=lambda ctype: (ctype.is_float, ctype.bits, not ctype.signed),
+    )
 
 
 def _result(number: float, ctype: CType) -> Value:
@@ -192,6 +196,7 @@ _ON_INTEGERS: dict[str, _Operator] = _ON_FLOATS | {
 
 
 def binary(sign: str, left: Value, right: Value, model: Model) -> Value:
+    """Apply an operator of C to two values."""
     truth = CType(model.int_bits, model is not DTC)
     error = left.error or right.error
     if sign in ("&&", "||"):
@@ -203,23 +208,23 @@ def binary(sign: str, left: Value, right: Value, model: Model) -> Value:
     ctype = _promoted(left.type) if shifts else common_type(left.type, right.type)
     if error:
         return Value(None, truth if sign in _COMPARISONS else ctype, error)
-    one, other = (
+    first, other = (
         convert(left, ctype).number,
         right.number if shifts else convert(right, ctype).number,
     )
     if sign in _COMPARISONS:
-        return Value(int(_COMPARISONS[sign](one, other)), truth)
+        return Value(int(_COMPARISONS[sign](first, other)), truth)
     operators = _ON_FLOATS if ctype.is_float or right.type.is_float else _ON_INTEGERS
     if sign not in operators:
         return unknown(f"{sign} takes whole numbers")
     if (sign in ("/", "%") and other == 0) or (shifts and not 0 <= other < ctype.bits):
-        return unknown(f"{one} {sign} {other} is undefined in C", ctype)
+        return unknown(f"{first} {sign} {other} is undefined in C", ctype)
     guess = left.type.guess or right.type.guess
-    if guess and sign == "/" and not ctype.is_float and one % other:
+    if guess and sign == "/" and not ctype.is_float and first % other:
         return unknown(
             f"the quotient depends on the type {guess}. Add it, as in defines = "
             f'{{ {guess} = "float" }}'
         )
     return _result(
-        operators[sign](one, other), ctype if ctype.is_float else ctype._replace(guess=guess)
+        operators[sign](first, other), ctype if ctype.is_float else ctype._replace(guess=guess)
     )

@@ -17,7 +17,7 @@ _GUARD_NAME = re.compile(r"_H(?:PP)?(?:_INCLUDED)?_*$", re.IGNORECASE)
 
 @dataclass
 class Conditional:
-    """From `#if` to `#endif`."""
+    """A whole chain, from `#if` to `#endif`."""
 
     #: Each `#if`, `#elif` or `#else`, with what follows it.
     branches: list[tuple[Segment, Block]]
@@ -33,7 +33,7 @@ Block = list[Segment | Conditional]
 
 
 def outline(lexed: Lexed) -> Block:
-    """Raises `InputError` where the directives do not pair up."""
+    """Nest the segments by their conditionals. Raises `InputError` where those do not pair up."""
     top: Block = []
     chains: list[Conditional] = []
     branches = Outline[Segment]()
@@ -76,7 +76,7 @@ def _end_branch(chains: list[Conditional], segment: Segment) -> None:
 
 
 def _mark_guard(top: Block) -> None:
-    directives = [one for one in top if isinstance(one, Conditional) or one.kind == "define"]
+    directives = [item for item in top if isinstance(item, Conditional) or item.kind == "define"]
     for item in directives:
         if isinstance(item, Conditional) and item.gives_default and len(item.branches) == 1:
             opening, (first, *rest) = item.branches[0]

@@ -25,7 +25,7 @@ _DIRECTIVE = re.compile(r'(?m)^[ \t]*#[ \t]*(define|undef|include)[ \t]*["<]?([\
 
 
 class Forced(NamedTuple):
-    """`-include`, or `-imacros`, which keeps only the macros."""
+    """A header that `-include` brings in; or `-imacros`, which keeps only its macros."""
 
     name: str
     keeps_code: bool
@@ -33,6 +33,8 @@ class Forced(NamedTuple):
 
 
 class Build(NamedTuple):
+    """The macros and the folders with which a file is compiled."""
+
     #: In order. A later one replaces an earlier one.
     macros: tuple[tuple[str, State], ...] = ()
     #: Searched for any header; and before those, for a quoted one.
@@ -50,7 +52,10 @@ class Build(NamedTuple):
     def find(
         self, name: str, is_quoted: bool, beside: Path, after: Path | None = None
     ) -> Path | None:
-        """`after` is the file that has `#include_next`."""
+        """Where a header is, as the compiler searches.
+
+        `after` is the file that has `#include_next`.
+        """
         folders = [
             *((beside, *self.quote_folders) if is_quoted and not after else ()),
             *self.folders,
@@ -61,17 +66,17 @@ class Build(NamedTuple):
             if os.path.lexists(path := folder / name) and not path.is_dir()
         ]
         if after:
-            own = [
+            indexes = [
                 n
                 for n, path in enumerate(found)
                 if os.path.realpath(path) == os.path.realpath(after)
             ]
-            found = found[own[0] + 1 :] if own else found
+            found = found[indexes[0] + 1 :] if indexes else found
         return found[0] if found else None
 
 
 def build_of(query: Query, base: Build = Build()) -> Build:  # noqa: B008
-    """With a source's `defines` and `include`."""
+    """The build with a source's `defines` and `include` added."""
     macros = list(base.macros)
     for name, text in query.defines.items():
         parsed = parse_definition(f"{name} {text or ''}", None)

@@ -36,6 +36,8 @@ class Expanded(NamedTuple):
 
 
 class Code:
+    """A unit's tokens, with the line, the scope and the chunk of each."""
+
     def __init__(self, unit: Unit) -> None:
         self.unit = unit
         self.tokens: list[str] = []

@@ -33,7 +33,9 @@ def tokens_of(segment: Segment) -> list[str]:
 
 
 def asks_if_defined(tokens: Sequence[str]) -> tuple[str, bool] | None:
-    """For a condition that asks only that: the name, and the answer with which it holds."""
+    """The name that a condition only asks to be defined or not, and the answer with which it
+    holds.
+    """
     bare = [token for token in tokens if token not in ("(", ")")]
     if bare[:-1] in (["defined"], ["!", "defined"]) and is_name(bare[-1]):
         return bare[-1], bare[0] != "!"
@@ -41,6 +43,8 @@ def asks_if_defined(tokens: Sequence[str]) -> tuple[str, bool] | None:
 
 
 class _Names:
+    """What the names in an `#if` mean. It notes those that the build may or may not define."""
+
     model = PREPROCESSOR
 
     def __init__(self, macros: Mapping[str, State]) -> None:

@@ -45,16 +45,23 @@ class Program:
         *qualifiers, bare = name.split("::")
         if bare not in self._declared:
             self._declared[bare] = declarations(self.code, bare)
-        scopes = {one.place: self.code.scopes[one.place].names for one in self._declared[bare]}
+        scopes = {
+            declared.place: self.code.scopes[declared.place].names
+            for declared in self._declared[bare]
+        }
         found = [
-            one
-            for one in self._declared[bare]
-            if set(qualifiers) <= {*scopes[one.place], *self._prefix(one)}
+            declared
+            for declared in self._declared[bare]
+            if set(qualifiers) <= {*scopes[declared.place], *self._prefix(declared)}
         ]
-        found = [one for one in found if seen_from and scopes[one.place] == seen_from] or found
-        found = [one for one in found if not is_weak(self.code, one)] or found  # as the linker does
-        last = max((self.code.chunk(one.place).fragment for one in found), default=0)
-        return [one for one in found if self.code.chunk(one.place).fragment == last]
+        found = [
+            declared for declared in found if seen_from and scopes[declared.place] == seen_from
+        ] or found
+        found = [
+            declared for declared in found if not is_weak(self.code, declared)
+        ] or found  # as the linker does
+        last = max((self.code.chunk(declared.place).fragment for declared in found), default=0)
+        return [declared for declared in found if self.code.chunk(declared.place).fragment == last]
 
     def _prefix(self, declaration: Variable | Enumerator) -> list[str]:
         place = declaration.place
@@ -77,7 +84,7 @@ class Constants:
             return Traced(Value(None, error=doubt))
         names = _Names(self, scope)
         value = evaluate(code.tokens[start:stop], names)
-        macros = [macro for own, _ in groupby(code.macros[start:stop]) for macro in own]
+        macros = [macro for behind, _ in groupby(code.macros[start:stop]) for macro in behind]
         via = (*(macro.location for macro in macros if macro.location), *names.via)
         notes = (*code.notes, *(note for macro in macros for note in macro.notes), *names.notes)
         return Traced(value, tuple(dict.fromkeys(via)), tuple(dict.fromkeys(notes)))
@@ -85,7 +92,8 @@ class Constants:
     def of_name(self, name: str, scope: tuple[str, ...]) -> tuple[Traced, Location] | None:
         code = self._program.code
         found = [
-            (self.of(one), code.location(one.place)) for one in self._program.declared(name, scope)
+            (self.of(declared), code.location(declared.place))
+            for declared in self._program.declared(name, scope)
         ]
         for traced, location in found:
             if traced.value.error:
@@ -109,12 +117,15 @@ class Constants:
 
     def type(self, words: Sequence[str], depth: int = 0) -> CType | None:
         words = [word for word in words if word not in QUALIFIERS and word != "enum"]
-        if (own := type_named(words, self.model)) or len(words) != 1 or depth > 20:
-            return own
+        if (built_in := type_named(words, self.model)) or len(words) != 1 or depth > 20:
+            return built_in
         return self.type(aliased(self._program.code, words[0]) or (), depth + 1)
 
     def type_of(self, variable: Variable) -> CType | None:
-        """None for a struct, `auto`, or a type from a header that is not here."""
+        """A variable's type.
+
+        None for a struct, `auto`, or a type from a header that is not here.
+        """
         macros = self._program.unit.macros.now
         words = [
             part
@@ -182,6 +193,8 @@ def weak_notes(code: Code, variable: Variable) -> tuple[str, ...]:
 
 
 class _Names:
+    """What the names in a constant's expression mean. It notes the lines that they stand on."""
+
     def __init__(self, constants: Constants, scope: tuple[str, ...]) -> None:
         self.model = constants.model
         self._constants = constants

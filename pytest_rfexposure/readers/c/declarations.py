@@ -38,7 +38,10 @@ class Enumerator(NamedTuple):
 
 
 def declarations(code: Code, name: str) -> list[Variable | Enumerator]:
-    """Raises `InputError` for a variable that the code also assigns to."""
+    """Each declaration of a name.
+
+    Raises `InputError` for a variable that the code also assigns to.
+    """
     found: list[Variable | Enumerator] = []
     changed_at = None
     as_member: list[int] = []
@@ -62,18 +65,21 @@ def declarations(code: Code, name: str) -> list[Variable | Enumerator]:
             found.append(Variable(place, words, dimensions, (start, end_of_item(code, start))))
         elif not words and (_is_changed(code, after) or before in ("++", "--")):
             changed_at = place
-    for one in found:
-        if isinstance(one, Variable) and code.scopes[one.place].kind in ("struct", "class"):
-            first = code.tokens[slice(*one.initializer)]
+    for declared in found:
+        if isinstance(declared, Variable) and code.scopes[declared.place].kind in (
+            "struct",
+            "class",
+        ):
+            first = code.tokens[slice(*declared.initializer)]
             others = [
                 at
                 for at in constructed
                 if code.tokens[at + 2 : closing(code.tokens, at + 1)] != first
             ]
-            for at in (*others, *(() if one.is_constant else as_member)):
+            for at in (*others, *(() if declared.is_constant else as_member)):
                 raise _changed(name, code, at)
     if changed_at is not None and not all(
-        isinstance(one, Enumerator) or one.is_constant for one in found
+        isinstance(declared, Enumerator) or declared.is_constant for declared in found
     ):
         raise _changed(name, code, changed_at)
     return found
@@ -168,7 +174,7 @@ def _statement(code: Code, place: int) -> Iterator[int]:
     scope, start = code.scopes[place], place
     while start - 1 > scope.opening and code.at(start - 1) != ";" and place - start < 10_000:
         start -= 1
-    return (one for one in range(start, place) if code.scopes[one] is scope)
+    return (other for other in range(start, place) if code.scopes[other] is scope)
 
 
 def end_of_item(code: Code, place: int) -> int:

@@ -41,6 +41,8 @@ def _is_used(macro: Macro, pending: list[str]) -> bool:
 
 
 class Expander:
+    """Expands macros, within a budget of tokens, and notes which it has used."""
+
     def __init__(self, lookup: Lookup) -> None:
         self._lookup = lookup
         self._active: set[str] = set()
@@ -64,6 +66,10 @@ class Expander:
         return out, sites
 
     def _scan(self, tokens: Sequence[str], depth: int, sites: list[int] | None = None) -> list[str]:
+        """Expand some tokens, and then what they expand to.
+
+        `sites` gets the origin of each result.
+        """
         pending, active = list(reversed(tokens)), self._active
         out: list[str] = []
         unread = len(pending)
@@ -84,7 +90,7 @@ class Expander:
                 token = Doubtful(token)
                 token.error = state.error
                 token.may_be_list = any(
-                    not one or "," in one or len(one) == 1 for one in state.meanings
+                    not meaning or "," in meaning or len(meaning) == 1 for meaning in state.meanings
                 )
             elif token in active:
                 token = _Painted(token)
@@ -131,6 +137,7 @@ class Expander:
         return self._substituted(name, macro, self._arguments(name, macro, pending), depth)
 
     def _arguments(self, name: str, macro: Macro, pending: list[str]) -> dict[str, list[str]]:
+        """Take a macro's arguments off the pending tokens, by the name of each parameter."""
         parameters = macro.parameters or ()
         variadic = bool(parameters) and parameters[-1].endswith("...")
         arguments: list[list[str]] = [[]]
@@ -153,12 +160,13 @@ class Expander:
         if level or (len(arguments) != len(parameters) and (parameters or arguments != [[]])):
             cause = f"{name} takes {counted(len(parameters), 'argument')}. Correct its call"
             raise InputError(cause, macro.location)
-        names = (one.removesuffix("...") or "__VA_ARGS__" for one in parameters)
+        names = (parameter.removesuffix("...") or "__VA_ARGS__" for parameter in parameters)
         return dict(zip(names, arguments, strict=False))
 
     def _substituted(
         self, name: str, macro: Macro, arguments: dict[str, list[str]], depth: int
     ) -> list[str]:
+        """A macro's body with its arguments put in, and its `##` applied."""
         body, expanded = self._bodies[macro.text], {}
         out: list[str] = []
         for place, token in enumerate(body):

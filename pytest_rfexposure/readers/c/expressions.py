@@ -55,6 +55,8 @@ def evaluate(tokens: Sequence[str], names: Names) -> Value:
 
 
 class _Parser:
+    """Evaluates an expression as it parses it, by precedence climbing."""
+
     def __init__(self, tokens: list[str], names: Names) -> None:
         self._tokens = tokens
         self._names = names
@@ -76,7 +78,7 @@ class _Parser:
         return token
 
     def expression(self, above: int, depth: int) -> Value:
-        """Up to the first operator whose precedence is not above `above`."""
+        """Evaluate up to the first operator whose precedence is not above `above`."""
         left = self._operand(depth)
         while (level := _PRECEDENCE.get(self._peek(), 0)) > above:
             sign = self._next()
@@ -91,6 +93,7 @@ class _Parser:
         return left
 
     def _operand(self, depth: int) -> Value:
+        """Evaluate a literal, a name, a cast, brackets, or a unary operator with its operand."""
         if depth > limits.NESTING_LEVELS:
             raise TooDeep("the expression")
         token = self._next()
@@ -126,6 +129,7 @@ class _Parser:
         return ctype
 
     def _named(self, first: str, depth: int) -> Value:
+        """Evaluate what starts with a name: a constant, an element of a table, or a call."""
         name = self._next() if first == "::" else first
         while self._peek() == "::":
             name += self._next() + self._next()
@@ -172,8 +176,8 @@ class _Parser:
             values.append(self.expression(0, depth + 1))
         for end in "})" if in_braces else ")":
             self._next(end)
-        values = [convert(one, cast) for one in values] if cast else values
-        if failed := next((one for one in values if one.error), None):
+        values = [convert(value, cast) for value in values] if cast else values
+        if failed := next((value for value in values if value.error), None):
             return failed
-        values.sort(key=lambda one: one.number)
+        values.sort(key=lambda value: value.number)
         return values[{"std::min": 0, "std::max": -1, "std::clamp": len(values) // 2}[name]]

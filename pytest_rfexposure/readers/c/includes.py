@@ -12,6 +12,8 @@ from .macros import Macro
 
 
 class Unseen(NamedTuple):
+    """A header that was not found, with the project's files of that name."""
+
     header: str
     location: Location
     namesakes: list[Namesake]
@@ -27,11 +29,13 @@ class Unseen(NamedTuple):
         """The namesakes that give the name another meaning."""
         text = "".join(macro.text.split())
         return [
-            one.file for one in self.namesakes if set(one.settings.get(name, ())) - {text, None}
+            namesake.file
+            for namesake in self.namesakes
+            if set(namesake.settings.get(name, ())) - {text, None}
         ]
 
     def override(self, name: str, macro: Macro) -> InputError | None:
-        """If the header sets the name whichever of its namesakes it is."""
+        """The doubt about a macro, if the header sets it whichever of its namesakes it is."""
         files = self._setting(name, macro)
         if not files or len(files) < len(self.namesakes):
             return None
@@ -44,13 +48,16 @@ class Unseen(NamedTuple):
     def redefined(self) -> Iterator[str]:
         """The names that a namesake takes back with `#undef`."""
         return (
-            name for one in self.namesakes[:1] for name, own in one.settings.items() if None in own
+            name
+            for namesake in self.namesakes[:1]
+            for name, texts in namesake.settings.items()
+            if None in texts
         )
 
 
 def caveat(unseen: list[Unseen]) -> str:
-    """Ends the note on a default."""
-    headers = list(dict.fromkeys(one.header for one in unseen))
+    """The end of the note on a default, which names the headers that were not found."""
+    headers = list(dict.fromkeys(header.header for header in unseen))
     if not headers:
         return ""
     was = for_count(headers, "was", "were")

@@ -58,6 +58,8 @@ def parse(code: Expanded, location: Location, index: Index) -> Element:
 
 
 class _Parser:
+    """Builds the tree of an initializer from its tokens."""
+
     def __init__(self, code: Expanded, index: Index) -> None:
         self._code = code
         self._tokens = code.tokens
@@ -67,7 +69,7 @@ class _Parser:
         return self._tokens[place] if place < len(self._tokens) else ""
 
     def braces(self, place: int, location: Location, depth: int, end: int) -> tuple[Element, int]:
-        """From just inside an opening brace; also gives the place after the closing one."""
+        """Parse from just inside an opening brace. Also gives the place after the closing one."""
         if depth > limits.NESTING_LEVELS:
             raise TooDeep("the initializer", location)
         parent = Element(place, place, location, {})
@@ -146,6 +148,7 @@ def select(
 
 
 def _children(element: Element, step: Step, length: int | None, key: str) -> Iterable[Element]:
+    """The elements that one step of a key selects from a pair of braces."""
     children = element.children or {}
     is_field = isinstance(step, str) and not step.isdigit()
     if element.doubt and (is_field or isinstance(step, Span) or int(step) >= element.doubt[0]):

@@ -67,7 +67,7 @@ def _breaks(text: str, start: int = 0, end: int | None = None) -> int:
 
 
 def lex(file: FirmwareFile, text: str | None = None) -> Lexed:
-    """`text` stands in for the file's own."""
+    """Split a file, or `text` in place of its own, into directives and code."""
     text = (file.text if text is None else text).replace(SOFT_BREAK, " ")
     doubtful: frozenset[int] = frozenset()
     if _DOUBTFUL_SPLICE.search(text):

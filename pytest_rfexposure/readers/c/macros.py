@@ -43,6 +43,8 @@ def together(first: InputError, others: Iterable[InputError | None]) -> InputErr
 
 
 class Macro(NamedTuple):
+    """One definition of a macro."""
+
     #: None for a macro without brackets.
     parameters: tuple[str, ...] | None
     text: str
@@ -109,15 +111,19 @@ def merged(states: Sequence[State], error: InputError, fragment: int) -> State:
     """The state after a conditional that may have gone any of several ways."""
     macros = [state for state in states if isinstance(state, Macro)]
     unsure = [state for state in states if isinstance(state, Unsure)]
-    meanings = frozenset(one.meaning for one in macros).union(*(one.meanings for one in unsure))
+    meanings = frozenset(macro.meaning for macro in macros).union(
+        *(doubtful.meanings for doubtful in unsure)
+    )
     if len(macros) == len(states) and len(meanings) == 1:
         return macros[0]._replace(
-            notes=tuple(dict.fromkeys(n for one in macros for n in one.notes))
+            notes=tuple(dict.fromkeys(n for macro in macros for n in macro.notes))
         )
     if all(isinstance(state, Undefined) for state in states):
         return states[0]
-    is_defined = len(macros) + sum(one.is_defined for one in unsure) == len(states)
-    return Unsure(together(error, (one.error for one in unsure)), is_defined, meanings, fragment)
+    is_defined = len(macros) + sum(doubtful.is_defined for doubtful in unsure) == len(states)
+    return Unsure(
+        together(error, (doubtful.error for doubtful in unsure)), is_defined, meanings, fragment
+    )
 
 
 class _Now(dict[str, State]):
@@ -141,7 +147,7 @@ class MacroTable:
         self._history: dict[str, list[tuple[int, State]]] = {}
 
     def open(self, moment: int) -> None:
-        """From here on, a header that was not found may have defined any name."""
+        """Note that from here on, a header that was not found may have defined any name."""
         self.now.is_closed, self._closed_until = False, min(moment, self._closed_until)
 
     def set(self, name: str, state: State, moment: int) -> None:

@@ -94,6 +94,8 @@ class _Context(NamedTuple):
 
 
 class _Run:
+    """One pass of the preprocessor over a unit's files."""
+
     def __init__(self, build: Build) -> None:
         self._build = build
         self.unit = Unit(MacroTable(build.is_whole), [], [])
@@ -158,7 +160,9 @@ class _Run:
         first = len(self.unit.chunks)
         self._follow(forced.name, self._build.find(forced.name, True, forced.folder), 1, context)
         if not forced.keeps_code:
-            self.unit.chunks[first:] = [one._replace(text="") for one in self.unit.chunks[first:]]
+            self.unit.chunks[first:] = [
+                chunk._replace(text="") for chunk in self.unit.chunks[first:]
+            ]
 
     def _include(self, segment: Segment, context: _Context) -> None:
         file, text = context.source.file, segment.text
@@ -219,11 +223,11 @@ class _Run:
     def _doubt(self, name: str, unseen: Sequence[Unseen]) -> None:
         """A macro is unsure if a header that was passed over gives it another meaning."""
         if isinstance(macro := self._now.get(name), Macro):
-            for error in filter(None, (one.override(name, macro) for one in unseen)):
+            for error in filter(None, (header.override(name, macro) for header in unseen)):
                 self.set(name, Unsure(error, True, frozenset([None]), self.fragment))
 
     def _tokens(self, opening: Segment, context: _Context) -> list[str]:
-        """Of a condition, with each `__has_include` answered if it can be."""
+        """The tokens of a condition, with each `__has_include` answered if it can be."""
 
         def answer(found: re.Match[str]) -> str:
             if self._build.find(found[2], found[1] == '"', context.source.file.path.parent):
@@ -239,6 +243,7 @@ class _Run:
         return tokens_of(opening._replace(text=_HAS_INCLUDE.sub(answer, text)))
 
     def _conditional(self, conditional: Conditional, context: _Context) -> None:
+        """Follow the branch that is taken; or, where a condition is unknown, each that may be."""
         context = _deeper(context, conditional.branches[0][0].line)
         asked = asks_if_defined(tokens_of(conditional.branches[0][0]))
         if asked and conditional.gives_default and self._now.get(asked[0]) is None:
@@ -272,7 +277,7 @@ class _Run:
             self._rest_on(notes, conditional, context)
 
     def _default(self, name: str, conditional: Conditional, context: _Context) -> None:
-        """`#ifndef X` that defines X is taken. Unless it is an include guard, results say so."""
+        """Take an `#ifndef X` that defines X. Unless it is an include guard, results say so."""
         notes = (
             f"{name} has its #ifndef default from {context.source.file.name}, which the build "
             "may override. If it does, give its value in `defines`." + caveat(self.unit.unseen),
@@ -298,6 +303,7 @@ class _Run:
         context: _Context,
         asked: tuple[str, bool] | None,
     ) -> None:
+        """Follow each way from the same macros, and merge what they make of them."""
         inner = context._replace(doubt=together(context.doubt, [error]) if context.doubt else error)
         outcomes = []
         for block in ways:

@@ -31,10 +31,15 @@ _ZERO = "An element that the initializer leaves out is 0, as in C."
 
 
 class CReader(Reader):
+    """Reads a constant from C or C++."""
+
     def parse(self, file: FirmwareFile) -> Source:
         return source_of(file, lex)
 
     def select_last(self, fragments: Sequence[Source], query: Query) -> list[RawValue]:
+        """Select from the files as if each were included in turn, in every way that they are
+        compiled.
+        """
         file, builds = fragments[-1].file, [Build()]
         if query.compile_commands:
             if len(fragments) > 1:
@@ -82,7 +87,10 @@ class Selector:
         self._arrays: dict[object, _Array] = {}
 
     def select(self, steps: Sequence[Step], key: str, start: Location) -> list[RawValue]:
-        """`start` stands for the line of a macro that `defines` gives."""
+        """The values that a key selects.
+
+        `start` stands for the line of a macro that `defines` gives.
+        """
         if (
             not steps
             or not isinstance(name := steps[0], str)
@@ -119,17 +127,21 @@ class Selector:
         return self._elements(array, steps or ([Span()] if array.root.children else []), key)
 
     def _of_code(self, name: str, steps: Sequence[Step], key: str) -> list[RawValue]:
+        """The values of a name that is no macro: a variable, a constant or an enumerator."""
         declared = self._program.declared(name)
         if not declared:
             macros = self._program.unit.macros.now
             known = (
-                one for names in (macros, self._program.code.places) for one in names if one != name
+                other
+                for names in (macros, self._program.code.places)
+                for other in names
+                if other != name
             )
             unseen = self._program.unit.unseen
             raise KeyMissing(name, known, doubt=unseen[0].doubt if unseen else self._unread(name))
-        variables = [one for one in declared if isinstance(one, Variable)]
+        variables = [variable for variable in declared if isinstance(variable, Variable)]
         if not steps and not any(variable.dimensions for variable in variables):
-            found = list(filter(None, (one.of_name(name, ()) for one in self._models)))
+            found = list(filter(None, (constants.of_name(name, ()) for constants in self._models)))
             start, stop = variables[0].initializer if variables else (0, 0)
             text = spelled(self._program.code.tokens[start:stop]) or name
             return [_raw([traced for traced, _ in found], text, found[0][1])]
@@ -155,7 +167,7 @@ class Selector:
         return None
 
     def _element_of(self, name: str, steps: Sequence[str]) -> Traced:
-        """As in `levels[1]`, within an expression."""
+        """The value of a table's element within an expression, as of `levels[1]`."""
         try:
             (raw,) = self._of_code(name, steps, name + "".join(f"[{step}]" for step in steps))
         except InputError as error:
@@ -178,7 +190,9 @@ class Selector:
         words = words[: words.index(",")] if "array" in words and "," in words else words
         inner = words[len(words) - words[::-1].index("<") :] if "<" in words else words
         steps, leaf = structs.located(code, inner, depth, steps, variable.place)
-        types = {one: array.types[one] or one.type(leaf) for one in self._models}
+        types = {
+            constants: array.types[constants] or constants.type(leaf) for constants in self._models
+        }
         notes = weak_notes(code, variable)
         return [
             raw._replace(notes=raw.notes + notes)
@@ -271,7 +285,7 @@ def _written(values: Sequence[RawValue]) -> list[object]:
 
 
 def _expanded_macro(name: str, unit: Unit, location: Location) -> Expanded:
-    """As it would expand after the unit's last line."""
+    """Expand a macro as it would be after the unit's last line."""
     expander = Expander(lambda token, _: unit.macros.now.get(token))
     tokens = expander.expand([name])[0]
     count, macros = len(tokens), tuple(expander.used)
@@ -279,7 +293,7 @@ def _expanded_macro(name: str, unit: Unit, location: Location) -> Expanded:
 
 
 def _raw(traced: Sequence[Traced], text: str, location: Location) -> RawValue:
-    """From its value with a `long` of 32 bits, and of 64."""
+    """A raw value from a constant's values with a `long` of 32 bits and of 64, which must agree."""
     value: Value = traced[0].value
     if not value.error and value.number != traced[1].value.number:
         value = unknown("the value depends on how wide `long` is. Use a type such as int32_t")

@@ -32,7 +32,7 @@ def located(
     found: list[Step] = []
     for step in steps:
         members = [] if dimensions else _members(code, words, place)
-        names = [one.name for one in members]
+        names = [member.name for member in members]
         position = _position_of(step, names)
         if dimensions:
             dimensions -= 1
@@ -45,8 +45,8 @@ def located(
                 step.position = position
                 step.aggregates = tuple(
                     n
-                    for n, one in enumerate(members[:position])
-                    if one.dimensions or _members(code, one.type_words, place)
+                    for n, member in enumerate(members[:position])
+                    if member.dimensions or _members(code, member.type_words, place)
                 )
         found.append(step)
     return found, words
@@ -81,7 +81,7 @@ def _body(code: Code, words: Sequence[str], variable: int, depth: int = 0) -> in
 
 
 def _members(code: Code, words: Sequence[str], variable: int) -> list[Member]:
-    """Empty unless the struct is plain data, and the same in every build."""
+    """A struct's fields. There are none unless it is plain data, and the same in every build."""
     if (opening := _body(code, words, variable)) is None:
         return []
     end = closing(code.tokens, opening)

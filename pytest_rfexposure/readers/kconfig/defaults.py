@@ -25,6 +25,8 @@ class Stated(NamedTuple):
 
 
 class Definitions:
+    """What a `Kconfig` file, and those that it sources, state of each symbol."""
+
     def __init__(self, file: FirmwareFile) -> None:
         self.file = file
         #: By symbol, with `CONFIG_`. A choice's are under "".
@@ -35,9 +37,9 @@ class Definitions:
 
     def _read(self, file: FirmwareFile, seen: set[str]) -> None:
         lines = enumerate(without_comments(file.text, KCONFIG).split("\n"), 1)
-        for one in properties((n, line) for n, line in lines if line.strip()):
-            name = "" if one.is_choice else f"CONFIG_{one.symbol}"
-            self.symbols.setdefault(name, []).append(Stated(one, file.at(one.line)))
+        for prop in properties((n, line) for n, line in lines if line.strip()):
+            name = "" if prop.is_choice else f"CONFIG_{prop.symbol}"
+            self.symbols.setdefault(name, []).append(Stated(prop, file.at(prop.line)))
         for is_optional, is_relative, pattern in _SOURCE.findall(file.text):
             origin = file if is_relative else self.file
             names = sorted(glob.glob(pattern, root_dir=origin.path.parent))
@@ -64,57 +66,61 @@ def possible_values(
     """Every value that the symbol may have. `given` is a fragment's, as it is written."""
     kind = next(
         (
-            one.keyword.removeprefix("def_")
-            for one, _ in stated
-            if one.keyword.removeprefix("def_") in _TYPES
+            prop.keyword.removeprefix("def_")
+            for prop, _ in stated
+            if prop.keyword.removeprefix("def_") in _TYPES
         ),
         "",
     )
-    defaults = [one for one in stated if one.property.keyword in ("default", "def_int", "def_hex")]
+    defaults = [
+        entry for entry in stated if entry.property.keyword in ("default", "def_int", "def_hex")
+    ]
 
     def of(word: str, location: Location) -> Sequence[RawValue]:
         if re.fullmatch(r"[A-Z_]\w*", word):
             return [raw._replace(via=(*raw.via, location)) for raw in resolve(f"CONFIG_{word}")]
         return [_number(word, kind, location)]
 
-    def bounds(one: Stated) -> tuple[float, float]:
+    def bounds(entry: Stated) -> tuple[float, float]:
         """The narrowest that they may be."""
-        words = one.property.value.split()
-        numbers = [[raw.number for raw in of(word, one.location)] for word in words]
+        words = entry.property.value.split()
+        numbers = [[raw.number for raw in of(word, entry.location)] for word in words]
         if len(numbers) != 2 or None in (*numbers[0], *numbers[1]):
             raise InputError(
-                "this range cannot be worked out. Read the built .config", one.location
+                "this range cannot be worked out. Read the built .config", entry.location
             )
         return max(filter(_is_number, numbers[0])), min(filter(_is_number, numbers[1]))
 
-    ranges = [bounds(one) for one in stated if one.property.keyword == "range"]
+    ranges = [bounds(entry) for entry in stated if entry.property.keyword == "range"]
     floor = max((low for low, _ in ranges), default=None)
-    own = [raw for one, at in defaults for raw in of(one.value, at)]
-    own = [
+    raws = [raw for prop, at in defaults for raw in of(prop.value, at)]
+    raws = [
         raw._replace(text=str(floor), number=floor)
         if floor is not None and raw.number is not None and raw.number < floor
         else raw
-        for raw in own
+        for raw in raws
     ]
     if given is None:
-        return own
+        return raws
     raw = _number(given.text, kind, given.location)._replace(notes=given.notes)
     prompts = [
-        one for one, _ in stated if one.keyword == "prompt" or (one.keyword in _TYPES and one.value)
+        prop
+        for prop, _ in stated
+        if prop.keyword == "prompt" or (prop.keyword in _TYPES and prop.value)
     ]
     inside = [raw.number is not None and low <= raw.number <= high for low, high in ranges]
     is_valid = kind not in ("int", "hex") or (raw.number is not None and '"' not in given.text)
-    if own and (
+    if raws and (
         not is_valid
         or (kind and not prompts)
         or (inside and not any(inside) and _has_plain(stated, "range"))
     ):
         why = "has no prompt" if is_valid and not prompts else "does not take such a value"
         note = f"Kconfig passes over {given.text} in {given.location.file}, as the symbol {why}."
-        return [one._replace(notes=(*one.notes, note)) for one in own]
+        return [default._replace(notes=(*default.notes, note)) for default in raws]
     is_shown = all(
-        any(set(prompt.conditions) <= set(one.conditions) for prompt in prompts)
-        for one, _ in defaults
+        any(set(prompt.conditions) <= set(prop.conditions) for prompt in prompts)
+        for prop, _ in defaults
     )
     if is_shown and all(inside):
         return [raw]
@@ -122,7 +128,7 @@ def possible_values(
         f"Whether Kconfig takes the value in {given.location.file} depends on other symbols, so "
         "its defaults count too."
     )
-    return [one._replace(notes=(*one.notes, note)) for one in (raw, *own)]
+    return [value._replace(notes=(*value.notes, note)) for value in (raw, *raws)]
 
 
 def _is_number(number: float | None) -> TypeGuard[float]:
@@ -130,7 +136,7 @@ def _is_number(number: float | None) -> TypeGuard[float]:
 
 
 def _has_plain(stated: Sequence[Stated], keyword: str) -> bool:
-    return any(one.keyword == keyword and not one.own_condition for one, _ in stated)
+    return any(prop.keyword == keyword and not prop.own_condition for prop, _ in stated)
 
 
 def _number(text: str, kind: str, location: Location) -> RawValue:
@@ -149,4 +155,4 @@ def _number(text: str, kind: str, location: Location) -> RawValue:
 
 
 def choice_defaults(stated: Sequence[Stated]) -> Iterator[tuple[str, Location]]:
-    return ((f"CONFIG_{one.value}", at) for one, at in stated if one.keyword == "default")
+    return ((f"CONFIG_{prop.value}", at) for prop, at in stated if prop.keyword == "default")

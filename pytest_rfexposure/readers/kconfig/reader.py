@@ -46,26 +46,32 @@ class Symbols(dict[str, list[Assignment]]):
 
 
 class KconfigReader(Reader):
+    """Reads a symbol or a choice from Kconfig's files."""
+
     def parse(self, file: FirmwareFile) -> Symbols | Definitions:
         return Definitions(file) if is_definitions(file) else Symbols(file)
 
     def select_last(
         self, fragments: Sequence[Symbols | Definitions], query: Query
     ) -> list[RawValue]:
-        key, defined = query.key.strip(), [one for one in fragments if isinstance(one, Definitions)]
-        listed = [one for one in fragments if isinstance(one, Symbols)]
-        files = [one.file for one in listed]
+        """The value after all the fragments, and the files that ESP-IDF loads beside them."""
+        key, defined = (
+            query.key.strip(),
+            [definitions for definitions in fragments if isinstance(definitions, Definitions)],
+        )
+        listed = [fragment for fragment in fragments if isinstance(fragment, Symbols)]
+        files = [fragment.file for fragment in listed]
         targets = {target for file in files for target, _ in sdks.files_for_targets(file, files)}
 
         def for_target(target: str | None) -> list[RawValue]:
             loaded = []
-            for one in listed:
+            for fragment in listed:
                 loaded += [
-                    one,
+                    fragment,
                     *(
                         Symbols(file)
-                        for its, file in sdks.files_for_targets(one.file, files)
-                        if its == target
+                        for its_target, file in sdks.files_for_targets(fragment.file, files)
+                        if its_target == target
                     ),
                 ]
             return _values(key, loaded, defined, ())
@@ -75,7 +81,12 @@ class KconfigReader(Reader):
         others = (
             []
             if chosen
-            else [raw for one in sorted(targets) for raw in for_target(one) if raw not in values]
+            else [
+                raw
+                for other_target in sorted(targets)
+                for raw in for_target(other_target)
+                if raw not in values
+            ]
         )
         higher = [
             raw for raw in others if not values or (raw.number or 0) > (values[0].number or 0)
@@ -87,9 +98,15 @@ class KconfigReader(Reader):
             doubt = renamed and InputError(
                 f"{renamed.symbol} is its other name. Use that as `key`", renamed.location
             )
-            known = [*_names_like(key, listed), *(name for one in defined for name in one.symbols)]
+            known = [
+                *_names_like(key, listed),
+                *(name for definitions in defined for name in definitions.symbols),
+            ]
             raise KeyMissing(
-                key, known, doubt=doubt or next(filter(None, (one.doubt for one in defined)), None)
+                key,
+                known,
+                doubt=doubt
+                or next(filter(None, (definitions.doubt for definitions in defined)), None),
             )
         notes = tuple(
             f"For its own chip, {raw.location.file} sets {key} to {raw.text}." for raw in others
@@ -108,12 +125,12 @@ def _under_its_other_name(key: str, fragments: Sequence[Symbols]) -> Assignment 
 def _values(
     key: str, fragments: Sequence[Symbols], defined: Sequence[Definitions], asking: tuple[str, ...]
 ) -> list[RawValue]:
-    """Empty if nothing sets the key."""
+    """The values that a symbol or a choice may have. There are none if nothing sets it."""
     if key.endswith("*"):
         chosen = list(filter(None, [_choice(fragments, key[:-1])])) or [
             raw
-            for one in defined
-            for symbol, location in choice_defaults(one.symbols.get("", ()))
+            for definitions in defined
+            for symbol, location in choice_defaults(definitions.symbols.get("", ()))
             if (raw := _of_choice(symbol, key[:-1], location))
         ]
         is_zero = key[:-1] == sdks.NCS_CHOICE and not any(raw.number for raw in chosen)
@@ -128,7 +145,7 @@ def _values(
             else chosen
         )
     given = _symbol(fragments, key)
-    if stated := [one for own in defined for one in own.symbols.get(key, ())]:
+    if stated := [entry for definitions in defined for entry in definitions.symbols.get(key, ())]:
 
         def resolve(symbol: str) -> list[RawValue]:
             is_new = symbol not in (*asking, key) and len(asking) < 20
@@ -163,12 +180,12 @@ def _of_choice(symbol: str, prefix: str, location: Location) -> RawValue | None:
 def _settled(assignments: list[Assignment]) -> Assignment:
     """A file's one word on a symbol."""
     first = assignments[0]
-    for one in assignments:
-        if one.is_spaced:
-            cause = f"Kconfig may pass over {one.symbol} for the spaces around its `=`. Remove them"
-            raise InputError(cause, one.location)
-        if one.value != first.value:
-            raise _conflict(first, one)
+    for assignment in assignments:
+        if assignment.is_spaced:
+            cause = f"Kconfig may pass over {first.symbol} for the spaces around its `=`"
+            raise InputError(f"{cause}. Remove them", assignment.location)
+        if assignment.value != first.value:
+            raise _conflict(first, assignment)
     return assignments[-1]
 
 
@@ -191,18 +208,24 @@ def _unset(last: Assignment) -> InputError:
 
 
 def _last(fragments: Sequence[Symbols], symbol: str) -> Assignment | None:
-    return next((own[symbol][-1] for own in reversed(fragments) if symbol in own), None)
+    return next(
+        (fragment[symbol][-1] for fragment in reversed(fragments) if symbol in fragment), None
+    )
 
 
 def _symbol(fragments: Sequence[Symbols], symbol: str) -> RawValue | None:
-    setting = [own[symbol] for own in fragments if symbol in own]
+    setting = [fragment[symbol] for fragment in fragments if symbol in fragment]
     if not setting:
         return None
     last = _settled(setting[-1])
     if symbol in sdks.ESP_WIFI_POWER:  # of its two names, the one that comes last
-        holder = next(own for own in reversed(fragments) if own.keys() & set(sdks.ESP_WIFI_POWER))
+        holder = next(
+            fragment
+            for fragment in reversed(fragments)
+            if fragment.keys() & set(sdks.ESP_WIFI_POWER)
+        )
         both = (_settled(holder[name]) for name in sdks.ESP_WIFI_POWER if name in holder)
-        last = max(both, key=lambda one: one.location.line)
+        last = max(both, key=lambda assignment: assignment.location.line)
         last = _settled(setting[-1]) if last.value == setting[-1][-1].value else last
     if last.value == "n":
         raise _unset(last)
@@ -215,6 +238,7 @@ def _symbol(fragments: Sequence[Symbols], symbol: str) -> RawValue | None:
 
 
 def _choice(fragments: Sequence[Symbols], prefix: str, must_be_set: bool = True) -> RawValue | None:
+    """The member of a choice that is on after all the fragments, with the number in its name."""
     chosen: tuple[Assignment, re.Match[str]] | None = None
     turned_off = None
     for symbols in fragments:
@@ -246,9 +270,9 @@ def _choice(fragments: Sequence[Symbols], prefix: str, must_be_set: bool = True)
 def _notes(fragments: Sequence[Symbols], prefix: str, selected: str) -> tuple[str, ...]:
     found = ((_last(fragments, prefix + ending), effect) for ending, effect in _OVERRIDES.items())
     return tuple(
-        f"{one.symbol} in {one.location.file} {effect}."
-        for one, effect in found
-        if one and one.value not in ("n", "0") and one.symbol != selected
+        f"{assignment.symbol} in {assignment.location.file} {effect}."
+        for assignment, effect in found
+        if assignment and assignment.value not in ("n", "0") and assignment.symbol != selected
     )
 
 

@@ -38,7 +38,7 @@ def files_for_targets(
     """ESP-IDF loads NAME.TARGET after each file of defaults: tools/cmake/kconfig.cmake."""
     name = file.path.name
     is_chosen = any(
-        _ESP_TARGET.search(one.path.name) and one.name.startswith(file.name) for one in listed
+        _ESP_TARGET.search(other.path.name) and other.name.startswith(file.name) for other in listed
     )
     if name.startswith("sdkconfig.") and not is_chosen:
         for path in sorted(file.path.parent.glob("sdkconfig.*")):

@@ -24,23 +24,25 @@ class Property(NamedTuple):
 
 
 def properties(lines: Iterable[tuple[int, str]]) -> Iterator[Property]:
-    """From lines that are not blank, and have no comments."""
+    """Each property of each entry, from lines that are not blank and have no comments."""
     tests: list[str] = []
     entry: re.Match[str] | None = None
-    own: list[tuple[int, re.Match[str]]] = []
+    statements: list[tuple[int, re.Match[str]]] = []
     for number, text in (*_without_help(lines), (0, "endmenu")):
         word = re.split(r"\W", text, maxsplit=1)[0]
         if not (word in ("if", "endif") or _ENTRY.match(text) or _OTHER.match(text)):
-            own += [(number, found)] if (found := _PROPERTY.fullmatch(text[:2000])) else []
+            statements += [(number, found)] if (found := _PROPERTY.fullmatch(text[:2000])) else []
             continue
-        depends = [one[2].removeprefix("on").strip() for _, one in own if one[1] == "depends"]
-        for line, one in own if entry else ():
+        depends = [
+            match[2].removeprefix("on").strip() for _, match in statements if match[1] == "depends"
+        ]
+        for line, match in statements if entry else ():
             assert entry
-            conditions = (*tests, *depends, *filter(None, [one[3]]))
+            conditions = (*tests, *depends, *filter(None, [match[3]]))
             yield Property(
-                entry[2], entry[1] == "choice", one[1], one[2], line, conditions, one[3] or ""
+                entry[2], entry[1] == "choice", match[1], match[2], line, conditions, match[3] or ""
             )
-        entry, own = _ENTRY.match(text), []
+        entry, statements = _ENTRY.match(text), []
         if word == "if":
             tests = [*tests[-50:], text[2:].strip()]
         elif word == "endif":

@@ -11,16 +11,16 @@ CLIENT, VLP = "client", "very-low-power"
 
 
 def role(*roles: str) -> Case:
-    return Case(" or ".join(roles), lambda one: one.role in roles)
+    return Case(" or ".join(roles), lambda emission: emission.role in roles)
 
 
 def is_point_to_point(emission: Emission) -> bool:
-    """For the rules under which only this role must be said."""
+    """Whether it is a point-to-point link, for the rules that need no other role to be declared."""
     return emission.declared_role == PTP
 
 
 POINT_TO_POINT = Case("if point-to-point", is_point_to_point)
-NOT_POINT_TO_POINT = Case("", lambda one: not is_point_to_point(one))
+NOT_POINT_TO_POINT = Case("", lambda emission: not is_point_to_point(emission))
 
 
 def bandwidth(least_mhz: float = 0, most_mhz: float = math.inf, clause: str = "") -> Case:
@@ -28,5 +28,5 @@ def bandwidth(least_mhz: float = 0, most_mhz: float = math.inf, clause: str = ""
     bounds += [f"at most {most_mhz * 1000:g} kHz"] if most_mhz < math.inf else []
     return Case(
         f"a bandwidth of {' and '.join(bounds)}{f', {clause}' if clause else ''}",
-        lambda one: least_mhz <= round(one.bandwidth_mhz, 9) <= most_mhz,
+        lambda emission: least_mhz <= round(emission.bandwidth_mhz, 9) <= most_mhz,
     )

@@ -11,12 +11,14 @@ from .rule import Cap, Case, Emission, PowerRule, Row, mw
 def _within(percent: float) -> Case:
     return Case(
         f"duty ≤ {percent:g} %",
-        lambda one: round(one.duty * 100, 9) <= percent or "duty-kept" in one.provisions,
+        lambda emission: (
+            round(emission.duty * 100, 9) <= percent or "duty-kept" in emission.provisions
+        ),
     )
 
 
 def _above(percent: float) -> Case:
-    return Case(f"duty > {percent:g} %", lambda one: not _within(percent).holds(one))
+    return Case(f"duty > {percent:g} %", lambda emission: not _within(percent).holds(emission))
 
 
 def _is_narrow(emission: Emission) -> bool:
@@ -24,9 +26,12 @@ def _is_narrow(emission: Emission) -> bool:
 
 
 _NARROW = Case(
-    "duty > 10 %, up to 25 kHz wide", lambda one: _above(10).holds(one) and _is_narrow(one)
+    "duty > 10 %, up to 25 kHz wide",
+    lambda emission: _above(10).holds(emission) and _is_narrow(emission),
 )
-_WIDE = Case("duty > 10 %", lambda one: _above(10).holds(one) and not _is_narrow(one))
+_WIDE = Case(
+    "duty > 10 %", lambda emission: _above(10).holds(emission) and not _is_narrow(emission)
+)
 _BAND_45C = (
     UNVERIFIED + "10 mW at any duty in 434.04-434.79 MHz (Decision (EU) 2025/105, band 45c).",
 )

@@ -5,8 +5,8 @@ from __future__ import annotations
 from ..rule import Citation
 from .rule import Cap, Case, Emission, PowerRule, Row, dbm, per_mhz
 
-_HOPS = Case("15 or more hopping_channels", lambda one: (one.hopping_channels or 0) >= 15)
-_OTHER = Case("otherwise", lambda one: not _HOPS.holds(one))
+_HOPS = Case("15 or more hopping_channels", lambda emission: (emission.hopping_channels or 0) >= 15)
+_OTHER = Case("otherwise", lambda emission: not _HOPS.holds(emission))
 _NOT_ADAPTIVE = (
     "Above 10 dBm EIRP, a device that is not adaptive must also keep EIRP × duty within 10 mW "
     "(EN 300 328 4.3.1.6, 4.3.2.5). That is not checked."

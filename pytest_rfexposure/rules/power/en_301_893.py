@@ -11,7 +11,7 @@ _CLIENT = (UNVERIFIED + "EN 301 893's lower limit for a client that detects no r
 
 
 def _less_3_db(level: Level) -> Level:
-    return level._replace(text=f"{level.text} − 3 dB", dbm=lambda one: level.dbm(one) - 3)
+    return level._replace(text=f"{level.text} − 3 dB", dbm=lambda emission: level.dbm(emission) - 3)
 
 
 def _with_radar(*levels: Level, notes: tuple[str, ...] = ()) -> list[Cap]:

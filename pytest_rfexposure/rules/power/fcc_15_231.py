@@ -7,8 +7,10 @@ from ..rule import Citation
 from .field_strength import field
 from .rule import Case, Emission, Limit, NotCovered, PowerRule, Row
 
-_CONTROL = Case("the provision control-signals", lambda one: "control-signals" in one.provisions)
-_DATA = Case("any data", lambda one: not _CONTROL.holds(one))
+_CONTROL = Case(
+    "the provision control-signals", lambda emission: "control-signals" in emission.provisions
+)
+_DATA = Case("any data", lambda emission: not _CONTROL.holds(emission))
 
 #: MHz; then µV/m at each end, under (e) and under (b).
 _TABLE = (

@@ -8,9 +8,10 @@ from ..rule import UNVERIFIED, Citation
 from .cases import NOT_POINT_TO_POINT, POINT_TO_POINT, bandwidth
 from .rule import Cap, Case, Emission, Level, PowerRule, Row, in_bandwidth, mw
 
-HYBRID = Case("the provision hybrid", lambda one: "hybrid" in one.provisions)
+HYBRID = Case("the provision hybrid", lambda emission: "hybrid" in emission.provisions)
 DIGITAL = Case(
-    "digital modulation", lambda one: one.hopping_channels is None and not HYBRID.holds(one)
+    "digital modulation",
+    lambda emission: emission.hopping_channels is None and not HYBRID.holds(emission),
 )
 MUST_HOP = {"hybrid": "A hybrid system must hop, so one fixed channel cannot claim this."}
 _HYBRID_POWER = (UNVERIFIED + "the 1 W that is taken for a hybrid system under 15.247(f).",)
@@ -20,15 +21,19 @@ def hopping(least: int, most: float = math.inf) -> Case:
     count = f"{least} to {most:g}" if most < math.inf else f"{least} or more"
     return Case(
         f"{count} hopping_channels",
-        lambda one: least <= (one.hopping_channels or 0) <= most and not HYBRID.holds(one),
+        lambda emission: (
+            least <= (emission.hopping_channels or 0) <= most and not HYBRID.holds(emission)
+        ),
     )
 
 
 def fit_in(band_mhz: float, spacing: float = 1) -> Case:
     """(a)(1) keeps hopping channels a bandwidth apart; at 125 mW and 2.4 GHz, two thirds of one."""
 
-    def holds(one: Emission) -> bool:
-        needed_mhz = (one.hopping_channels or 0) * spacing * (one.declared_bandwidth_mhz or 0)
+    def holds(emission: Emission) -> bool:
+        needed_mhz = (
+            (emission.hopping_channels or 0) * spacing * (emission.declared_bandwidth_mhz or 0)
+        )
         return round(needed_mhz, 9) <= band_mhz
 
     return Case(f"no more hopping_channels than fit in {band_mhz:g} MHz at this bandwidth", holds)
@@ -37,10 +42,11 @@ def fit_in(band_mhz: float, spacing: float = 1) -> Case:
 #: At 2.4 GHz: the hoppers that may have 1 W, and all the others.
 APART_75 = Case(
     "75 or more hopping_channels that do not overlap",
-    lambda one: hopping(75).holds(one) and fit_in(83.5).holds(one),
+    lambda emission: hopping(75).holds(emission) and fit_in(83.5).holds(emission),
 )
 OTHER_15 = Case(
-    "15 or more hopping_channels", lambda one: hopping(15).holds(one) and not APART_75.holds(one)
+    "15 or more hopping_channels",
+    lambda emission: hopping(15).holds(emission) and not APART_75.holds(emission),
 )
 
 

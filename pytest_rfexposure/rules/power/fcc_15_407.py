@@ -21,7 +21,7 @@ from .rule import (
 )
 
 _WIDE = [bandwidth(0.5, clause="(e)")]
-_TPC = [Case("`tpc`, (d)(10)", lambda one: one.tpc)]
+_TPC = [Case("`tpc`, (d)(10)", lambda emission: emission.tpc)]
 _LATER = (UNVERIFIED + "very low power at 6425-6525 and 6875-7125 MHz (FCC 24-125).",)
 IN_500_KHZ = in_bandwidth(30, 500, is_density=True)
 

@@ -14,7 +14,7 @@ _LONGEST_PERIOD_S, _MOST_CREDIT_DB = 0.1, 20.0
 def field(
     text: str, uv_m: Callable[[float], float], clause: str, is_average: bool = True
 ) -> list[Cap]:
-    """`uv_m` gives the limit at a frequency."""
+    """The cap on EIRP that a field strength comes to. `uv_m` gives that at a frequency."""
 
     def eirp_dbm(emission: Emission) -> float:
         credit_db = _credit_db(emission) if is_average else 0.0

@@ -8,7 +8,7 @@ from .fcc_15_247 import APART_75, DIGITAL, HYBRID, MUST_HOP, OTHER_15, fit_in, h
 from .fcc_15_407 import IN_500_KHZ
 from .rule import ANY, NO_TPC, Cap, Case, Emission, PowerRule, Row, dbm, in_bandwidth, mw, per_mhz
 
-_INDOORS = Case("an indoor device", lambda one: one.declared_role not in (OUTDOOR, PTP))
+_INDOORS = Case("an indoor device", lambda emission: emission.declared_role not in (OUTDOOR, PTP))
 _WIDE = [bandwidth(0.5)]
 _HOPPERS = "Issue 3, 5.4"
 

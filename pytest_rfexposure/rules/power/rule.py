@@ -57,24 +57,28 @@ def mw(figure: float) -> Level:
 
 
 def below(level: Level) -> Level:
-    """For a rule that says "less than": the figure itself is too much."""
-    return Level(f"below {level.text}", lambda one: level.dbm(one) - 1e-5, level.is_density)
+    """The level for a rule that says "less than", under which the figure itself is too much."""
+    return Level(
+        f"below {level.text}", lambda emission: level.dbm(emission) - 1e-5, level.is_density
+    )
 
 
 def per_mhz(figure: float) -> Level:
     """A density. An emission that is narrower than 1 MHz lies in one."""
     return Level(
         f"{plain(figure)} dBm/MHz",
-        lambda one: figure + 10 * math.log10(max(one.bandwidth_mhz, 1)),
+        lambda emission: figure + 10 * math.log10(max(emission.bandwidth_mhz, 1)),
         True,
     )
 
 
 def in_bandwidth(figure: float, khz: float = 1000, is_density: bool = False) -> Level:
-    """`figure` + 10 log(B / `khz`)."""
+    """A level that grows with the bandwidth: `figure` + 10 log(B / `khz`)."""
     text = f"{plain(figure)} dBm" + (f" in {khz:g} kHz" if is_density else " + 10 log B")
     return Level(
-        text, lambda one: figure + 10 * math.log10(one.bandwidth_mhz * 1000 / khz), is_density
+        text,
+        lambda emission: figure + 10 * math.log10(emission.bandwidth_mhz * 1000 / khz),
+        is_density,
     )
 
 
@@ -86,7 +90,7 @@ class Case(NamedTuple):
 
 
 ANY = Case("", lambda _: True)
-NO_TPC = Case("unless `tpc`", lambda one: not one.tpc)
+NO_TPC = Case("unless `tpc`", lambda emission: not emission.tpc)
 #: What a cap is on, if it holds only above that elevation.
 SKYWARD = "EIRP above 30°"
 

@@ -31,7 +31,7 @@ def _is_only_defined(name: str, file: File, names: Names) -> bool:
 
 
 def is_worth_parsing_for(name: str, file: File, names: Names) -> bool:
-    """False only where nothing can match, or where an ignore would silence every match."""
+    """Whether the name may give a place: not if nothing can match, or if every match is ignored."""
     setters = names.rules.setters(name)
     if setters and all(setter.needs for setter in setters):
         least = min(max(setter.args) for setter in setters)
@@ -44,7 +44,11 @@ def is_worth_parsing_for(name: str, file: File, names: Names) -> bool:
     if not file.is_program:
         topics = (*RADIO_LISTS, "transmit")
         needs_no_radio = not rank or names.has(name, "region")
-        return needs_no_radio or file.is_radio or any(speaks_of(file, names, one) for one in topics)
+        return (
+            needs_no_radio
+            or file.is_radio
+            or any(speaks_of(file, names, topic) for topic in topics)
+        )
     if not rank:
         return False
     if len(words(name)) > 2 and not names.has(name, "setting", "region"):

@@ -111,7 +111,7 @@ def _is_of_a_bit_pattern(token: str) -> bool:
 
 
 def _is_a_register_map(candidate: Candidate) -> bool:
-    """By its name; or as a header that names a great many registers."""
+    """Whether the file is one by its name, or is a header that names a great many registers."""
     _, file, names = candidate
     if names.has(file.name.rpartition("/")[2], "register_map"):
         return True
@@ -146,14 +146,14 @@ def reading(candidate: Candidate, reason: Reason) -> bool:
 def _is_a_copy(mention: Mention) -> bool:
     """Whether its values come from variables alone."""
     tokens = [token for part in mention.parts for token in part]
-    is_stated = has_number(tokens) or any(one.isupper() or is_string(one) for one in tokens)
+    is_stated = has_number(tokens) or any(token.isupper() or is_string(token) for token in tokens)
     return bool(mention.function) and not is_stated
 
 
 def copy_in_a_report(candidate: Candidate, reason: Reason) -> bool:
     mention, _, names = candidate
     if mention.kind == "key":  # as in `document["tx_power"] = tx_power`
-        is_of_a_power = any(names.rank(one) and not one.isupper() for one in mention.value)
+        is_of_a_power = any(names.rank(token) and not token.isupper() for token in mention.value)
         return bool(mention.function) and is_of_a_power
     if mention.kind not in ("assign", "call") or (mention.kind == "call" and reason.setter):
         return False
@@ -173,8 +173,8 @@ def idle_local(candidate: Candidate, reason: Reason) -> bool:
         or not names.rank(mention.name)
     ):
         return False
-    uses = [one for one in file.parsed.mentioning(mention.name) if one.function is mention.function]
-    is_declared = any(one.name == mention.name and one.type_words for one in uses)
+    uses = [use for use in file.parsed.mentioning(mention.name) if use.function is mention.function]
+    is_declared = any(use.name == mention.name and use.type_words for use in uses)
     if not is_declared and (file.kind != "python" or file.declares_global(mention.name)):
         return False
     return not any(_hands_on(use, mention.name, candidate) for use in uses)
@@ -214,9 +214,9 @@ def pin_number(candidate: Candidate, reason: Reason) -> bool:
 def loudspeaker(candidate: Candidate, reason: Reason) -> bool:
     mention, _, names = candidate
     pin = mention.parts[0] if mention.kind == "call" and reason.target == 0 else ()
-    own = [mention.name, *mention.path[-1:], *filter(is_name, pin)]
-    is_amplifier = any(names.has(name, "amplifier") for name in own)
-    return is_amplifier and not names.is_radio(own) and is_about_sound(candidate, own)
+    its_names = [mention.name, *mention.path[-1:], *filter(is_name, pin)]
+    is_amplifier = any(names.has(name, "amplifier") for name in its_names)
+    return is_amplifier and not names.is_radio(its_names) and is_about_sound(candidate, its_names)
 
 
 def field_of_something_else(candidate: Candidate, reason: Reason) -> bool:

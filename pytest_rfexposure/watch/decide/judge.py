@@ -19,14 +19,14 @@ from .surroundings import speaks_of
 
 
 class Judge:
-    """Of the newest edition. An earlier one overrides what it did otherwise."""
+    """Decides by the newest edition. An earlier one overrides what it did otherwise."""
 
     edition = NEWEST_EDITION
 
     def __init__(
         self, listed: Sequence[str] = (), is_thorough: bool = False, typed: Collection[str] = ()
     ) -> None:
-        """`listed` is the declaration's `names`. A thorough judge also looks at what it ignores."""
+        """Load the rules. `listed` is `names`; a thorough judge also looks at what it ignores."""
         self.rules = WatchRules(self.edition, typed)
         self.names = Names(self.rules, listed)
         self.is_thorough = is_thorough

@@ -70,14 +70,16 @@ def _by_name(candidate: Candidate) -> Iterator[Decision]:
 
 
 def _line_by_name(candidate: Candidate) -> Iterator[Decision]:
-    """In a file of no known kind. One plain word, such as `antenna`, may be prose."""
+    """Match a line of a file of no known kind. One plain word, such as `antenna`, may be prose."""
     name, names = candidate.mention.name, candidate.names
     for setter in names.rules.setters(name, "call"):
         if not setter.needs and not setter.receiver:
             yield Decision(sets(name, names, setter))
     is_plain_word = name.isalpha() and name.islower() and len(words(name)) == 1
     if not is_plain_word or names.is_listed(name):
-        yield from (one for one in _by_name(candidate) if one.reason.rank > Rank.BARE)
+        yield from (
+            decision for decision in _by_name(candidate) if decision.reason.rank > Rank.BARE
+        )
 
 
 def listed_in_names(candidate: Candidate) -> Reason | None:
@@ -93,7 +95,7 @@ def listed_in_names(candidate: Candidate) -> Reason | None:
 
 
 def _leading_names(mention: Mention) -> Iterator[tuple[int, str]]:
-    """Those that may say where a call writes, each with its argument."""
+    """The names that may say where a call writes, each with the index of its argument."""
     for position, argument in enumerate(mention.parts[:3]):
         yield from ((position, token) for token in argument[:3] if is_name(token))
 
@@ -151,7 +153,7 @@ def _writes(candidate: Candidate, register: str) -> Reason:
 
 
 def register_in_a_value(candidate: Candidate) -> Reason | None:
-    """`registers[REG_PA_CONFIG] = 0x8F`, or `{ REG_PA_CONFIG, 0x8F }` in a table."""
+    """Match `registers[REG_PA_CONFIG] = 0x8F`, or `{ REG_PA_CONFIG, 0x8F }` in a table."""
     mention, names = candidate.mention, candidate.names
 
     def is_register(token: str) -> bool:
@@ -203,7 +205,7 @@ def _setter_by_name(candidate: Candidate) -> Iterator[Decision]:
 
 
 def level_chosen(candidate: Candidate) -> Reason | None:
-    """`send(ESP_PWR_LVL_P9)`, `level = WIFI_POWER_19_5dBm`."""
+    """Match `send(ESP_PWR_LVL_P9)`, or `level = WIFI_POWER_19_5dBm`."""
     mention, names = candidate.mention, candidate.names
     if mention.kind not in ("call", "assign") or mention.name.isupper():
         return None
@@ -216,7 +218,9 @@ def level_chosen(candidate: Candidate) -> Reason | None:
 
 
 def is_only_a_level(value: Tokens, names: Names) -> bool:
-    if not 0 < len(value) <= 7 or not all(is_name(one) or one in (".", "::") for one in value):
+    if not 0 < len(value) <= 7 or not all(
+        is_name(token) or token in (".", "::") for token in value
+    ):
         return False
     return names.is_level(value[-1]) and names.rank("_".join(value[-3:])) >= Rank.SURE
 
@@ -239,7 +243,7 @@ def key_under_a_power(candidate: Candidate) -> Reason | None:
     is_figure = candidate.file.kind in ("json", "yaml") and has_number(mention.value)
     if not is_figure or names.of(mention.name).ends_in("not_a_level", "hardware", "receiving"):
         return None
-    for parent in (one for one in mention.path[-2:] if names.rank(one) >= Rank.SURE):
+    for parent in (parent for parent in mention.path[-2:] if names.rank(parent) >= Rank.SURE):
         return _reason(candidate, "key-under-a-power", f"it sets {names.subject(parent)}")
     return None
 
@@ -270,7 +274,9 @@ def amplifier_pin(candidate: Candidate) -> Reason | None:
 
 def refusal(candidate: Candidate) -> Reason | None:
     mention, names = candidate.mention, candidate.names
-    compared = (one for one in mention.guard if is_name(one) and names.rank(one) >= Rank.SURE)
+    compared = (
+        token for token in mention.guard if is_name(token) and names.rank(token) >= Rank.SURE
+    )
     if is_cap(mention) and any(not names.has(name, "region") for name in compared):
         return _reason(candidate, "refusal", "it refuses a power beyond a limit")
     return None

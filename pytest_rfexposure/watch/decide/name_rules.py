@@ -23,9 +23,11 @@ class WordLists(dict[str, frozenset[str]]):
 
     @cached_property
     def titles_of(self) -> dict[str, frozenset[str]]:
-        """For each word, the lists that it is in."""
+        """The titles of the lists that each word is in."""
         every_word = {word for entries in self.values() for word in entries}
-        return {word: frozenset(t for t in self if word in self[t]) for word in every_word}
+        return {
+            word: frozenset(title for title in self if word in self[title]) for word in every_word
+        }
 
 
 class Name:
@@ -52,7 +54,7 @@ class Name:
         return any(map(self.letters.__contains__, self.lists[title]))
 
     def around_power(self) -> Iterator[tuple[list[str], list[str]]]:
-        """For each power word, the words before it and those after it, the nearest first."""
+        """The words before and after each power word, the nearest first."""
         for index, word in enumerate(self.words):
             if word in self.lists["power"]:
                 yield self.words[:index][::-1], self.words[index + 1 :]
@@ -65,7 +67,7 @@ class Name:
         )
 
     def has_next_to_power(self, *titles: str) -> bool:
-        """As `LORA_MAX_POWER` has a radio: only words such as `max` stand between."""
+        """Whether such a word is next to the power, with at most words such as `max` between."""
         nearest = (
             next((word for word in side if not self.is_in(word, "limit")), "")
             for sides in self.around_power()
@@ -112,7 +114,7 @@ def power_beside_a_radio(name: Name) -> bool:
 
 
 def antenna_choice(name: Name) -> bool:
-    """`ANT_SW` is left out: it turns between sending and receiving."""
+    """Whether it chooses an antenna. `ANT_SW` does not: it turns between sending and receiving."""
     return name.has("antenna") and name.has("choosing") and "sw" not in name.words
 
 
@@ -209,20 +211,20 @@ def not_a_level(name: Name) -> bool:
 
 
 def advertised_level(name: Name) -> bool:
-    """As NimBLE's `tx_pwr_lvl`, and ESP-IDF's `include_txpower`."""
+    """Whether it is a field such as NimBLE's `tx_pwr_lvl`, or ESP-IDF's `include_txpower`."""
     asks_for_it = name.words[:2] in (["include", "tx"], ["have", "tx"], ["has", "tx"])
     return name.text.startswith("tx_pwr_lvl") or (asks_for_it and not name.text.isupper())
 
 
 def power_supply(name: Name) -> bool:
-    """`RF_POWER_OFF` is a supply, and `RF_POWER_ON_BATTERY` a level."""
+    """Whether it is about a supply, as `RF_POWER_OFF` is. `RF_POWER_ON_BATTERY` is a level."""
     if not name.has("power") or "dbm" in name.words or name.is_amplifier:
         return False
     if name.has("sending"):  # as in `POWER_UP_TX`
         sides = ((before, after) for before, after in name.around_power() if after)
         return any(
             name.is_in(after[0], "switching")
-            and not any(name.is_in(one, "sending") for one in before)
+            and not any(name.is_in(word, "sending") for word in before)
             for before, after in sides
         )
     if name.has_next_to_power("transmit"):
@@ -254,7 +256,7 @@ def other_region(name: Name) -> bool:
 
 
 def _names_its_radio_last(name: Name) -> bool:
-    """As `KEYBOARD_LORA_REGION` does."""
+    """Whether a radio's word stands just before the region's, as in `KEYBOARD_LORA_REGION`."""
     return any(
         name.is_in(first, *RADIO_LISTS) and name.is_in(second, "region")
         for first, second in pairwise(name.words)

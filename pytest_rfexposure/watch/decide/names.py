@@ -30,11 +30,13 @@ class Meaning(NamedTuple):
 
 
 class Names:
+    """Answers what a name means, and remembers the answer."""
+
     #: Whether the flag around a whole driver counts for a level in it.
     follows_far_flags = True
 
     def __init__(self, rules: WatchRules, listed: Sequence[str] = ()) -> None:
-        """`listed` are the patterns of `names` in the declaration."""
+        """Take the rules, and the patterns of `names` in the declaration."""
         self.rules = rules
         self.listed = tuple(listed)
         self.lists = WordLists(rules.words)
@@ -151,7 +153,9 @@ class Names:
         return reports or is_question or self.has(name, "only_reading")
 
     def looks_like_region(self, value: Iterable[str]) -> bool:
-        return any(REGION_CODE.search(one) or _COUNTRY_OR_BAND.fullmatch(one) for one in value)
+        return any(
+            REGION_CODE.search(token) or _COUNTRY_OR_BAND.fullmatch(token) for token in value
+        )
 
     def is_beside_the_point(self, name: str, is_whole_level: bool) -> bool:
         """Whether a name in a place's value is a key, a pin or the like, which feeds no level."""
@@ -197,7 +201,7 @@ class Names:
 
     @cached_property
     def _anchors(self) -> set[str]:
-        """They are derived from the rules, so a rule or a word that is added takes effect."""
+        """The words to search for. They come from the rules, so one that is added takes effect."""
         listed = {word for rule in self._name_rules for word in self._looked_for(rule)}
         return listed | {part.lower() for part in self.plain_parts}
 

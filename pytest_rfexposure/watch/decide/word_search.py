@@ -9,7 +9,7 @@ from ...text.words import GLUED_ENDINGS
 
 
 class WordSearch:
-    """It finds every name that has one of the words, and a few more."""
+    """Finds every name that has one of the words, and a few more."""
 
     def __init__(self, wanted: Iterable[str]) -> None:
         lower = {word.lower() for word in wanted}
@@ -17,14 +17,18 @@ class WordSearch:
         parts = lower - short
         needed = (part for part in parts if not any(other in part for other in parts - {part}))
         self._in_any_case = [re.compile(_with_optional_gaps(part).encode()) for part in needed]
-        self._at_a_words_end = [re.compile(one.encode()) for word in short for one in _ends(word)]
+        self._at_a_words_end = [
+            re.compile(pattern.encode()) for word in short for pattern in _ends(word)
+        ]
 
     def names_in(self, vocabulary: bytes) -> set[str]:
-        """`vocabulary` has a space before and after each name."""
+        """The names that it finds in a vocabulary, which has a space before and after each."""
         lower = vocabulary.lower()
-        hits = [found.start() for one in self._in_any_case for found in one.finditer(lower)]
+        hits = [found.start() for pattern in self._in_any_case for found in pattern.finditer(lower)]
         hits += (
-            found.start() for one in self._at_a_words_end for found in one.finditer(vocabulary)
+            found.start()
+            for pattern in self._at_a_words_end
+            for found in pattern.finditer(vocabulary)
         )
         return {name_at(vocabulary, position) for position in hits}
 
@@ -35,16 +39,16 @@ def name_at(vocabulary: bytes, position: int) -> str:
 
 
 def _is_part_of_many_names(word: str) -> bool:
-    """As `pa` is of `param`. Hardly any name has `pwr` by chance."""
+    """Whether it stands in names by chance, as `pa` does in `param`. `pwr` hardly does."""
     return 0 < len(word) <= 2 or (len(word) == 3 and bool(re.search("[aeiu]", word)))
 
 
 def _with_optional_gaps(part: str) -> str:
-    """`eu868` may be written `EU_868`. An empty part is in every name."""
+    """A pattern for the part, in which `eu868` may be `EU_868`. An empty part is in every name."""
     return re.sub(r"(?<=[a-z])(?=\d)", "_?", re.escape(part)) or r"\b"
 
 
 def _ends(word: str) -> Iterator[str]:
     """Patterns for the word where a name has a break after it, in each letter case."""
     yield rf"{word.upper()}(?:(?![A-Z])|{GLUED_ENDINGS.upper()}|[A-Z][a-z])"
-    yield from (rf"{one}(?:(?![a-z])|{GLUED_ENDINGS})" for one in (word, word.title()))
+    yield from (rf"{spelling}(?:(?![a-z])|{GLUED_ENDINGS})" for spelling in (word, word.title()))

@@ -32,7 +32,10 @@ _CONTROL_CHARACTER = re.compile("[\0-\x08\x0e-\x19]")
 
 
 def settings_text(path: Path, name: str, language: Language) -> bytes | None:
-    """None for a binary file, or for one of our own reports. Raises `InputError` or `OSError`."""
+    """A file's bytes; None if it is binary, or one of our reports.
+
+    Raises `InputError` or `OSError`.
+    """
     # A video may end in .ts, and a font in .txt.
     is_unknown = language.kind == "other" or name.endswith((".ts", ".txt", ".def", ".inc"))
     with open(path, "rb") as stream:
@@ -63,7 +66,9 @@ def language_by_content(data: bytes, name: str, by_name: Language, rules: WatchR
 
 
 def words_of(data: bytes, language: Language, rules: WatchRules) -> set[bytes]:
-    """With `NAME` for `-DNAME`; and in a Kconfig file, each symbol with `CONFIG_` too."""
+    """A file's words, with `NAME` for `-DNAME`, and with `CONFIG_` before each of Kconfig's
+    symbols.
+    """
     found = set(data.translate(_SPACED).split())
     has_flags = language.kind not in CODE or (
         language.kind != "c" and "setting-in-a-string" in rules

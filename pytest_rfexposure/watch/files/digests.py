@@ -18,7 +18,7 @@ def state_of(path: Path, name: str, is_edition_1: bool = False) -> str:
         return f"sha256 {digest_of(path, name, is_edition_1)}"
     if is_edition_1 or not (patched := patched_files(path)):
         return f"commit {commit[:16]}"
-    return f"commit {commit[:16]}, patched {_digest([path / one for one in patched], path, name)}"
+    return f"commit {commit[:16]}, patched {_digest([path / file for file in patched], path, name)}"
 
 
 def digest_of(path: Path, name: str, is_edition_1: bool = False) -> str:
@@ -39,7 +39,7 @@ def _files_in(folder: Path, name: str, is_edition_1: bool) -> Iterator[Path]:
         entries = [folder / entry for entry in sorted(os.listdir(folder))]
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}. Mend that") from None
-    for path in (one for one in entries if is_edition_1 or not is_litter(one.name)):
+    for path in (path for path in entries if is_edition_1 or not is_litter(path.name)):
         if path.is_file():
             yield path
         elif path.is_dir() and not (path.is_symlink() and (is_edition_1 or _is_a_loop(path))):

@@ -44,11 +44,13 @@ def git(folder: Path, *arguments: str) -> str:
 
 def top_of(path: Path) -> Path | None:
     """The top folder of the work tree that holds it."""
-    return next((one for one in (path, *path.parents) if os.path.exists(one / ".git")), None)
+    return next(
+        (folder for folder in (path, *path.parents) if os.path.exists(folder / ".git")), None
+    )
 
 
 def listing_of(folder: Path, *patterns: str) -> Listing:
-    """Of all under a folder of a work tree, or of what matches. Raises `InputError`."""
+    """What git lists under a folder of a work tree, or of what matches. Raises `InputError`."""
     found, base = Listing(set(), set(), set()), folder.as_posix().rstrip("/")
     output = git(folder, "ls-files", "-z", "-t", "-co", "--exclude-standard", "--", *patterns)
     for entry in filter(None, output.split("\0")):
@@ -73,7 +75,9 @@ def is_added_worktree(folder: Path) -> bool:
 
 
 def commit_of(folder: Path) -> str | None:
-    """Of a submodule or another repository: what is checked out, or else what is recorded."""
+    """The commit of a submodule or other repository: what is checked out, or else what is
+    recorded.
+    """
     if (folder / ".git").exists():
         return git(folder, "rev-parse", "HEAD").strip() or None
     if not top_of(folder):
@@ -98,7 +102,7 @@ def patched_files(folder: Path) -> list[str]:
 
 
 def submodules_in(folder: Path) -> list[Path]:
-    """Those that its `.gitmodules` names."""
+    """The submodules that a folder's `.gitmodules` names."""
     if not os.path.isfile(modules := folder / ".gitmodules"):
         return []
     text = modules.read_text("utf-8", "replace")

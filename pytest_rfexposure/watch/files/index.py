@@ -58,6 +58,8 @@ class Sieve(Protocol):
 
 
 class File:
+    """A watched file, known by its words and parsed only on demand."""
+
     def __init__(self, name: str, language: Language, words: bytes, index: Index) -> None:
         self._index = index
         self.name = name
@@ -124,6 +126,8 @@ class File:
 
 
 class Index:
+    """The watched files that may set something, searchable by word."""
+
     def __init__(
         self,
         paths: Mapping[str, Path],
@@ -152,6 +156,7 @@ class Index:
         return read_text(self.paths[name], name, limits.FIRMWARE_MB)
 
     def _read_all(self, progress: Progress | None) -> None:
+        """Take every file in, and note those that cannot be read."""
         languages = {name: self._sieve.language_of(name) for name in sorted(self.paths)}
         sizes = {
             name: self._size(name, language)
@@ -209,7 +214,10 @@ class Index:
         return len(words)
 
     def _refuse_if_about_power(self, name: str, data: bytes) -> None:
-        """So large a file is a log or a dump, which would take minutes to parse."""
+        """Refuse a large file that speaks of the power.
+
+        It is a log, which would take minutes to parse.
+        """
         for vocabulary in contents.vocabularies(data):
             for word in filter(
                 self._sieve.is_sure, sorted(self._sieve.matchable_among(vocabulary))
@@ -245,7 +253,7 @@ class Index:
 
 def _known_by_name(names: Collection[str], rules: WatchRules) -> Iterator[tuple[str, WatchRule]]:
     patterns = {rule: re.compile(translate(rule.pattern)) for rule in rules.files}
-    any_pattern = re.compile("|".join(one.pattern for one in patterns.values()) or "(?!)")
+    any_pattern = re.compile("|".join(pattern.pattern for pattern in patterns.values()) or "(?!)")
     for name in names:
         if any_pattern.match(base := name.rpartition("/")[2].lower()):
             yield name, next(rule for rule, pattern in patterns.items() if pattern.match(base))

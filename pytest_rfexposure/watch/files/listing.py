@@ -68,11 +68,13 @@ def spec_of(patterns: Sequence[str]) -> GitIgnoreSpec:
 
 
 def with_slashes(patterns: Sequence[str]) -> list[str]:
-    """For paths as Windows writes them. A backslash that escapes a special character stays."""
+    """Turn the backslashes of Windows into slashes. One that escapes a special character stays."""
     return [re.sub(r"\\(?![\[\]?#! ])", "/", pattern) for pattern in patterns]
 
 
 class FileList:
+    """Gathers the watched files, and what the checkout lacks."""
+
     def __init__(self, watch: Watch, is_edition_1: bool = False) -> None:
         """Edition 1 took litter too, and no backslash in `exclude`."""
         self._folder = watch.folder
@@ -106,10 +108,12 @@ class FileList:
             self.files[relative_name(path, self._folder)] = path
             return 1
         top = top_of(path)
-        outer = [one for one in path.parents if not top or one.is_relative_to(top)]
-        ignores = [one for folder in reversed(outer) for one in self._ignores(folder)]
+        outer = [parent for parent in path.parents if not top or parent.is_relative_to(top)]
+        ignores = [ignore for folder in reversed(outer) for ignore in self._ignores(folder)]
         # A folder that is named is watched even if it is ignored as a whole.
-        kept = [one for one in ignores if not self._is_ignored(f"{path.as_posix()}/", [one])]
+        kept = [
+            ignore for ignore in ignores if not self._is_ignored(f"{path.as_posix()}/", [ignore])
+        ]
         asks_git = top and len(kept) == len(ignores) and not path.is_symlink()
         listed = (self._listed_by_git(path) or None) if asks_git else None
         count = 0
@@ -133,7 +137,7 @@ class FileList:
         return listing.listed
 
     def _ignores(self, folder: Path) -> list[_Ignores]:
-        """Also notes the folder's submodules."""
+        """The patterns of a folder's `.gitignore`. Also notes the folder's submodules."""
         self._submodules.update(submodules_in(folder))
         if not os.path.isfile(file := folder / ".gitignore") or not os.access(file, os.R_OK):
             return []
@@ -142,9 +146,10 @@ class FileList:
 
     def _is_ignored(self, path: str, ignores: Sequence[_Ignores]) -> bool:
         answers = (
-            one.spec.check_file(path.removeprefix(one.folder)).include for one in reversed(ignores)
+            ignore.spec.check_file(path.removeprefix(ignore.folder)).include
+            for ignore in reversed(ignores)
         )
-        return next((one for one in answers if one is not None), False)
+        return next((answer for answer in answers if answer is not None), False)
 
     def _is_excluded(self, name: str) -> bool:
         """A pattern from the top of a folder that lies outside holds too."""
@@ -154,6 +159,7 @@ class FileList:
         )
 
     def _walk(self, start: _Folder) -> Iterator[tuple[str, Path]]:
+        """The name and path of each watched file under a folder."""
         pending = [start]
         while pending:
             folder = pending.pop()
@@ -206,7 +212,7 @@ class FileList:
         return name in _TOOLS or (not self._takes_litter and is_litter(name))
 
     def _follows(self, link: Path) -> bool:
-        """Not round a loop, and to each folder once."""
+        """Whether to enter a link to a folder: never round a loop, and each folder only once."""
         target = os.path.realpath(link)
         is_new = target not in self._linked
         self._linked.add(target)
@@ -220,7 +226,7 @@ def _is_no_firmware(folder: Path, names: set[str]) -> bool:
 
 
 def untracked_build_folders(folder: Path) -> list[str]:
-    """Those that a build has left behind, and that git neither tracks nor ignores."""
+    """The folders that a build has left behind, and that git neither tracks nor ignores."""
     marks = ("CMakeCache.txt", "build.ninja", "CACHEDIR.TAG", "project.checksum")
     found = {
         path.parent

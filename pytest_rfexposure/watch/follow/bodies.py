@@ -26,7 +26,9 @@ def power_parameters(function: Function, names: Names) -> list[str]:
     if named_so := [parameter for parameter in scalars if names.is_power(parameter)]:
         return named_so
     positions = {position for rule in setters for position in rule.positions(len(parameters))}
-    if by_rule := [one.name for position, one in enumerate(parameters) if position in positions]:
+    if by_rule := [
+        parameter.name for position, parameter in enumerate(parameters) if position in positions
+    ]:
         return by_rule
     return [parameter for parameter in scalars if not names.has(parameter, "addressing")]
 
@@ -40,7 +42,9 @@ def uses_of_the_power(
         has_it = _uses_any(step.mention.value, carriers)
         if (not has_it and not _uses_any(step.tests, carriers)) or _does_nothing(step, names):
             continue
-        for mention in (one for one in step.mentions if one.kind == "assign" and not one.path):
+        for mention in (
+            mention for mention in step.mentions if mention.kind == "assign" and not mention.path
+        ):
             if not names.has(mention.name, "outcome"):
                 carriers.add(mention.name)
         if not any(mention in held for mention in step.mentions):
@@ -64,7 +68,7 @@ def _does_nothing(step: Step, names: Names) -> bool:
 
 
 def constants_in(step: Mention) -> list[str]:
-    """Those that it calculates with, or compares with."""
+    """The constants that a step calculates with, or compares with."""
     tokens = ("", *step.value, "")
     return [
         token

@@ -30,7 +30,9 @@ def chosen_files(places: Sequence[Place], index: Index, names: Names) -> Iterato
     macros = _macros_by_header(places, index)
     alternatives = _alternatives(macros)
     defaults = {place.name for place in places if ONLY_IF_UNSET in place.conditions}
-    switches = {one.name for one in places if not one.mention.value and names.rank(one.name)}
+    switches = {
+        place.name for place in places if not place.mention.value and names.rank(place.name)
+    }
     overrides = {header for header, defined in macros.items() if defined & (defaults | switches)}
     for name, choices in _choices(fragments | alternatives | overrides, index).items():
         is_general = len({choice.file for choice in choices}) > _MOST_INCLUDERS
@@ -49,7 +51,7 @@ def _is_fragment(name: str) -> bool:
 
 
 def _macros_by_header(places: Sequence[Place], index: Index) -> dict[str, set[str]]:
-    """Of headers whose name is their own. A `variant.h` in each board's folder is chosen by -I."""
+    """The watched macros of each header with a name of its own. -I chooses among namesakes."""
     count = Counter(posixpath.basename(name) for name in index.paths)
     macros = defaultdict(set)
     for place in places:
@@ -89,7 +91,7 @@ def _choices_in(file: File, name: str) -> Iterator[Place]:
     reason = Reason("chosen-file", f"it brings {name}, which holds places, into the build")
     references = reversed(list(file.parsed.references_to(name)))
     for (path, conditions), line in {
-        (one.path, one.conditions): one.line for one in references
+        (reference.path, reference.conditions): reference.line for reference in references
     }.items():
         mention = Mention("line", name, [[path]], line, conditions)
         yield Place(file.name, line, name, f"takes {path}", conditions, reason, mention)

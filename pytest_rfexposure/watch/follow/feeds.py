@@ -35,7 +35,7 @@ class Feed(NamedTuple):
 
 
 def feeds(value: Tokens, names: Names, is_level: bool = False) -> Iterator[Feed]:
-    """Of a value in code. `is_level` says that the value is surely a level and nothing else."""
+    """The names that feed a value in code. `is_level` says that it is a level and nothing else."""
     ends = closers(value)
     is_one_name = is_level and len(_variables(value)) == 1
     #: Up to here only constants count: the rest is a test, or comes from outside the firmware.
@@ -109,7 +109,9 @@ def _parent(value: Tokens, index: int) -> str:
 
 
 def references(value: Tokens) -> Iterator[Feed]:
-    """Of a setting: `${NAME}`, `$(NAME)`, `${{ matrix.name }}`, `*anchor`, or a macro's name."""
+    """The names that a setting refers to: `${NAME}`, `$(NAME)`, `${{ matrix.name }}`, `*anchor`,
+    a macro.
+    """
     text = " ".join(value)
     for found in re.finditer(r"(?:\$[\s{(]*|^\* )([\w.]+)|\b([A-Z_][A-Z\d_]{2,}\w*)", text):
         name = (found[1] or found[2]).rpartition(".")[2]

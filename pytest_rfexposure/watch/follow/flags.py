@@ -11,9 +11,9 @@ _BEFORE_A_FLAG, _AFTER_A_FLAG = ("(", "!", "&&", "||", "if", "not"), (")", "&&",
 
 
 def flags_around(mention: Mention, names: Names) -> Iterator[str]:
-    """Those that the `#if`s around it test, but for the ones that say what a board is built on."""
+    """The flags that the `#if`s around it test, but for those that say what a board is built on."""
     states_a_level = mention.kind != "assign" or any(
-        not one.islower() for one in mention.value if one[0].isalnum()
+        not token.islower() for token in mention.value if token[0].isalnum()
     )
     counting = (
         flag

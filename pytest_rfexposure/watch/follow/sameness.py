@@ -23,7 +23,7 @@ class Search(NamedTuple):
 
 
 def is_distinct(name: str) -> bool:
-    """Unlike `level` or `init`, it is unlikely to mean two things in one firmware."""
+    """Whether a name is unlikely to mean two things in one firmware, as `level` or `init` may."""
     return len(words(name)) > 1 or (name.isupper() and len(name) > 2)
 
 
@@ -101,8 +101,8 @@ def _is_local(mention: Mention, file: File) -> bool:
     if mention.path or not mention.function:
         return False
     if file.kind == "python" or any(
-        one.name == mention.name for one in mention.function.parameters
+        parameter.name == mention.name for parameter in mention.function.parameters
     ):
         return True
-    same = (one for one in file.parsed.mentioning(mention.name) if one.function is mention.function)
-    return any(one.name == mention.name and one.type_words for one in same)
+    same = (use for use in file.parsed.mentioning(mention.name) if use.function is mention.function)
+    return any(use.name == mention.name and use.type_words for use in same)

@@ -38,7 +38,10 @@ class Statement(NamedTuple):
 
 
 def statements(lines: Lines, joins: bool) -> Iterator[Statement]:
-    """`joins` says to follow a backslash, or a command's open bracket, on to the next line."""
+    """Make statements of lines.
+
+    With `joins`, a backslash or an open bracket goes on to the next.
+    """
     pieces: list[tuple[int, str]] = []
     depth = 0
     for number, line in lines:

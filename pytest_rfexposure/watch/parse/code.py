@@ -52,8 +52,13 @@ class Step(NamedTuple):
 
 
 class Code:
+    """A file of C, Rust, Python, JavaScript or devicetree, whose mentions are found by name."""
+
     def __init__(self, text: str, language: Language, rules: Container[str]) -> None:
-        """`rules` are the ids of the edition's rules, some of which say how to read."""
+        """Outline the text.
+
+        `rules` are the ids of the edition's rules, some of which say how to read.
+        """
         if language.kind == "c" and "broken-line" in rules:
             text = with_strings_joined(text)
         self._text = text
@@ -119,16 +124,20 @@ class Code:
                 yield self._placed(Mention("assign", type_name, [[]], 0), start, holder)
 
     def steps_of(self, function: Function) -> Iterator[Step]:
-        head = next(one for one, its in self._functions.items() if its is function and one.is_head)
+        head = next(
+            opening
+            for opening, its_function in self._functions.items()
+            if its_function is function and opening.is_head
+        )
         while head.outer and self._function(head.outer) is function:
             head = head.outer
-        first = bisect_right(self._statements, head.start, key=lambda one: one.start)
+        first = bisect_right(self._statements, head.start, key=lambda statement: statement.start)
         following = islice(self._statements, first, None)
-        for statement in takewhile(lambda one: head in _heads(one), following):
+        for statement in takewhile(lambda statement: head in _heads(statement), following):
             yield from self._steps(statement, head)
 
     def _steps(self, statement: Statement, function_head: Statement) -> Iterator[Step]:
-        """`if (a) b;` gives the same steps as `if (a) { b; }`."""
+        """The steps of one statement. `if (a) b;` gives the same as `if (a) { b; }`."""
         tokenized = self._tokenized(statement)
         test, body = tokenized.control
         heads = takewhile(lambda head: head is not function_head, _heads(statement))
@@ -159,7 +168,7 @@ class Code:
     def _holder(self, position: int) -> Statement | Definition | None:
         if self._code[position] == " " and (definition := self._directives.definition_at(position)):
             return definition
-        place = bisect_right(self._statements, position, key=lambda one: one.start) - 1
+        place = bisect_right(self._statements, position, key=lambda statement: statement.start) - 1
         return (
             self._statements[place]
             if place >= 0 and position < self._statements[place].stop
@@ -209,13 +218,18 @@ class Code:
 
     def _placed(self, mention: Mention, position: int, holder: Statement | Definition) -> Mention:
         """Give the mention its line, its function and its conditions, from its position."""
-        own = (f"#ifndef {mention.name}",) if mention.kind == "define" else ()
+        own_guard = (f"#ifndef {mention.name}",) if mention.kind == "define" else ()
         mention.conditions = (*self._directives.conditions(position), *mention.conditions)
         mention.flags = self._directives.flags(position)
-        inner = (one for at in mention.row_positions for one in self._directives.conditions(at))
+        inner = (
+            condition
+            for at in mention.row_positions
+            for condition in self._directives.conditions(at)
+        )
         mention.conditions = tuple(dict.fromkeys((*mention.conditions, *inner)))
         mention.conditions = tuple(
-            ONLY_IF_UNSET if one in own else one for one in mention.conditions
+            ONLY_IF_UNSET if condition in own_guard else condition
+            for condition in mention.conditions
         )
         mention.line, mention.row_lines = (
             self._line(position),
@@ -235,20 +249,20 @@ class Code:
 
     def _guard(self, statement: Statement, position: int) -> Tokens:
         """The `if`, `else` or `case` that a position stands directly under."""
-        for one in (statement, *_heads(statement)):
-            tokenized = self._tokenized(one)
+        for enclosing in (statement, *_heads(statement)):
+            tokenized = self._tokenized(enclosing)
             test, body = tokenized.control
             if test and (
-                one is not statement
+                enclosing is not statement
                 or (body < len(tokenized.tokens) and tokenized.offsets[body] <= position)
             ):
-                if test == ["else"] and one.previous:
-                    return ["else", "of", *self._tokenized(one.previous).control[0]]
+                if test == ["else"] and enclosing.previous:
+                    return ["else", "of", *self._tokenized(enclosing.previous).control[0]]
                 return test
-            if one.label and (label := self._tokenized(one.label).control[0]):
+            if enclosing.label and (label := self._tokenized(enclosing.label).control[0]):
                 return label
-            if one is not statement and self._function(one) is not (
-                one.outer and self._function(one.outer)
+            if enclosing is not statement and self._function(enclosing) is not (
+                enclosing.outer and self._function(enclosing.outer)
             ):
                 break
         return ()
@@ -264,13 +278,13 @@ class Code:
         return self._functions[statement]
 
     def _type_name(self, statement: Statement) -> Mention | None:
-        """If the statement declares a field of a C struct: that type, with all of its fields."""
+        """The C struct, with all of its fields, in which the statement declares a field."""
         head = statement.outer
         if self._kind != "c" or not head or "struct" not in (words := self._tokenized(head).tokens):
             return None
         if "(" in words and "__attribute__" not in words:
             return None
-        place = bisect_right(self._statements, head.start, key=lambda one: one.start)
+        place = bisect_right(self._statements, head.start, key=lambda other: other.start)
         fields = []
         while place < len(self._statements) and head in _heads(self._statements[place]):
             if self._statements[place].outer is head:

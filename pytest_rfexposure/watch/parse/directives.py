@@ -35,6 +35,8 @@ class Definition(NamedTuple):
 
 
 class Directives:
+    """The macros and the conditionals of one file, by position."""
+
     def __init__(self, skeleton: str) -> None:
         self._text = skeleton
         self._outline = Outline[Test]()
@@ -115,7 +117,7 @@ def _is_include_guard(branch: Branch[Test], definition: list[str]) -> bool:
 
 
 def _earlier_tests(branch: Branch[Test]) -> list[str]:
-    """Of the branches before it in its chain, in order."""
+    """The tests of the branches before it in its chain, in order."""
     tests: list[str] = []
     while branch.previous and len(tests) <= _MOST_BRANCHES:
         branch = branch.previous
@@ -124,11 +126,11 @@ def _earlier_tests(branch: Branch[Test]) -> list[str]:
 
 
 def _test(kind: str, text: str) -> str:
-    """`#ifdef X` is written `?X` while it is kept, so that each way to ask that is the same."""
+    """One spelling of a condition. `#ifdef X` is `?X`, and so is every other way to ask that."""
     text = text.replace("\\\n", " ").strip()
     if kind.endswith("def"):
         return f"!{text}" if kind.endswith("ndef") else f"?{text}"
-    text = spelled(tokens_of(_DEFINED.sub(lambda one: f"defined({one[1] or one[2]})", text)))
+    text = spelled(tokens_of(_DEFINED.sub(lambda match: f"defined({match[1] or match[2]})", text)))
     alone = re.fullmatch(r"(!?)defined\((\w+)\)", text)
     return (
         f"{alone[1] or '?'}{alone[2]}" if alone else text.replace("!", "not ", text.startswith("!"))
@@ -137,10 +139,10 @@ def _test(kind: str, text: str) -> str:
 
 def _tests(branch: Branch[Test]) -> list[str]:
     """A long chain grows by a board at a time, which changes no other board's branch."""
-    own, earlier = branch.opening.text, _earlier_tests(branch)
-    if own is not None and len(earlier) > 1:
+    its_test, earlier = branch.opening.text, _earlier_tests(branch)
+    if its_test is not None and len(earlier) > 1:
         earlier = []
-    return [*earlier, own] if own else earlier
+    return [*earlier, its_test] if its_test else earlier
 
 
 def _condition(branch: Branch[Test]) -> str:
@@ -151,5 +153,5 @@ def _condition(branch: Branch[Test]) -> str:
         return word + test[1:] if word else f"#if {test}"
 
     tests = [test for test in _tests(branch) if test not in ("0", "1")]
-    own = [written(tests.pop())] if tests and branch.opening.text not in (None, "1") else []
-    return ", ".join([*(f"else of {written(test)}" for test in tests), *own])
+    last = [written(tests.pop())] if tests and branch.opening.text not in (None, "1") else []
+    return ", ".join([*(f"else of {written(test)}" for test in tests), *last])

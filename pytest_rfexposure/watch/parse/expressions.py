@@ -108,7 +108,9 @@ class Tokenized:
             yield inner
 
     def with_calls_named(self, mentions: Iterator[Mention]) -> Iterator[Mention]:
-        """`#define UP start(20)` calls `start`, and makes no object of the type `UP`."""
+        """Mend the names of a macro's calls: `#define UP start(20)` calls `start`, and makes no
+        object.
+        """
         for mention in mentions:
             if mention.kind == "call" and mention.name == self.at(0) and not mention.is_macro_name:
                 mention.name = self.tokens[self.offsets.index(mention.position)]
@@ -117,6 +119,10 @@ class Tokenized:
     def mentions(
         self, statement: Statement, function: Function | None, struct: Mention | None
     ) -> Iterator[Mention]:
+        """The mentions in a statement.
+
+        `struct` is the type that it declares a field of, if it does.
+        """
         tokens, body = self.tokens, self.control[1]
         if not tokens:
             return
@@ -132,8 +138,8 @@ class Tokenized:
         elif (statement.is_head or not function) and (declared := signature(self)):
             opening = next(
                 n
-                for n, one in enumerate(tokens)
-                if one == declared.name and self.at(n + 1) in ("(", "<")
+                for n, token in enumerate(tokens)
+                if token == declared.name and self.at(n + 1) in ("(", "<")
             )
             yield Mention.in_code(
                 "signature",
@@ -195,6 +201,7 @@ class Tokenized:
         return mention
 
     def _inner(self, first: int, in_function: bool) -> Iterator[Mention]:
+        """The assignments and calls from one token on, each with the name of what it stands in."""
         #: For each open bracket: the name that it belongs to.
         owners: list[tuple[str, str]] = []
         last, count = "", 0
@@ -222,11 +229,12 @@ class Tokenized:
                 yield mention
 
     def _is_key(self, place: int, owners: list[tuple[str, str]]) -> bool:
-        """`name: value` between braces."""
+        """Whether the token is the colon of `name: value` between braces."""
         in_braces = owners[-1][0] == "{" if owners else False
         return self.tokens[place] == ":" and in_braces and self.at(place - 2) in ("{", ",")
 
     def _assignment(self, operator: int) -> Mention | None:
+        """The assignment that has its operator at this index, if it assigns to a name."""
         name, sign = operator - 1, self.tokens[operator]
         if sign in ("++", "--") and not is_name(self.at(name)):
             name = operator + 1
@@ -287,6 +295,7 @@ class Tokenized:
         return tuple(words) if any(map(is_name, words)) else ()
 
     def _call(self, opening: int, in_function: bool) -> Mention | None:
+        """The call or the initializer that has its opening bracket at this index."""
         name = opening - 1 - (self.at(opening - 1) == "!")
         path, start = self._path(name)
         declares = self._type_words(start) if self.kind == "c" else ()

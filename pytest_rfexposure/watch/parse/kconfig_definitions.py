@@ -16,7 +16,9 @@ def mentions(lines: Iterable[tuple[int, str]]) -> Iterator[Mention]:
 
 
 def _mention(found: Property) -> Mention | None:
-    value = [f"CONFIG_{one}" if _SYMBOL.fullmatch(one) else one for one in tokens_of(found.value)]
+    value = [
+        f"CONFIG_{token}" if _SYMBOL.fullmatch(token) else token for token in tokens_of(found.value)
+    ]
     name, operator = f"CONFIG_{found.symbol}", "defaults to"
     tests = list(found.conditions)
     if found.keyword in ("select", "imply") or (found.is_choice and found.keyword == "default"):

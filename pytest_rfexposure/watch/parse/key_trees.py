@@ -28,7 +28,7 @@ def _mention(path: list[str], name: str, value: list[str], line: int) -> Mention
 def of_json(
     text: str, flags_in: FlagsIn = lambda line, number: (), with_macros: bool = False
 ) -> Iterator[Mention]:
-    """Also TOML's inline tables and YAML's flow style. `with_macros` takes `"NAME=1"` too."""
+    """The keys of JSON, inline TOML or YAML's flow style. `with_macros` takes `"NAME=1"` too."""
     lines = LineCounter(text)
     path: list[str] = []
     #: The list that is open at each level, to which its plain values are added.
@@ -40,8 +40,8 @@ def of_json(
             key, key_line = before.strip("\"'"), lines.at(found.start())
         elif token in ("{", "["):
             outer = lists[-1] if lists else None
-            own = _mention(path, key, [], key_line) if key and token == "[" else None
-            lists.append(own or (outer if token == "[" else None))
+            mention = _mention(path, key, [], key_line) if key and token == "[" else None
+            lists.append(mention or (outer if token == "[" else None))
             path.append(key)
             key = ""
         elif token in ("}", "]") and path:
@@ -66,6 +66,7 @@ def of_json(
 
 
 def of_yaml(lines: Iterable[tuple[int, str]], flags_in: FlagsIn) -> Iterator[Mention]:
+    """The keys of YAML by its indentation, and the flags in its strings."""
     above: list[tuple[int, Mention]] = []
     named: Mention | None = None
     mentions = []

@@ -37,7 +37,7 @@ def numbered(text: str) -> Lines:
 
 
 def flags_in(line: str, number: int) -> Iterator[Mention]:
-    """`-DNAME=1`, `-U NAME`, and `NAME=1` as make and the shell take it."""
+    """Find `-DNAME=1`, `-U NAME`, and `NAME=1` as make and the shell take it."""
     for sign, name, value in _FLAG.findall(line):
         operator = "is undefined" if sign == "U" else "="
         tokens = tokens_of(value.replace('\\"', '"'))

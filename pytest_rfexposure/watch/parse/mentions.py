@@ -49,6 +49,8 @@ class Function:
 
 @dataclass(eq=False)
 class Mention:
+    """A name that is given a value, called or declared, on one line of any kind of file."""
+
     #: "define" is a macro, a flag or a constant; "key" is an entry of a file of settings.
     kind: Kind
     name: str
@@ -96,7 +98,7 @@ def is_string(token: str) -> bool:
 
 
 def tokens_of(value: str) -> list[str]:
-    """Of a value in a file that is no code."""
+    """The tokens of a value in a file that is no code."""
     return _VALUE_TOKEN.findall(value)
 
 

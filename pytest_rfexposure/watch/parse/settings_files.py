@@ -22,8 +22,13 @@ _MOST_LINES = 100_000
 
 
 class SettingsFile:
+    """A file that is no code, whose mentions are found by name."""
+
     def __init__(self, text: str, language: Language, rules: Container[str]) -> None:
-        """`rules` are the ids of the edition's rules, some of which say how to read."""
+        """Prepare the text.
+
+        `rules` are the ids of the edition's rules, some of which say how to read.
+        """
         kind, self._rules = language.kind, rules
         self._embedded = list(_defines_in(text)) if self._has_embedded_code(kind) else []
         if kind == "build":
@@ -40,7 +45,10 @@ class SettingsFile:
 
     @cached_property
     def mentions(self) -> list[Mention]:
-        """None of a file of no known kind, whose lines are only found by their words."""
+        """Its mentions.
+
+        A file of no known kind has none, as its lines are only found by their words.
+        """
         return [*self._mentions(), *self._embedded]
 
     def _mentions(self) -> Iterable[Mention]:
@@ -104,7 +112,7 @@ class SettingsFile:
 
 
 def _defines_in(text: str) -> Iterator[Mention]:
-    """Of a header that a script writes."""
+    """The macros of a header that a script writes."""
     lines = LineCounter(text)
     for found in _DEFINE.finditer(text):
         value = tokens_of(re.split(r"//|/\*", found[2])[0])
@@ -112,6 +120,7 @@ def _defines_in(text: str) -> Iterator[Mention]:
 
 
 def _of_ini(text: str, joins: bool) -> Iterator[Mention]:
+    """The keys and flags of an INI or TOML file, each under its section."""
     section = option = ""
     open_list: Mention | None = None
     #: A key whose value may follow on the next line.
@@ -145,7 +154,10 @@ def _is_open(mention: Mention) -> bool:
 
 
 def _of_text(text: str) -> Iterator[Mention]:
-    """It may be prose, so only a line that is all one setting counts."""
+    """The settings of a text file.
+
+    It may be prose, so only a line that is all one setting counts.
+    """
     for number, line in numbered(text):
         if re.fullmatch(r"#?[\w.-]+ ?= ?\S+|-D\S+", line.strip()):
             yield from mentions_on_line(line, number)

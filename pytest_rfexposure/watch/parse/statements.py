@@ -49,7 +49,10 @@ class _Block:
 
 
 def by_braces(code: str, nodes: bool) -> Iterator[Statement]:
-    """`nodes` says that every brace opens a block, as in devicetree."""
+    """Split code at semicolons and braces.
+
+    With `nodes`, every brace opens a block, as in devicetree.
+    """
     lists = {} if nodes else _lists(code)
     blocks, at_if = [_Block(None)], list[list[_Block]]()
     start = depth = position = 0

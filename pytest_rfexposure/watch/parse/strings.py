@@ -31,7 +31,7 @@ def with_strings_joined(text: str) -> str:
 
 
 def settings_in_strings(tokenized: Tokenized) -> Iterator[Mention]:
-    """`"CONFIG_NAME=1"`, `"-DNAME=1"`, and SCons's `("NAME", 1)`."""
+    """Find `"CONFIG_NAME=1"`, `"-DNAME=1"`, and SCons's `("NAME", 1)`."""
     if len(tokenized.tokens) == 1:  # a docstring
         return
     for index, (token, position) in enumerate(
