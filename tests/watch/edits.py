@@ -16,6 +16,17 @@ def sides(edit):
     ]
 
 
+def edited_lines(edit):
+    """The file and the line of each part that changes."""
+    files = edit if isinstance(edit, dict) else {"a.c": edit}
+    return {
+        (name, text.count("\n", 0, part.start()) + 1 + further)
+        for name, text in files.items()
+        for part in re.finditer("«[^»]*»", text)
+        for further in range(part[0].count("\n") + 1)
+    }
+
+
 def scanned(folder, files, names=(), typed=frozenset(), **options):
     folder.save(files)
     watch = Watch(folder.path, Location("", 1), names=names, typed=typed)

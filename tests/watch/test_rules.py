@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 import tomli
-from edits import compared
+from edits import compared, edited_lines
 
 from pytest_rfexposure.catalogue import watch_rules
 from pytest_rfexposure.catalogue.watch_rules import Rank, WatchRules
@@ -17,6 +17,7 @@ WHILE_FOLLOWING = {
     "row-with-named-fields",
     "neighbour-in-a-list",
     "other-uses-of-a-helper",
+    "singleton",
 }
 
 
@@ -31,11 +32,14 @@ def examples(field):
 @pytest.mark.parametrize(("rule", "edit"), examples("stops"))
 def test_it_stops(folder, rule, edit):
     before, _, differences = compared(folder, edit, LISTED, typed={rule.only_for})
-    assert differences
+    gone = {difference.old for difference in differences}
+    changed = [difference.new for difference in differences if difference.new]
+    changed += [place for place in before.places if place.locked in gone]
+    # A statement on several lines is named by its first, and a condition by what is under it.
+    reach = (-1, 0, 1) if rule.step == "read" else (0,)
+    named = {(place.file, place.line + off) for place in changed for off in reach}
+    assert named & edited_lines(edit)
     if rule.step not in ("ignore", "read"):
-        gone = {one.old for one in differences}
-        changed = [one.new for one in differences if one.new]
-        changed += [place for place in before.places if place.locked in gone]
         assert rule.id in {place.reason.rule for place in changed}
 
 

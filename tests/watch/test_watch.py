@@ -8,79 +8,146 @@ import sys
 import pytest
 import tomli
 from conftest import ROOT, radio_table
-from edits import sides
+from edits import scanned, sides
 
 from pytest_rfexposure import check, limits
 
 DEVICE = radio_table(tune_up="0 dBm") + "[watch]\n"
 CALL = "void f(void) { esp_wifi_set_max_tx_power(%s); }\n"
 # In each, «old|new» is the edit. A text is a.c; a table is several files.
-STOPS = [
-    "void f() { radio.begin(868.0, 125.0, 9, 7, 0x12, «10|22», 8); }",
-    "void f() { Radio.SetTxConfig(MODEM_LORA, «14|22», 0, 0, 7); }",
-    "void set(int n) { if (n > «17|20») n = 17; lora.setOutputPower(n); }",
-    "void set(int n) { if (n > 17) { n = «17|20»; } lora.setOutputPower(n); }",
-    "int set(int dbm) { if (dbm > «17|20») return -1; return lora.setOutputPower(dbm); }",
-    "void set(int n) { lora.setOutputPower(n); }\nvoid g() { set(«10|20»); }",
-    {"a.c": "void go(int ch, int8_t tx_power);", "b.c": "void g() { go(11, «0|8»); }"},
-    "void f() { writeRegister(REG_PA_DAC, «0x84|0x87»); }",
-    "void f(int n) { uint8_t buf[2]; buf[0] = «0x0E|0x16»; cmd_write(OP_TX_PARAMS, buf, 2); }",
-    "void f() { NRF_RADIO->TXPOWER = «0|4»; }",
-    "void f() { digitalWrite(LORA_PA_EN, «LOW|HIGH»); }",
-    "void f() { gpio_set_level(ANT_SEL_PIN, «0|1»); }",
-    "void f() { select_antenna(«CHIP|EXTERNAL»); }",
-    "void f() { if («indoors|!indoors») WiFi.setTxPower(WIFI_POWER_2dBm); }",
-    "void f() { if («a|b») led(); else radio.setTxPower(20); }",
-    "void f() { switch (m) { case «FAR|NEAR»: radio.setTxPower(20); break; } }",
-    "void f() {\n«#if 0|#if 1»\nradio.setTxPower(20);\n#endif\n}",
-    "static int pick(void) { return «8|80»; }\n" + CALL % "pick()",
-    "static const int steps[] = {8, «40|80»};\n" + CALL % "steps[1]",
-    "enum { NEAR = 8, FAR = «40|80» };\n" + CALL % "FAR",
-    "#define Q(x) ((x) * «4|8»)\n" + CALL % "Q(10)",
-    "void f(void) { int q = «8|80»; esp_wifi_set_max_tx_power(q); }",
-    "struct c { int ch; int8_t tx_power; };\nstruct c one = {11, «0|8»};",
-    "struct c one = { .ch = 11, .tx_power = «0|8» };",
-    "class R { R() : txPower(«10|22») {} int txPower; };",
-    "void f() { lora.power = «10|22»; }",
-    'void f() { uart_send("AT+CRFOP=«10|22»\\r\\n"); }',
-    '#define N «10|22»\nvoid f() { printf("AT+RFPOWER=%d\\r\\n", N); }',
-    "#define SENSOR_TX_POWER «0|8»",
-    "#define US915_DEFAULT_MAX_ERP «20|30»",
-    "#define ACTIVE_REGION LORAMAC_REGION_«EU868|US915»",
-    "#define BAND «868E6|915E6»",
-    {"a.c": "#ifdef FAR\n" + CALL % 80 + "#endif", "Makefile": "CFLAGS += -Os «|-DFAR»"},
-    {"a.c": CALL % "Q", "Makefile": "N ?= «8|80»\nCFLAGS += -DQ=$(N)"},
-    {"a.c": CALL % "CONFIG_APP_Q", "Kconfig": "config APP_Q\n\tint\n\tdefault «8|80»"},
-    {"a.c": CALL % "QUARTERS", "b.sh": "make EXTRA='-DQUARTERS=«8|80»'"},
-    {"Makefile": "ifeq ($(B),«far|near»)\nCFLAGS += -DTX_POWER=8\nendif"},
-    {"CMakeLists.txt": 'set(RADIO_TX_POWER «0|8» CACHE STRING "dBm")'},
-    {
-        ".github/workflows/b.yml": "steps:\n  - run: west build -- "
-        "-DCONFIG_BT_CTLR_TX_PWR_«0|PLUS_8»=y"
-    },
-    {"Kconfig": "choice BT_CTLR_TX_PWR\n\tdefault BT_CTLR_TX_PWR_«0|PLUS_8»\nendchoice"},
-    {"a.overlay": '/ { nrf_radio_fem: fem { status = "«disabled|okay»"; }; };'},
-    {"a.overlay": "&fem { tx-gain-db = <«10|22»>; };"},
-    {"a.json": '{"lora": {"power": «10|22»}}'},
-    {"a.json": '{"power_values": [1,\n2,\n«3|30»]}'},
-    {"a.json": '{"a": [{"tx_power": «1|9»}, {"tx_power": «9|1»}]}'},
-    {"a.yaml": "substitutions:\n  n: «8|20»\nwifi:\n  output_power: ${n}"},
-    {"a.slcp": "configuration:\n- name: SL_RAIL_UTIL_PA_POWER_DECI_DBM\n  value: '«100|200»'"},
-    {"a.toml": "[radio]\npower = «10|22»"},
-    {"a.ini": "[wifi]\ncountry = «DE|US»"},
-    {"t.csv": "channel,tx_power\n1,«10|20»"},
-    {"nvram.txt": "maxp2ga0=«60|76»"},
-    {"up.sh": "iw dev wlan0 set txpower fixed «1000|3000»"},
-    {"wireless": "config wifi-device\n\toption txpower '«10|30»'"},
-    {"a.patch": "--- a/x\n+++ b/x\n+#define RADIO_TX_POWER «10|22»\n"},
-    {"a.py": "N = «8|20»\ndef f():\n    wlan.config(txpower=N)"},
-    {"a.py": "def f(far):\n    if «far|not far»:\n        rfm.tx_power = 23"},
-    {"a.py": "SETTINGS = {'ssid': 'x', 'tx_power': «8|20»}"},
-    {"a.rs": "const N: i32 = «10|22»;\nfn f() { lora.prepare_for_tx(&m, &mut p, N, b); }"},
-    "void a() { radio.setTxPower(«2|20»); }\nvoid b() { radio.setTxPower(«20|2»); }",
-    'void f() { set_tx_power(1, "«low|high»"); }',
-    {"a.rs": "fn f() { start(Config { tx_boost: «false|true», ..Default::default() }); }"},
-]
+# By the rule that stops it: the line that the failure names first, and the edit.
+STOPS = {
+    "radiolib-begin-lora": [
+        ("a.c:1", "void f() { radio.begin(868.0, 125.0, 9, 7, 0x12, «10|22», 8); }")
+    ],
+    "radio-set-tx-config": [
+        ("a.c:1", "void f() { Radio.SetTxConfig(MODEM_LORA, «14|22», 0, 0, 7); }")
+    ],
+    "feeds-a-place": [
+        ("a.c:1", "void set(int n) { if (n > «17|20») n = 17; lora.setOutputPower(n); }"),
+        ("a.c:1", "void set(int n) { if (n > 17) { n = «17|20»; } lora.setOutputPower(n); }"),
+        (
+            "a.c:1",
+            "void f(int n) { uint8_t buf[2]; buf[0] = «0x0E|0x16»; "
+            "cmd_write(OP_TX_PARAMS, buf, 2); }",
+        ),
+        ("a.c:1", "static int pick(void) { return «8|80»; }\n" + CALL % "pick()"),
+        ("a.c:1", "static const int steps[] = {8, «40|80»};\n" + CALL % "steps[1]"),
+        ("a.c:1", "enum { NEAR = 8, FAR = «40|80» };\n" + CALL % "FAR"),
+        ("a.c:1", "#define Q(x) ((x) * «4|8»)\n" + CALL % "Q(10)"),
+        ("a.c:1", "void f(void) { int q = «8|80»; esp_wifi_set_max_tx_power(q); }"),
+        ("a.c:1", '#define N «10|22»\nvoid f() { printf("AT+RFPOWER=%d\\r\\n", N); }'),
+        ("Makefile:1", {"a.c": CALL % "Q", "Makefile": "N ?= «8|80»\nCFLAGS += -DQ=$(N)"}),
+        (
+            "Kconfig:3",
+            {"a.c": CALL % "CONFIG_APP_Q", "Kconfig": "config APP_Q\n\tint\n\tdefault «8|80»"},
+        ),
+        ("b.sh:1", {"a.c": CALL % "QUARTERS", "b.sh": "make EXTRA='-DQUARTERS=«8|80»'"}),
+        ("a.yaml:2", {"a.yaml": "substitutions:\n  n: «8|20»\nwifi:\n  output_power: ${n}"}),
+        ("a.py:1", {"a.py": "N = «8|20»\ndef f():\n    wlan.config(txpower=N)"}),
+        (
+            "a.rs:1",
+            {"a.rs": "const N: i32 = «10|22»;\nfn f() { lora.prepare_for_tx(&m, &mut p, N, b); }"},
+        ),
+    ],
+    "cap-on-a-value": [
+        (
+            "a.c:1",
+            "int set(int dbm) { if (dbm > «17|20») return -1; return lora.setOutputPower(dbm); }",
+        )
+    ],
+    "argument-for-a-power": [
+        ("a.c:2", "void set(int n) { lora.setOutputPower(n); }\nvoid g() { set(«10|20»); }"),
+        (
+            "b.c:1",
+            {"a.c": "void go(int ch, int8_t tx_power);", "b.c": "void g() { go(11, «0|8»); }"},
+        ),
+    ],
+    "reg-pa-dac": [("a.c:1", "void f() { writeRegister(REG_PA_DAC, «0x84|0x87»); }")],
+    "nrf-txpower-register": [("a.c:1", "void f() { NRF_RADIO->TXPOWER = «0|4»; }")],
+    "switch-write": [
+        ("a.c:1", "void f() { digitalWrite(LORA_PA_EN, «LOW|HIGH»); }"),
+        ("a.c:1", "void f() { gpio_set_level(ANT_SEL_PIN, «0|1»); }"),
+    ],
+    "antenna-choice": [("a.c:1", "void f() { select_antenna(«CHIP|EXTERNAL»); }")],
+    "wifi-set-tx-power": [
+        ("a.c:1", "void f() { if («indoors|!indoors») WiFi.setTxPower(WIFI_POWER_2dBm); }")
+    ],
+    "says-transmit-power": [
+        ("a.c:1", "void f() { if («a|b») led(); else radio.setTxPower(20); }"),
+        ("a.c:1", "void f() { switch (m) { case «FAR|NEAR»: radio.setTxPower(20); break; } }"),
+        ("a.c:3", "void f() {\n«#if 0|#if 1»\nradio.setTxPower(20);\n#endif\n}"),
+        ("a.c:1", "struct c one = { .ch = 11, .tx_power = «0|8» };"),
+        ("a.c:1", "class R { R() : txPower(«10|22») {} int txPower; };"),
+        ("a.c:1", "#define SENSOR_TX_POWER «0|8»"),
+        ("Makefile:2", {"Makefile": "ifeq ($(B),«far|near»)\nCFLAGS += -DTX_POWER=8\nendif"}),
+        ("CMakeLists.txt:1", {"CMakeLists.txt": 'set(RADIO_TX_POWER «0|8» CACHE STRING "dBm")'}),
+        ("a.json:1", {"a.json": '{"a": [{"tx_power": «1|9»}, {"tx_power": «9|1»}]}'}),
+        ("t.csv:2", {"t.csv": "channel,tx_power\n1,«10|20»"}),
+        ("wireless:2", {"wireless": "config wifi-device\n\toption txpower '«10|30»'"}),
+        ("a.patch:3", {"a.patch": "--- a/x\n+++ b/x\n+#define RADIO_TX_POWER «10|22»\n"}),
+        ("a.py:3", {"a.py": "def f(far):\n    if «far|not far»:\n        rfm.tx_power = 23"}),
+        ("a.py:1", {"a.py": "SETTINGS = {'ssid': 'x', 'tx_power': «8|20»}"}),
+        ("a.c:1", "void a() { radio.setTxPower(«2|20»); }\nvoid b() { radio.setTxPower(«20|2»); }"),
+        ("a.c:1", 'void f() { set_tx_power(1, "«low|high»"); }'),
+    ],
+    "field-by-position": [
+        ("a.c:2", "struct c { int ch; int8_t tx_power; };\nstruct c one = {11, «0|8»};")
+    ],
+    "bare-power": [
+        ("a.c:1", "void f() { lora.power = «10|22»; }"),
+        ("a.json:1", {"a.json": '{"lora": {"power": «10|22»}}'}),
+        ("a.toml:2", {"a.toml": "[radio]\npower = «10|22»"}),
+    ],
+    "at-command": [("a.c:1", 'void f() { uart_send("AT+CRFOP=«10|22»\\r\\n"); }')],
+    "loramac-max-eirp": [("a.c:1", "#define US915_DEFAULT_MAX_ERP «20|30»")],
+    "some-country": [
+        ("a.c:1", "#define ACTIVE_REGION LORAMAC_REGION_«EU868|US915»"),
+        ("a.ini:2", {"a.ini": "[wifi]\ncountry = «DE|US»"}),
+    ],
+    "bare-region": [("a.c:1", "#define BAND «868E6|915E6»")],
+    "flag-around-a-place": [
+        (
+            "Makefile:1",
+            {"a.c": "#ifdef FAR\n" + CALL % 80 + "#endif", "Makefile": "CFLAGS += -Os «|-DFAR»"},
+        )
+    ],
+    "bt-ctlr-tx-pwr-choice": [
+        (
+            ".github/workflows/b.yml:2",
+            {
+                ".github/workflows/b.yml": "steps:\n  - run: west build -- "
+                "-DCONFIG_BT_CTLR_TX_PWR_«0|PLUS_8»=y"
+            },
+        ),
+        (
+            "Kconfig:2",
+            {"Kconfig": "choice BT_CTLR_TX_PWR\n\tdefault BT_CTLR_TX_PWR_«0|PLUS_8»\nendchoice"},
+        ),
+    ],
+    "amplifier-field": [
+        ("a.overlay:1", {"a.overlay": '/ { nrf_radio_fem: fem { status = "«disabled|okay»"; }; };'})
+    ],
+    "tx-gain-db": [("a.overlay:1", {"a.overlay": "&fem { tx-gain-db = <«10|22»>; };"})],
+    "expresslrs-power-values": [("a.json:1", {"a.json": '{"power_values": [1,\n2,\n«3|30»]}'})],
+    "sl-rail-util-pa-power-deci-dbm": [
+        (
+            "a.slcp:3",
+            {
+                "a.slcp": "configuration:\n- name: SL_RAIL_UTIL_PA_POWER_DECI_DBM\n"
+                "  value: '«100|200»'"
+            },
+        )
+    ],
+    "nvram-maxp": [("nvram.txt:1", {"nvram.txt": "maxp2ga0=«60|76»"})],
+    "iw-txpower": [("up.sh:1", {"up.sh": "iw dev wlan0 set txpower fixed «1000|3000»"})],
+    "transmit-gain": [
+        (
+            "a.rs:1",
+            {"a.rs": "fn f() { start(Config { tx_boost: «false|true», ..Default::default() }); }"},
+        )
+    ],
+}
 QUIET = [
     "void «worn|on_wrist»() { radio.setTxPower(2); }\nvoid b() { radio.setTxPower(20); }",
     "void a() { radio.setTxPower(2); «|} void c() {» radio.setTxPower(3); }\n"
@@ -127,9 +194,15 @@ def git(folder, *arguments):
     subprocess.run(["git", *identity, *arguments], cwd=folder, check=True, capture_output=True)
 
 
-@pytest.mark.parametrize("edit", STOPS, ids=str)
-def test_it_stops(folder, edit):
-    assert not after(folder, edit).passed
+@pytest.mark.parametrize(
+    ("rule", "line", "edit"), [(rule, *stop) for rule in STOPS for stop in STOPS[rule]], ids=str
+)
+def test_it_stops(folder, rule, line, edit):
+    result = after(folder, edit)
+    assert (result.passed, result.place) == (False, line)
+    assert line in result.message
+    places = scanned(folder, {}).places
+    assert rule in {place.reason.rule for place in places if f"{place.file}:{place.line}" == line}
 
 
 @pytest.mark.parametrize("edit", QUIET, ids=str)
@@ -169,8 +242,8 @@ def test_many_changes_are_counted(folder):
 def test_it_fails_until_it_is_approved_and_cannot_be_dropped_or_narrowed(folder):
     assert "not approved yet" in folder.check(DEVICE, {"a.c": CALL % 8})[-1].message
     folder.approve()
-    assert not folder.check(f'{DEVICE}exclude = ["new/"]')[-1].passed
-    assert not folder.check(DEVICE.replace("[watch]", ""))[-1].passed
+    assert "+ exclude: new/" in folder.check(f'{DEVICE}exclude = ["new/"]')[-1].message
+    assert "watch: approved → removed" in folder.check(DEVICE.replace("[watch]", ""))[-1].message
 
 
 def test_the_summary_says_what_is_watched(either):
@@ -199,7 +272,7 @@ def test_no_secret_reaches_the_lock_file(folder):
 
 def test_a_long_place_is_one_short_line(folder):
     table = f"int tx_power_table[] = {{{'10, ' * 200}«1|2»}};"
-    assert not after(folder, table).passed
+    assert "a.c:1 has changed" in after(folder, table).message
     assert max(map(len, folder.approve().splitlines())) <= 100
 
 

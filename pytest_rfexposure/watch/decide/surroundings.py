@@ -32,7 +32,7 @@ def speaks_of(file: File, names: Names, title: str) -> bool:
     """Whether the file has a word of the catalogue's list, outside its comments."""
     if title not in file.topics:
         found = _search_for(names.lists[title]).names_in(file.words)
-        file.topics[title] = any(names.has(one, title) and any(file.uses(one)) for one in found)
+        file.topics[title] = any(names.has(name, title) and any(file.uses(name)) for name in found)
     return file.topics[title]
 
 
@@ -45,19 +45,21 @@ def _names_around(candidate: Candidate) -> Iterator[str]:
 
 
 def has_radio_nearby(candidate: Candidate) -> bool:
-    """In the statement, in the names of what it stands in, or in the file, for a small figure."""
+    """Whether the statement, what it stands in, or for a small figure its file, names a radio."""
     mention, file, names = candidate
     if names.is_radio(_names_around(candidate)) or _states_a_band_plan(candidate):
         return True
     if file.is_test:
         return False
     if file.is_radio or any(
-        names.has(one, "radio", "everyday_radio") for one in file.name.split("/")
+        names.has(folder, "radio", "everyday_radio") for folder in file.name.split("/")
     ):
         return True
     if names.subject(mention.name) == POWER and not _is_stated_as_a_level(candidate):
         return False
-    is_in_the_file = any(speaks_of(file, names, title) for title in ("radio", "everyday_radio"))
+    drives_a_screen = names.has(file.name.rpartition("/")[2], "screen")
+    titles = ("radio",) if drives_a_screen else ("radio", "everyday_radio")
+    is_in_the_file = any(speaks_of(file, names, title) for title in titles)
     return is_in_the_file or _has_a_strong_name(file, names)
 
 
@@ -80,7 +82,9 @@ def _states_a_band_plan(candidate: Candidate) -> bool:
 
 
 def is_field_of_a_radio(candidate: Candidate) -> bool:
-    """For a name as plain as `power` or `band`, which needs a radio nearer than other names do."""
+    """Whether a name as plain as `power` or `band` has a radio, which must be nearer than for
+    others.
+    """
     mention, file, names = candidate
     is_in_a_radio = names.is_radio([candidate.owner])
     if names.subject(mention.name) != POWER:
@@ -97,7 +101,9 @@ def is_field_of_a_radio(candidate: Candidate) -> bool:
 
 
 def is_about_sound(candidate: Candidate, own_names: Iterable[str]) -> bool:
-    """By its own names and its file's; or by the file's code, if that has no radio."""
+    """Whether its own names or its file's speak of sound; or its file's code, if that has no
+    radio.
+    """
     mention, file, names = candidate
     function = [mention.function.name] if mention.function else []
     if any(names.has(name, "audio") for name in (*own_names, *function, *file.name.split("/"))):

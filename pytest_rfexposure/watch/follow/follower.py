@@ -47,6 +47,8 @@ class Trail(NamedTuple):
 
 
 class Follower:
+    """Holds mentions, and follows each to the mentions that feed it."""
+
     def __init__(self, index: Index, names: Names) -> None:
         self._index = index
         self._names = names
@@ -123,7 +125,7 @@ class Follower:
                 self.search(Search(mention.function.name, "caller"), trail)
 
     def _arguments_for_the_power(self, arguments: list[Tokens]) -> list[Tokens]:
-        """Beside an argument named as a power, another variable is a handle or a channel."""
+        """Keep the arguments that are named as a power, and only the constants of the others."""
 
         def names_a_power(argument: Tokens) -> bool:
             variables = (token for token in argument if is_name(token) and not token.isupper())
@@ -139,7 +141,7 @@ class Follower:
         ]
 
     def _powers_among(self, table: Mention) -> list[Tokens]:
-        """Of a list of all sorts of settings, the entries that are named as a power."""
+        """The entries that are named as a power, in a list of all sorts of settings."""
         if self._names.rank(table.name):
             return []
         named = (entry for entry in items(table.value) if len(entry) == 1)
@@ -163,13 +165,13 @@ class Follower:
         """Whether the name is one of the function's own."""
         if not (function := mention.function):
             return False
-        uses = [one for one in file.parsed.mentioning(feed.name) if one.function is function]
+        uses = [use for use in file.parsed.mentioning(feed.name) if use.function is function]
         parameters = [parameter.name for parameter in function.parameters]
         assigned = [
             use for use in uses if use.kind == "assign" and use.name == feed.name and not use.path
         ]
         needs_no_type = feed.how == "buffer" or file.kind == "python"
-        is_declared = any(one.type_words or needs_no_type for one in assigned)
+        is_declared = any(use.type_words or needs_no_type for use in assigned)
         if feed.name not in parameters and not is_declared:
             return False
         for assignment in self._likeliest(assigned, feed.name):
@@ -230,7 +232,11 @@ class Follower:
     ) -> None:
         """A field that is named is found by its name."""
         skips_named_rows = "row-with-named-fields" in self._names.rules
-        for mention in (one for one in mentions if search.name in one.type_words and one.row_lines):
+        for mention in (
+            mention
+            for mention in mentions
+            if search.name in mention.type_words and mention.row_lines
+        ):
             if mention.value[1] != "." and not (
                 skips_named_rows and mention.value[1:3] == ["{", "."]
             ):
@@ -256,8 +262,8 @@ class Follower:
             elif mention.kind == "signature" and sameness.gives_the_result(
                 file, search, self._names
             ):
-                returns = (one for one in file.parsed.mentioning("return") if one.kind == "return")
-                yield from (one for one in returns if one.name == search.name)
+                returns = (use for use in file.parsed.mentioning("return") if use.kind == "return")
+                yield from (use for use in returns if use.name == search.name)
 
     def _likeliest(self, mentions: list[Mention], name: str) -> list[Mention]:
         """A variable that is given many values, as in a `switch`, carries more than the power."""
@@ -272,6 +278,7 @@ class Follower:
     def _take_feeding(
         self, mention: Mention, file: File, name: str, how: str, trail: Trail
     ) -> None:
+        """Hold a mention that gives a name its value, unless the trail has gone too far."""
         is_constant = mention.kind != "return" and (
             not mention.function or "const" in mention.type_words
         )
@@ -311,11 +318,12 @@ class Follower:
 
     def _is_object(self, mention: Mention) -> bool:
         """Whether it is given a text or an object, which is no level."""
-        value = mention.value
+        value, names = mention.value, self._names
         if len(value) == 1 and is_string(value[0]) and not re.search(r"\d", value[0]):
-            return not self._names.looks_like_region(value) and not self._names.is_level_name(
-                value[0]
-            )
+            return not (names.looks_like_region(value) or names.is_level_name(value[0]))
+        is_a_singleton = "".join(value).lower().endswith("instance()")
+        if is_a_singleton and "singleton" in names.rules:
+            return True
         return value[:1] in (["new"], ["nullptr"], ["NULL"], ["None"])
 
 
