@@ -160,6 +160,11 @@ def names_a_module(text: str) -> bool:
     return any(re.search(mark, text.lower()) for mark in table("chips")["module_marks"].split())
 
 
+def has_no_radio(board: str) -> bool:
+    """Whether a board's name is that of a processor which cannot transmit."""
+    return board.lower().startswith(tuple(table("chips")["bare_boards"].split()))
+
+
 def sdk_called(name: str) -> Sdk:
     """Find an SDK by any of its names. Raises `InputError`."""
     for sdk in sdks().values():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import tomli
 Band = tuple[float, float]
 
 
+@cache
 def table(name: str) -> dict[str, Any]:
     return tomli.loads(Path(__file__).with_name(f"{name}.toml").read_text("utf-8"))
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..catalogue.chips import Chip, chips
+from ..catalogue.chips import Chip, chips, has_no_radio
 from ..text.languages import without_comments
 from ..text.words import words
 from ..watch.files.index import File, Index
@@ -213,7 +213,8 @@ def _of_setting(file: File, mention: Mention) -> Iterator[Sign]:
         signs = [sign for name in text.split(",") for sign in _named(name, evidence)]
         is_a_board = mention.name == "board" and file.kind == "ini" and "$" not in text
         yield from signs
-        if is_a_board and not any(sign.chip and sign.chip.kind == "mcu" for sign in signs):
+        is_known = any(sign.chip and sign.chip.kind == "mcu" for sign in signs)
+        if is_a_board and not is_known and not has_no_radio(text):
             yield Sign(None, evidence)
 
 

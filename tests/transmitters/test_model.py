@@ -118,3 +118,10 @@ def test_scan_shows_the_transmitters_first(project):
     (found,) = json.loads(project.command("scan", "--json"))["transmitters"]
     wanted = {"protocol": "ble", "chips": ["ESP32-C3"], "power_dbm": 9, "basis": "sdk-default"}
     assert wanted.items() <= found.items()
+
+
+def test_only_an_unknown_board_that_may_have_a_radio_is_watched(folder):
+    boards = "[env:cell]\nboard = attiny841\n[env:hub]\nboard = acme_hub\n"
+    lock = folder.approve(radio_table(tune_up="0 dBm") + "[watch]\n", {"platformio.ini": boards})
+    assert "has the board acme_hub" in lock
+    assert "attiny" not in lock

@@ -99,7 +99,8 @@ def opcode(candidate: Candidate, reason: Reason) -> bool:
     if not mention.parameters and name.has("request") and has_number(mention.value):
         return True
     is_coded = any(map(_is_of_a_bit_pattern, mention.value))
-    is_a_code = name.has("code") and not name.has("contents")
+    is_an_address = bool(names.rules.setters(mention.name, "register"))
+    is_a_code = is_an_address or (name.has("code") and not name.has("contents"))
     return (is_coded or _is_beyond_any_level(mention)) and (
         is_a_code or _is_a_register_map(candidate)
     )
