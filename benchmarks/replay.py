@@ -20,7 +20,10 @@ from pytest_rfexposure.watch import differences, inventory
 
 
 def git(folder: Path, *arguments: str) -> str:
-    done = subprocess.run(["git", "-C", str(folder), *arguments], capture_output=True, check=True)
+    """What git prints. If it fails, as on a commit that a partial clone lacks, the script ends."""
+    done = subprocess.run(["git", "-C", str(folder), *arguments], capture_output=True)
+    if done.returncode:
+        raise SystemExit(f"git {arguments[0]} failed: {done.stderr.decode('utf-8', 'replace')}")
     return done.stdout.decode("utf-8", "replace")
 
 
