@@ -30,7 +30,8 @@ def blocks(page):
 
 
 def toml_examples():
-    for page in PAGES:
+    """Each TOML block, with the files above it. The tutorial has a test of its own."""
+    for page in sorted(PAGES.keys() - {"tutorial.md"}):
         files, count = {}, 0
         for language, attributes, text in blocks(page):
             if language == "toml":
@@ -123,9 +124,16 @@ def test_every_name_is_documented(page, names):
 def test_links_lead_somewhere(page):
     prose = re.sub(r"(?s)```.*?```|`[^`]*`", "", text_of(page))
     for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
-        target = (PAGES[page].parent / name if name else PAGES[page]).read_text("utf-8")
-        headings = re.findall(r"(?m)^#+ (.*)", target)
-        assert anchor in [
-            "",
-            *(re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings),
-        ]
+        target = PAGES[page].parent / name if name else PAGES[page]
+        assert target.is_file()
+        assert not anchor or anchor in anchors_of(target)
+
+
+def anchors_of(path):
+    headings = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8"))
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"(?m)^\| \[.*?\]\(docs/(.*?)\)", text_of("README.md"))
+    assert sorted(listed) == sorted(PAGES.keys() - {"README.md"})

@@ -6,9 +6,10 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 
 import pytest
-from conftest import radio_table
+from conftest import ROOT, radio_table
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 needs_chromium = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on PATH")
@@ -77,6 +78,14 @@ def chromium(project, page, *options):
     flags += ["--no-sandbox"] if getattr(os, "geteuid", lambda: 1)() == 0 else []
     command = [CHROMIUM, *flags, *options, (project.path / "page.html").as_uri()]
     return subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
+
+
+@needs_chromium
+def test_the_readmes_picture_can_be_redrawn(tmp_path):
+    picture = tmp_path / "exhibit.png"
+    subprocess.run([sys.executable, ROOT / "docs/make_picture.py", picture], check=True)
+    # A PNG's first 24 bytes are its signature, and the start of its header with its size.
+    assert picture.read_bytes()[:24] == (ROOT / "docs/exhibit.png").read_bytes()[:24]
 
 
 @needs_chromium
