@@ -10,6 +10,7 @@ from ..errors import Location
 from ..model import Channel, Device, Transmitter, id_name
 from ..text.display import printable
 from ..text.numbers import round_down
+from ..verdict.outcomes import ASSUMED_CHANNELS
 
 
 def named(device: Device, *levels: str) -> dict[str, Any]:
@@ -51,7 +52,7 @@ def of_channel(device: Device, channel: Channel, what: str) -> dict[str, Any]:
 
 def notes_of(device: Device, channel: Channel) -> tuple[str, ...]:
     transmitter = channel.transmitter
-    supplied = f"The channels are assumed: they are those of {transmitter.protocol} in each market."
+    supplied = f"{ASSUMED_CHANNELS}: they are those of {transmitter.protocol} in each market."
     assumed = (supplied,) if transmitter.assumed.has_channels else ()
     return transmitter.notes + device.notes[channel.radio] + assumed
 

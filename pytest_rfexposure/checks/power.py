@@ -19,7 +19,7 @@ from ..rules.power.rule import (
 from ..rules.rule import GainNeeded, Rule, SettingNeeded
 from ..text.display import comparison, plain
 from ..text.numbers import round_down
-from ..verdict.outcomes import PowerOutcome
+from ..verdict.outcomes import ASSUMED_OF, PowerOutcome
 from . import wording
 from .added_power_rule import AddedPowerRule
 from .common_fields import ceiling_dbm, finite, headroom_db, max_gain_dbi, notes_of, of_channel
@@ -119,7 +119,7 @@ class PowerCheck:
     def _notes(self) -> Iterator[str]:
         transmitter = self._transmitter
         if told := transmitter.assumed.told(self.rule.name):
-            yield f"Assumed of {transmitter.protocol} under {self.rule.name}: {told}."
+            yield f"{ASSUMED_OF} {transmitter.protocol} under {self.rule.name}: {told}."
         for limit in self.limits:
             yield from limit.cap.notes
             if limit.cap.level.is_density:

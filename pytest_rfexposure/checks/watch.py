@@ -216,7 +216,7 @@ class WatchCheck:
         if entry and entry.unit and not self._is_read(place):
             key = entry.pattern if entry.choice else place.name
             source = f'{{ file = "{file}", key = "{key}", unit = "{entry.unit}" }}'
-            by_constant = f'a source with unit = "{entry.unit}" on the constant that it is given'
+            by_constant = f'a source on a constant that holds the level, with unit = "{entry.unit}"'
             fields["suggestion"] = printable(
                 by_constant if place.mention.kind == "call" else source
             )

@@ -87,8 +87,7 @@ def _report(path: Path, firmware: Firmware, draft: Draft, lines: Sequence[str]) 
         f" ({', '.join(draft.radios)})" if draft.radios else ""
     )
     builds = f" in {counted(len(draft.variants), 'build')}" if draft.variants[1:] else ""
-    places = counted(len(firmware.inventory.places), "place")
-    yield f"Drafted {path.name}: {radios}{builds}, and {places} to watch."
+    yield f"Drafted {path.name}: {radios}{builds}."
     for evidence, why in firmware.doubts[:3]:
         yield f"Not declared: {evidence.text} at {evidence.where}: {why}."
     if rest := firmware.doubts[3:]:

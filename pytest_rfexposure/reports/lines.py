@@ -23,7 +23,9 @@ def wrapped(text: str, width: int, tone: str | None = None, indent: str = "") ->
 def first_few(
     texts: Sequence[str], width: int, tone: str | None, indent: str, most: int = MOST_LISTED
 ) -> Iterator[Line]:
-    """The first texts, wrapped, and a count of the rest."""
+    """The first texts, wrapped, and a count of the rest. A rest of one is shown instead."""
+    if len(texts) == most + 1:
+        most += 1
     for text in texts[:most]:
         yield from wrapped(text, width, tone, indent)
     if rest := texts[most:]:

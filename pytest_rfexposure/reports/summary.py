@@ -8,6 +8,8 @@ from ..text.display import counted, listed
 from ..text.groups import grouped
 from ..verdict.outcomes import (
     APPROVED,
+    ASSUMED_CHANNELS,
+    ASSUMED_OF,
     Comparison,
     UnreadableOutcome,
 )
@@ -145,6 +147,8 @@ def _overview(parts: Sequence[Part], width: int, terms: Terms) -> Iterator[Line]
 
 
 def _notes(parts: Sequence[Part], width: int, most: int) -> Iterator[Line]:
+    """The first few notes. What a protocol supplied comes last, so that it crowds out no caveat."""
     said_elsewhere = {APPROVED, *(text for part in parts for text in part.declaration.warnings)}
     notes = [note for note in grouping.notes_once(parts) if note not in said_elsewhere]
+    notes.sort(key=lambda note: note.startswith((ASSUMED_CHANNELS, ASSUMED_OF)))
     return first_few([f"Note: {note}" for note in notes], width, None, "", most)

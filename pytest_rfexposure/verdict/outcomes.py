@@ -12,6 +12,8 @@ from ..rules.rule import UNVERIFIED
 from ..text.groups import grouped
 
 APPROVED = "The changes were recorded as approved."
+#: How the notes start that only say what a protocol supplied.
+ASSUMED_CHANNELS, ASSUMED_OF = "The channels are assumed", "Assumed of"
 Severity = tuple[bool, float, float]
 
 

@@ -85,3 +85,16 @@ def test_it_is_the_commands_default_and_not_pytests(project):
     assert "Tightest rule" not in project.run().text
     project.pytester.makeini("[pytest]\nrfexposure_summary = worst")
     assert "Tightest rule" not in project.command("check")
+
+
+def test_what_protocols_supply_crowds_out_no_other_note(project):
+    device = '[device]\ndistance = "1 m"\ngain = "0 dBi"\nmarkets = ["us", "ca", "eu"]\n'
+    radios = "".join(
+        f'[radio.r{number}]\nprotocol = "{protocol}"\ntune_up = "0 dBm"\n'
+        for number, protocol in enumerate(("ble", "802.15.4", "wifi-2.4"))
+    )
+    last = '[radio.z]\nchannels = ["915 MHz"]\ntune_up = "0 dBm"\n'
+    project.save({"x.rf.toml": device + radios + last})
+    printed = project.run("--rf-summary=brief").flat
+    assert "Note: No power limit was checked" in printed
+    assert "more, which the JSON report lists" in printed
