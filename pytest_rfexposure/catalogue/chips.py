@@ -162,7 +162,8 @@ def names_a_module(text: str) -> bool:
 
 def has_no_radio(board: str) -> bool:
     """Whether a board's name is that of a processor which cannot transmit."""
-    return board.lower().startswith(tuple(table("chips")["bare_boards"].split()))
+    patterns = table("chips")["bare_boards"].split()
+    return any(re.fullmatch(pattern, board.lower()) for pattern in patterns)
 
 
 def sdk_called(name: str) -> Sdk:

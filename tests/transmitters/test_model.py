@@ -120,8 +120,18 @@ def test_scan_shows_the_transmitters_first(project):
     assert wanted.items() <= found.items()
 
 
-def test_only_an_unknown_board_that_may_have_a_radio_is_watched(folder):
-    boards = "[env:cell]\nboard = attiny841\n[env:hub]\nboard = acme_hub\n"
-    lock = folder.approve(radio_table(tune_up="0 dBm") + "[watch]\n", {"platformio.ini": boards})
-    assert "has the board acme_hub" in lock
-    assert "attiny" not in lock
+@pytest.mark.parametrize(
+    ("board", "is_watched"),
+    [
+        ("attiny841", False),
+        ("pro16MHzatmega328", False),
+        ("leonardo", False),
+        ("acme_hub", True),
+        ("uno_wifi_rev2", True),
+        ("atmega256rfr2", True),
+    ],
+)
+def test_only_an_unknown_board_that_may_have_a_radio_is_watched(folder, board, is_watched):
+    files = {"platformio.ini": f"[env:a]\nboard = {board}\n"}
+    lock = folder.approve(radio_table(tune_up="0 dBm") + "[watch]\n", files)
+    assert (f"has the board {board}" in lock) == is_watched

@@ -16,6 +16,8 @@ from .names import POWER
 from .surroundings import has_radio_nearby, is_about_sound, is_field_of_a_radio, speaks_of
 
 _MANY_REGISTERS = 40
+#: The constructors of LVGL, the usual library for a small screen.
+_MAKES_A_WIDGET = re.compile(r"lv_\w+_create")
 _SHARE_OF_ONE = re.compile(r"\{?(0\.\d+|1\.0+)f?\}?")
 
 
@@ -74,6 +76,12 @@ def null_pointer(candidate: Candidate, reason: Reason) -> bool:
         "NULL",
         "None",
     )
+
+
+def widget(candidate: Candidate, reason: Reason) -> bool:
+    mention = candidate.mention
+    maker = mention.value[0] if mention.kind == "assign" and mention.value[1:2] == ["("] else ""
+    return bool(_MAKES_A_WIDGET.fullmatch(maker))
 
 
 def enumerator(candidate: Candidate, reason: Reason) -> bool:
@@ -264,6 +272,7 @@ IGNORES: dict[str, Callable[[Candidate, Reason], bool]] = {
     "prototype": prototype,
     "only-shown": only_shown,
     "null-pointer": null_pointer,
+    "widget": widget,
     "enumerator": enumerator,
     "opcode": opcode,
     "pin-number": pin_number,

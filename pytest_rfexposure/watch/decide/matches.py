@@ -229,6 +229,8 @@ def amplifier_field(candidate: Candidate) -> Reason | None:
     mention, names = candidate.mention, candidate.names
     if not candidate.owner or not names.is_switch(candidate.owner):
         return None
+    if names.of(mention.name).words[:1] == ["rx"] and not names.has(mention.name, "sending"):
+        return None
     reason = _reason(candidate, "amplifier-field", f"it is a setting of {candidate.owner}")
     if candidate.file.kind == "devicetree" and mention.name.endswith("gpios"):
         sense = "low" if any("ACTIVE_LOW" in token for token in mention.value) else "high"

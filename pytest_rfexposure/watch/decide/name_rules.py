@@ -133,7 +133,8 @@ def _after_region(name: Name) -> list[str] | None:
     if not places:
         return None
     rest = [word for word in all_words[places[-1] + 1 :] if not name.is_in(word, "region_filler")]
-    is_country = len(rest) == 1 and len(rest[0]) == 2 and rest[0].isalpha() and rest != ["id"]
+    is_a_number = rest == ["id"] or all_words[-2:] in (("band", "no"), ("band", "nr"))
+    is_country = len(rest) == 1 and len(rest[0]) == 2 and rest[0].isalpha() and not is_a_number
     return rest if not rest or is_country or REGION_CODE.fullmatch("".join(rest)) else None
 
 
@@ -227,6 +228,8 @@ def power_supply(name: Name) -> bool:
             and not any(name.is_in(word, "sending") for word in before)
             for before, after in sides
         )
+    if name.is_in(name.words[0], "pin") and name.ends_in("power"):  # as in `PIN_RADIO_PWR`
+        return True
     if name.has_next_to_power("transmit"):
         is_advanced_saving = "adv" in name.words and name.words[-1] in ("save", "saving")
         return name.ends_in("switching") or is_advanced_saving
@@ -272,4 +275,5 @@ IGNORES: dict[str, Callable[[Name], bool]] = {
     "other-hardware": lambda name: name.has("hardware"),
     "other-appliance": lambda name: name.has("appliance", "audio"),
     "other-region": other_region,
+    "picture": lambda name: name.has("picture"),
 }
