@@ -83,9 +83,9 @@ def _write(path: Path, lines: Sequence[str]) -> None:
 
 def _report(path: Path, firmware: Firmware, draft: Draft, lines: Sequence[str]) -> Iterator[str]:
     """The paragraphs that say what was drafted, and what is left to the user."""
-    radios = f"{counted(len(draft.radios), 'radio')}" + (
-        f" ({', '.join(draft.radios)})" if draft.radios else ""
-    )
+    radios = "no radio was found"
+    if draft.radios:
+        radios = f"{counted(len(draft.radios), 'radio')} ({', '.join(draft.radios)})"
     builds = f" in {counted(len(draft.variants), 'build')}" if draft.variants[1:] else ""
     yield f"Drafted {path.name}: {radios}{builds}."
     for evidence, why in firmware.doubts[:3]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 
-from ..catalogue.chips import names_a_module
+from ..catalogue.chips import Chip, names_a_module
 from ..watch.files.index import File
 from ..watch.inventory import Inventory
 from . import conditions
@@ -16,6 +16,7 @@ from .evidence import Doubt, Evidence
 from .finder import RadioFinder
 from .flags import Flags
 from .libraries import Libraries
+from .marks import chips_in
 from .platformio import platformio_family
 from .radios import FoundRadio
 from .requests import Requests
@@ -130,20 +131,32 @@ class Firmware:
                     rule.link, Doubt(evidence, self._why_left_out(rule.link, evidence))
                 )
         for chip, evidence, _ in self.signs:
-            if (
-                chip
-                and chip.kind != "mcu"
-                and not any(chip.sends & other.sends for other in fitted if other.kind == chip.kind)
-            ):
+            if chip and _is_left_out(chip, fitted):
                 found.setdefault(
                     chip.name, Doubt(evidence, self._why_left_out(f"the {chip.name}", evidence))
                 )
+        for chip, evidence in self._chips_in_places():
+            if chip.kind == "transceiver" and _is_left_out(chip, fitted):
+                why = f"it bears on the power of a {chip.name}, which no line is seen to start"
+                found.setdefault(chip.name, Doubt(evidence, why))
         if not any(chip.kind == "amplifier" for chip in fitted):
             for evidence in self.unnamed_amplifiers()[:1]:
                 found["amplifier"] = Doubt(
                     evidence, "it may be an amplifier, whose gain is not counted"
                 )
         return sorted(found.values())
+
+    def _chips_in_places(self) -> Iterator[tuple[Chip, Evidence]]:
+        """The chips in the names of places. A driver of the product's own may show no other."""
+        for place in self.inventory.places:
+            if self._is_own_code(place.file):
+                evidence = Evidence(place.file, place.line, place.name, place.conditions)
+                yield from ((chip, evidence) for chip in chips_in(place.name)[0])
+
+    def _is_own_code(self, file_name: str) -> bool:
+        """Whether the file is built, and is in no library."""
+        file = self.files.get(file_name)
+        return bool(file and self._libraries.is_built(file) and not self._libraries.is_in_one(file))
 
     def _why_left_out(self, what: str, evidence: Evidence) -> str:
         if flags := list(dict.fromkeys(conditions.flags_in(evidence.conditions))):
@@ -174,10 +187,14 @@ class Firmware:
             for place in self.inventory.places
             if place.reason.rule in rules
             and place.mention.value[:1] not in (["0"], ["n"], ['"disabled"'])
-            and (file := self.files.get(place.file))
-            and not self._libraries.is_in_one(file)
-            and self._libraries.is_built(file)
+            and self._is_own_code(place.file)
         ]
+
+
+def _is_left_out(chip: Chip, fitted: Collection[Chip]) -> bool:
+    """Whether it is a chip beside the processor, and no fitted one of its kind sends as it does."""
+    alike = (other for other in fitted if other.kind == chip.kind)
+    return chip.kind != "mcu" and not any(chip.sends & other.sends for other in alike)
 
 
 def evidence_of(radio: FoundRadio) -> Iterator[Evidence]:

@@ -120,6 +120,14 @@ def test_scan_shows_the_transmitters_first(project):
     assert wanted.items() <= found.items()
 
 
+def test_a_chip_that_only_its_power_register_shows_is_named(project):
+    driver = "#define RFM22B_TXPOWER 0x6D\nvoid loud() { put(RFM22B_TXPOWER, 7); }"
+    project.save({"prj.conf": "CONFIG_BT=y", "link.c": driver})
+    printed = project.command("scan")
+    assert "not identified: RFM22B_TXPOWER: it bears on the power of a Si4432" in printed
+    assert "shown by link.c:1" in printed
+
+
 @pytest.mark.parametrize(
     ("board", "is_watched"),
     [
