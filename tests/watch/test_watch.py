@@ -342,6 +342,7 @@ def test_the_action_runs_the_command_and_keeps_its_inputs_as_text(project):
     steps = YAML(typ="safe").load(ROOT / "action.yml")["runs"]["steps"]
     assert not any("${{" in step.get("run", "") for step in steps)
     project.copy_example()
+    project.save({"logging.py": "raise SystemExit('the Action imported from the repository')"})
     environment = os.environ | {
         "RF_PYTHON": sys.executable,
         "RF_PATHS": "band\ngateway",
