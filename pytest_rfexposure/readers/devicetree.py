@@ -118,43 +118,53 @@ def _values(name: str, found: Property, unit: Unit) -> Iterator[RawValue]:
     constants, of_dtc = (
         Constants(Program(Unit(unit.macros, [], [])), model) for model in (ILP32, DTC)
     )
-    place, bits = 0, 32
-    while place < len(tokens):
-        token, end = tokens[place], place + 1
-        if tokens[place : place + 3] == ["/", "bits", "/"]:
-            end, bits = place + 4, 64 if tokens[place + 3 : place + 4] == ["64"] else 32
+    token_index, bits = 0, 32
+    while token_index < len(tokens):
+        token, end = tokens[token_index], token_index + 1
+        if tokens[token_index : token_index + 3] == ["/", "bits", "/"]:
+            end, bits = (
+                token_index + 4,
+                64 if tokens[token_index + 3 : token_index + 4] == ["64"] else 32,
+            )
         elif token == "[":
-            end = closing(tokens, place) + 1
-            digits = "".join(tokens[place + 1 : end - 1])
+            end = closing(tokens, token_index) + 1
+            digits = "".join(tokens[token_index + 1 : end - 1])
             yield from (
-                raw_value(f"0x{byte}", locations[place]) for byte in re.findall("..?", digits)
+                raw_value(f"0x{byte}", locations[token_index]) for byte in re.findall("..?", digits)
             )
         elif token[0] == '"':
-            yield raw_value(token.strip('"'), locations[place])
+            yield raw_value(token.strip('"'), locations[token_index])
         elif token not in ("<", ">", ","):
-            end = _end_of_cell(tokens, place)
-            traced = constants.of_tokens(code, place, end)
+            end = _end_of_cell(tokens, token_index)
+            traced = constants.of_tokens(code, token_index, end)
             if (error := traced.value.error) and error.location:
                 raise error
-            text, problem = excerpt(spelled(tokens[place:end])), error.message if error else ""
+            text, problem = (
+                excerpt(spelled(tokens[token_index:end])),
+                error.message if error else "",
+            )
             number = _cell(traced.value.number, bits)
             yield (
-                raw := RawValue(text, number, locations[place], traced.notes, problem, traced.via)
+                raw := RawValue(
+                    text, number, locations[token_index], traced.notes, problem, traced.via
+                )
             )
-            unsigned = _cell(of_dtc.of_tokens(code, place, end).value.number, bits)
+            unsigned = _cell(of_dtc.of_tokens(code, token_index, end).value.number, bits)
             if None not in (number, unsigned) and unsigned != number:
                 note = (
                     f"dtc reckons {name} with no sign, and gets {unsigned}; with one it is "
                     f"{number}."
                 )
                 yield raw._replace(number=unsigned, notes=(*raw.notes, note), is_aside=True)
-        place = end
+        token_index = end
 
 
-def _end_of_cell(tokens: list[str], place: int) -> int:
-    if tokens[place] in ("&", "-"):
-        place += 1
-    if tokens[place : place + 1] == ["("]:
-        return closing(tokens, place) + 1
-    is_call = tokens[place + 1 : place + 2] == ["("] and not tokens[place][0].isdigit()
-    return closing(tokens, place + 1) + 1 if is_call else place + 1
+def _end_of_cell(tokens: list[str], token_index: int) -> int:
+    if tokens[token_index] in ("&", "-"):
+        token_index += 1
+    if tokens[token_index : token_index + 1] == ["("]:
+        return closing(tokens, token_index) + 1
+    is_call = (
+        tokens[token_index + 1 : token_index + 2] == ["("] and not tokens[token_index][0].isdigit()
+    )
+    return closing(tokens, token_index + 1) + 1 if is_call else token_index + 1

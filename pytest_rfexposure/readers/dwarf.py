@@ -12,7 +12,7 @@ from typing import Any
 
 from ..errors import InputError, nearest
 from .c.arithmetic import FLOAT, Value, shortest
-from .selectors import Span, Step, places
+from .selectors import Span, Step, indexes_in
 
 Die = Any
 Number = tuple[str, int | float]
@@ -226,7 +226,7 @@ class Memory:
             kind, lengths = _type(kind), _lengths(kind)
         if lengths:
             stride = math.prod(lengths[1:]) * _size(kind)
-            if not steps or (chosen := places(steps[0], lengths[0], self._key)) is None:
+            if not steps or (chosen := indexes_in(steps[0], lengths[0], self._key)) is None:
                 raise InputError(f"{self._key} selects an array, not a value. Add [*] or an index")
             for place in chosen:
                 yield from self._of(kind, steps[1:], offset + place * stride, lengths[1:])
@@ -244,7 +244,7 @@ class Memory:
         if names in (["_M_elems"], ["__elems_"]):  # a std::array
             steps = ["0", *steps]
         step = steps[0] if steps else ""
-        chosen = [names.index(step)] if step in names else places(step, len(names), self._key)
+        chosen = [names.index(step)] if step in names else indexes_in(step, len(names), self._key)
         if chosen is None:
             hint = "" if isinstance(step, Span) else nearest(step, names)
             raise InputError(f"{self._key} needs one of the fields {', '.join(names[:20])}.{hint}")

@@ -57,7 +57,7 @@ def steps_of(query: Query) -> list[Step]:
     ]
 
 
-def places(step: Step, length: int, key: str) -> range | None:
+def indexes_in(step: Step, length: int, key: str) -> range | None:
     """The elements that a step selects of a list; None if the step is a name."""
     if isinstance(step, str):
         if not re.fullmatch("[0-9]{1,9}", step):

@@ -69,11 +69,11 @@ class Table:
                 )
 
     def column(self, name: str) -> int:
-        places = [n for n, cell in enumerate(self.header.cells) if folded(cell) == folded(name)]
-        if len(places) > 1:
+        columns = [n for n, cell in enumerate(self.header.cells) if folded(cell) == folded(name)]
+        if len(columns) > 1:
             cause = f'the header has the column "{name}" twice. Rename one'
             raise InputError(cause, self.file.at(self.header.line))
-        return places[0]
+        return columns[0]
 
     @cached_property
     def _decimal_marks(self) -> set[str]:

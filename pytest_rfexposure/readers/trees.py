@@ -10,7 +10,7 @@ from ..text.toml import parse_toml
 from ..text.tree import Node
 from .interface import FirmwareFile, Query, RawValue, Reader
 from .raw_values import number_of, raw_value
-from .selectors import Span, Step, fills_in, places, steps_of, template_steps
+from .selectors import Span, Step, fills_in, indexes_in, steps_of, template_steps
 
 
 class Tree(NamedTuple):
@@ -95,7 +95,7 @@ def _follow(tree: Tree, steps: Sequence[Step], key: str) -> list[Node]:
 
 def _children(node: Node, step: Step, key: str) -> list[Node]:
     if isinstance(node.value, list):
-        if (chosen := places(step, len(node.value), key)) is None:
+        if (chosen := indexes_in(step, len(node.value), key)) is None:
             raise InputError(f'{key} asks a list for "{step}". Put [*] or an index before it')
         return [node.value[place] for place in chosen]
     if not isinstance(node.value, dict):

@@ -1,4 +1,4 @@
-"""A unit's code as one run of tokens, with the place and scope of each."""
+"""A unit's code as one run of tokens, with the index and scope of each."""
 
 from __future__ import annotations
 
@@ -48,27 +48,27 @@ class Code:
                     self.tokens += found
                     self._lines.extend([line] * len(found))
                     self._chunks.extend([number] * len(found))
-        self.places: dict[str, list[int]] = {}
+        self.indexes_of: dict[str, list[int]] = {}
         self.scopes: list[Scope] = list(self._index())
 
     def _index(self) -> Iterator[Scope]:
-        """Each token's scope. Notes the places of names on the way."""
+        """Each token's scope. Notes the indexes of names on the way."""
         open_ones, pending = [Scope((), "", -1)], None
-        for place, token in enumerate(self.tokens):
+        for token_index, token in enumerate(self.tokens):
             yield open_ones[-1]
             if token in _SCOPE_WORDS:
-                pending = pending if pending == place - 1 else place
+                pending = pending if pending == token_index - 1 else token_index
             elif is_name(token):
-                self.places.setdefault(token, []).append(place)
+                self.indexes_of.setdefault(token, []).append(token_index)
             elif token in ("{", "(", "["):
                 names, kind = open_ones[-1].names, token
                 if token == "{" and pending is not None:
                     names, kind = (
-                        (*names[-20:], *self._scope_names(pending, place)),
+                        (*names[-20:], *self._scope_names(pending, token_index)),
                         self.tokens[pending],
                     )
-                open_ones.append(Scope(names, kind, place))
-                if token == "{" or not self.at(place - 1).startswith(("__", "(")):
+                open_ones.append(Scope(names, kind, token_index))
+                if token == "{" or not self.at(token_index - 1).startswith(("__", "(")):
                     pending = None
             elif token in ("}", ")", "]") and len(open_ones) > 1:
                 open_ones.pop()
@@ -80,17 +80,17 @@ class Code:
         words = words[: words.index(":")] if ":" in words else words
         return [word for word in words if is_name(word) and word not in _SCOPE_WORDS]
 
-    def at(self, place: int) -> str:
-        return self.tokens[place] if 0 <= place < len(self.tokens) else ""
+    def at(self, token_index: int) -> str:
+        return self.tokens[token_index] if 0 <= token_index < len(self.tokens) else ""
 
-    def chunk(self, place: int) -> Chunk:
-        return self.unit.chunks[self._chunks[place]]
+    def chunk(self, token_index: int) -> Chunk:
+        return self.unit.chunks[self._chunks[token_index]]
 
-    def location(self, place: int) -> Location:
-        return Location(self.chunk(place).location.file, self._lines[place])
+    def location(self, token_index: int) -> Location:
+        return Location(self.chunk(token_index).location.file, self._lines[token_index])
 
-    def is_macro(self, place: int) -> bool:
-        state = self.unit.macros.at(self.tokens[place], self._chunks[place])
+    def is_macro(self, token_index: int) -> bool:
+        state = self.unit.macros.at(self.tokens[token_index], self._chunks[token_index])
         return isinstance(state, (Macro, Unsure))
 
     def gap(self, first: int, last: int) -> InputError | None:

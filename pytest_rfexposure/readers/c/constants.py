@@ -46,26 +46,32 @@ class Program:
         if bare not in self._declared:
             self._declared[bare] = declarations(self.code, bare)
         scopes = {
-            declared.place: self.code.scopes[declared.place].names
+            declared.token_index: self.code.scopes[declared.token_index].names
             for declared in self._declared[bare]
         }
         found = [
             declared
             for declared in self._declared[bare]
-            if set(qualifiers) <= {*scopes[declared.place], *self._prefix(declared)}
+            if set(qualifiers) <= {*scopes[declared.token_index], *self._prefix(declared)}
         ]
         found = [
-            declared for declared in found if seen_from and scopes[declared.place] == seen_from
+            declared
+            for declared in found
+            if seen_from and scopes[declared.token_index] == seen_from
         ] or found
         found = [
             declared for declared in found if not is_weak(self.code, declared)
         ] or found  # as the linker does
-        last = max((self.code.chunk(declared.place).fragment for declared in found), default=0)
-        return [declared for declared in found if self.code.chunk(declared.place).fragment == last]
+        last = max(
+            (self.code.chunk(declared.token_index).fragment for declared in found), default=0
+        )
+        return [
+            declared for declared in found if self.code.chunk(declared.token_index).fragment == last
+        ]
 
     def _prefix(self, declaration: Variable | Enumerator) -> list[str]:
-        place = declaration.place
-        return [self.code.at(place - 2)] if self.code.at(place - 1) == "::" else []
+        token_index = declaration.token_index
+        return [self.code.at(token_index - 2)] if self.code.at(token_index - 1) == "::" else []
 
 
 class Constants:
@@ -92,7 +98,7 @@ class Constants:
     def of_name(self, name: str, scope: tuple[str, ...]) -> tuple[Traced, Location] | None:
         code = self._program.code
         found = [
-            (self.of(declared), code.location(declared.place))
+            (self.of(declared), code.location(declared.token_index))
             for declared in self._program.declared(name, scope)
         ]
         for traced, location in found:
@@ -104,16 +110,16 @@ class Constants:
         return found[0] if found else None
 
     def of(self, declaration: Variable | Enumerator) -> Traced:
-        place = declaration.place
-        if place not in self._values:
-            self._values[place] = Traced(
-                unknown(f"{self._program.code.at(place)} is defined by itself")
+        token_index = declaration.token_index
+        if token_index not in self._values:
+            self._values[token_index] = Traced(
+                unknown(f"{self._program.code.at(token_index)} is defined by itself")
             )
             if isinstance(declaration, Variable):
-                self._values[place] = self._of_variable(declaration)
+                self._values[token_index] = self._of_variable(declaration)
             else:
-                self._enumerate(self._program.code.scopes[place].opening)
-        return self._values[place]
+                self._enumerate(self._program.code.scopes[token_index].opening)
+        return self._values[token_index]
 
     def type(self, words: Sequence[str], depth: int = 0) -> CType | None:
         words = [word for word in words if word not in QUALIFIERS and word != "enum"]
@@ -137,16 +143,16 @@ class Constants:
     def _of_variable(self, variable: Variable) -> Traced:
         code = self._program.code
         start, stop = variable.initializer
-        if doubt := code.doubt(variable.place, stop):
+        if doubt := code.doubt(variable.token_index, stop):
             return Traced(Value(None, error=doubt))
         if code.at(start) == "{" and not variable.dimensions:
             start, stop = start + 1, stop - 1
         expanded = code.expand(start, stop)
         traced = self.of_tokens(
-            expanded, 0, len(expanded.tokens), code.scopes[variable.place].names
+            expanded, 0, len(expanded.tokens), code.scopes[variable.token_index].names
         )
         if not variable.is_constant:
-            note = f"{code.at(variable.place)} is not const, so code elsewhere may change it."
+            note = f"{code.at(variable.token_index)} is not const, so code elsewhere may change it."
             traced = traced._replace(notes=(*traced.notes, note))
         traced = traced._replace(notes=(*traced.notes, *weak_notes(code, variable)))
         ctype, word = self.type_of(variable), variable.type_words[-1]
@@ -156,38 +162,50 @@ class Constants:
 
     def _enumerate(self, opening: int) -> None:
         """Each of an enum's values in turn, as each may build on the one before."""
-        code, place = self._program.code, opening + 1
+        code, token_index = self._program.code, opening + 1
         previous, scope = Traced(Value(-1)), code.scopes[opening + 1].names
-        while code.at(place) not in ("}", "", ";", ")", "]"):
-            end = end_of_item(code, place)
+        while code.at(token_index) not in ("}", "", ";", ")", "]"):
+            end = end_of_item(code, token_index)
             doubt = next(
-                filter(None, (code.chunk(n).doubt for n in range(place, max(end, place + 1)))), None
+                filter(
+                    None,
+                    (code.chunk(n).doubt for n in range(token_index, max(end, token_index + 1))),
+                ),
+                None,
             )
-            equals = next((n for n in range(place, end) if code.at(n) == "="), None)
+            equals = next((n for n in range(token_index, end) if code.at(n) == "="), None)
             if equals is not None:
                 expanded = code.expand(equals + 1, end)
                 previous = self.of_tokens(expanded, 0, len(expanded.tokens), scope)
-            elif not is_name(code.at(place)) or code.at(place + 1) == "(" or code.is_macro(place):
+            elif (
+                not is_name(code.at(token_index))
+                or code.at(token_index + 1) == "("
+                or code.is_macro(token_index)
+            ):
                 cause = "a macro makes enumerators here, so those after it cannot be counted"
-                doubt = InputError(f"{cause}. Give the one needed a value", code.location(place))
+                doubt = InputError(
+                    f"{cause}. Give the one needed a value", code.location(token_index)
+                )
             else:
-                doubt = doubt or code.gap(place - 1, place)
+                doubt = doubt or code.gap(token_index - 1, token_index)
                 following = binary("+", previous.value, Value(1), self.model)
-                previous = Traced(following, (), previous.notes + code.expand(place, place).notes)
+                previous = Traced(
+                    following, (), previous.notes + code.expand(token_index, token_index).notes
+                )
             if doubt:
                 previous = Traced(Value(None, error=doubt))
             elif not previous.value.error and INT.holds(previous.value.number):
                 previous = Traced(
                     convert(previous.value, INT), previous.via, tuple(dict.fromkeys(previous.notes))
                 )
-            self._values[place] = previous
-            place = end + (code.at(end) == ",")
+            self._values[token_index] = previous
+            token_index = end + (code.at(end) == ",")
 
 
 def weak_notes(code: Code, variable: Variable) -> tuple[str, ...]:
+    name = code.at(variable.token_index)
     note = (
-        f"{code.at(variable.place)} is weak, so a definition in another file would replace it. The "
-        "linked image tells."
+        f"{name} is weak, so a definition in another file would replace it. The linked image tells."
     )
     return (note,) if is_weak(code, variable) else ()
 

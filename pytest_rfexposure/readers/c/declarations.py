@@ -23,7 +23,7 @@ Range = tuple[int, int]
 
 
 class Variable(NamedTuple):
-    place: int
+    token_index: int
     type_words: list[str]
     dimensions: list[Range]
     initializer: Range
@@ -34,7 +34,7 @@ class Variable(NamedTuple):
 
 
 class Enumerator(NamedTuple):
-    place: int
+    token_index: int
 
 
 def declarations(code: Code, name: str) -> list[Variable | Enumerator]:
@@ -46,27 +46,31 @@ def declarations(code: Code, name: str) -> list[Variable | Enumerator]:
     changed_at = None
     as_member: list[int] = []
     constructed: list[int] = []
-    for place in code.places.get(name, ()):
-        before, scope = code.at(place - 1), code.scopes[place]
+    for token_index in code.indexes_of.get(name, ()):
+        before, scope = code.at(token_index - 1), code.scopes[token_index]
         if before in (".", "->"):
-            as_member += [place] if _is_changed(code, _suffixes(code, place + 1)[1]) else []
+            as_member += (
+                [token_index] if _is_changed(code, _suffixes(code, token_index + 1)[1]) else []
+            )
             continue
-        if code.at(place + 1) in ("(", "{") and _is_in_constructor(code, place):
-            constructed.append(place)
+        if code.at(token_index + 1) in ("(", "{") and _is_in_constructor(code, token_index):
+            constructed.append(token_index)
             continue
         if scope.kind == "enum":
             if before in ("{", ","):
-                found.append(Enumerator(place))
+                found.append(Enumerator(token_index))
             continue
-        dimensions, after = _suffixes(code, place + 1)
-        words = _type_words(code, place) if code.at(after) in ("=", "{") else []
+        dimensions, after = _suffixes(code, token_index + 1)
+        words = _type_words(code, token_index) if code.at(after) in ("=", "{") else []
         if words and scope.kind != "(":
             start = after + (code.at(after) == "=")
-            found.append(Variable(place, words, dimensions, (start, end_of_item(code, start))))
+            found.append(
+                Variable(token_index, words, dimensions, (start, end_of_item(code, start)))
+            )
         elif not words and (_is_changed(code, after) or before in ("++", "--")):
-            changed_at = place
+            changed_at = token_index
     for declared in found:
-        if isinstance(declared, Variable) and code.scopes[declared.place].kind in (
+        if isinstance(declared, Variable) and code.scopes[declared.token_index].kind in (
             "struct",
             "class",
         ):
@@ -85,22 +89,22 @@ def declarations(code: Code, name: str) -> list[Variable | Enumerator]:
     return found
 
 
-def _changed(name: str, code: Code, place: int) -> InputError:
+def _changed(name: str, code: Code, token_index: int) -> InputError:
     cause = f"{name} is changed here, so its first value is not its highest. Gate on a constant"
-    return InputError(cause, code.location(place))
+    return InputError(cause, code.location(token_index))
 
 
-def _is_in_constructor(code: Code, place: int) -> bool:
+def _is_in_constructor(code: Code, token_index: int) -> bool:
     """Whether it is in the list of `Radio() : channel(11), power(22)`."""
-    while code.at(place - 1) == "," and code.at(place - 2) in (")", "}"):
-        place = code.scopes[place - 2].opening - 1
-    return code.at(place - 1) == ":" and code.at(place - 2) in (")", "noexcept")
+    while code.at(token_index - 1) == "," and code.at(token_index - 2) in (")", "}"):
+        token_index = code.scopes[token_index - 2].opening - 1
+    return code.at(token_index - 1) == ":" and code.at(token_index - 2) in (")", "noexcept")
 
 
 def is_weak(code: Code, declaration: Variable | Enumerator) -> bool:
     if not isinstance(declaration, Variable):
         return False
-    start, stop = declaration.place, declaration.initializer[0]
+    start, stop = declaration.token_index, declaration.initializer[0]
     while code.at(start - 1) not in ("", ";", "{", "}") and stop - start < 2 * _LONGEST_TYPE:
         start -= 1
     words = [
@@ -111,9 +115,9 @@ def is_weak(code: Code, declaration: Variable | Enumerator) -> bool:
     is_marked = any(
         word.lower().strip("_").rpartition("_")[2] == "weak"
         for word in words
-        if word != code.at(declaration.place)
+        if word != code.at(declaration.token_index)
     )
-    return is_marked or f"#weak {code.at(declaration.place)}" in code.unit.macros.now
+    return is_marked or f"#weak {code.at(declaration.token_index)}" in code.unit.macros.now
 
 
 def _is_changed(code: Code, after: int) -> bool:
@@ -122,40 +126,49 @@ def _is_changed(code: Code, after: int) -> bool:
     return code.at(after) in _CHANGES
 
 
-def _suffixes(code: Code, place: int) -> tuple[list[Range], int]:
-    """The dimensions after a name, and the place after them and any attributes."""
+def _suffixes(code: Code, token_index: int) -> tuple[list[Range], int]:
+    """The dimensions after a name, and the index after them and any attributes."""
     dimensions = []
-    while code.at(place) == "[":
-        end = closing(code.tokens, place)
-        dimensions.append((place + 1, end))
-        place = end + 1
+    while code.at(token_index) == "[":
+        end = closing(code.tokens, token_index)
+        dimensions.append((token_index + 1, end))
+        token_index = end + 1
     while (
-        (word := code.at(place)) in _ATTRIBUTES
+        (word := code.at(token_index)) in _ATTRIBUTES
         or word.startswith("__")
         or (word.isupper() and is_name(word))
     ):
-        place = closing(code.tokens, place + 1) + 1 if code.at(place + 1) == "(" else place + 1
-    return dimensions, place
+        token_index = (
+            closing(code.tokens, token_index + 1) + 1
+            if code.at(token_index + 1) == "("
+            else token_index + 1
+        )
+    return dimensions, token_index
 
 
-def _type_words(code: Code, place: int) -> list[str]:
+def _type_words(code: Code, token_index: int) -> list[str]:
     """The type before a name that is being declared; nothing before one that is being used."""
-    while code.at(place - 1) == "::":
-        place -= 2
-    before = code.at(place - 1)
+    while code.at(token_index - 1) == "::":
+        token_index -= 2
+    before = code.at(token_index - 1)
     if before == ",":  # a later name of `int a = 1, b = 2;`
         first = next(
-            (n for n in _statement(code, place) if code.at(n + 1) in ("=", ",", "[")), place
+            (n for n in _statement(code, token_index) if code.at(n + 1) in ("=", ",", "[")),
+            token_index,
         )
-        return _type_words(code, first) if first < place - 1 and code.at(first - 1) != "," else []
+        return (
+            _type_words(code, first)
+            if first < token_index - 1 and code.at(first - 1) != ","
+            else []
+        )
     if before == "}":
-        kind = code.scopes[place - 1].kind
+        kind = code.scopes[token_index - 1].kind
         return [kind] if kind in ("struct", "union", "enum") else []
     words: list[str] = []
     while len(words) < _LONGEST_TYPE:
-        token = code.at(place - 1)
-        if token == ")" and code.at(code.scopes[place - 1].opening - 1) in _ATTRIBUTES:
-            place = code.scopes[place - 1].opening - 1
+        token = code.at(token_index - 1)
+        if token == ")" and code.at(code.scopes[token_index - 1].opening - 1) in _ATTRIBUTES:
+            token_index = code.scopes[token_index - 1].opening - 1
             continue
         in_template = words.count(">") > words.count("<")
         if not (
@@ -165,41 +178,43 @@ def _type_words(code: Code, place: int) -> list[str]:
         ):
             break
         words.insert(0, token)
-        place -= 1
+        token_index -= 1
     return words if any(map(is_name, words)) and words[-1] not in _NOT_TYPES else []
 
 
-def _statement(code: Code, place: int) -> Iterator[int]:
-    """The places of its own scope from the start of the statement up to `place`."""
-    scope, start = code.scopes[place], place
-    while start - 1 > scope.opening and code.at(start - 1) != ";" and place - start < 10_000:
+def _statement(code: Code, token_index: int) -> Iterator[int]:
+    """The indexes of its own scope from the start of the statement up to `token_index`."""
+    scope, start = code.scopes[token_index], token_index
+    while start - 1 > scope.opening and code.at(start - 1) != ";" and token_index - start < 10_000:
         start -= 1
-    return (other for other in range(start, place) if code.scopes[other] is scope)
+    return (other for other in range(start, token_index) if code.scopes[other] is scope)
 
 
-def end_of_item(code: Code, place: int) -> int:
-    """The place of the comma, semicolon or closing bracket that ends what starts here."""
-    while (token := code.at(place)) not in ("", ",", ";", ")", "]", "}"):
-        place = closing(code.tokens, place) + 1 if token in ("(", "[", "{") else place + 1
-    return min(place, len(code.tokens))
+def end_of_item(code: Code, token_index: int) -> int:
+    """The index of the comma, semicolon or closing bracket that ends what starts here."""
+    while (token := code.at(token_index)) not in ("", ",", ";", ")", "]", "}"):
+        token_index = (
+            closing(code.tokens, token_index) + 1 if token in ("(", "[", "{") else token_index + 1
+        )
+    return min(token_index, len(code.tokens))
 
 
 def aliased(code: Code, name: str) -> list[str] | None:
     """The type that `typedef` or `using` gives a name, or an enum's underlying type."""
-    for place in code.places.get(name, ()):
-        before, after = code.at(place - 1), code.at(place + 1)
+    for token_index in code.indexes_of.get(name, ()):
+        before, after = code.at(token_index - 1), code.at(token_index + 1)
         words = None
         if before == "using" and after == "=":
-            words = code.tokens[place + 2 : end_of_item(code, place + 2)]
-        elif after == ";" and (declared := _type_words(code, place))[:1] == ["typedef"]:
+            words = code.tokens[token_index + 2 : end_of_item(code, token_index + 2)]
+        elif after == ";" and (declared := _type_words(code, token_index))[:1] == ["typedef"]:
             words = declared[1:]
-        elif after == ";" and before == "}" and code.scopes[place - 1].kind == "enum":
+        elif after == ";" and before == "}" and code.scopes[token_index - 1].kind == "enum":
             words = ["int"]
-        elif "enum" in (before, code.at(place - 2)) and after in ("{", ":"):
-            rest = code.tokens[place + 2 : place + 8] if after == ":" else []
+        elif "enum" in (before, code.at(token_index - 2)) and after in ("{", ":"):
+            rest = code.tokens[token_index + 2 : token_index + 8] if after == ":" else []
             words = rest[: rest.index("{")] if "{" in rest else ["int"]
         if words:
-            if doubt := code.chunk(place).doubt:
+            if doubt := code.chunk(token_index).doubt:
                 raise doubt
             return words
     return None

@@ -10,7 +10,7 @@ from ...text.c_tokens import TOKEN, is_name
 from ...text.display import counted
 from .macros import Macro, State, Undeclared, Unsure
 
-#: A name's state, given the place in the input of the token that led to it.
+#: A name's state, given the index in the input of the token that led to it.
 Lookup = Callable[[str, int], State]
 
 
@@ -52,11 +52,11 @@ class Expander:
         #: What was pasted from a loose name and is no macro, with that name.
         self._pasted: dict[str, str] = {}
         self._outermost: tuple[str, Macro] | None = None
-        #: Each macro expanded, with the places in the input that led to it.
+        #: Each macro expanded, with the indexes in the input that led to it.
         self.used: dict[Macro, set[int]] = {}
 
     def expand(self, tokens: Sequence[str]) -> tuple[list[str], list[int]]:
-        """The result, and for each of its tokens the place in the input that led to it."""
+        """The result, and for each of its tokens the index in the input that led to it."""
         self._budget += 16 * len(tokens) if len(tokens) > 1000 else 0
         sites: list[int] = []
         out = self._scan(tokens, 0, sites)
@@ -169,8 +169,11 @@ class Expander:
         """A macro's body with its arguments put in, and its `##` applied."""
         body, expanded = self._bodies[macro.text], {}
         out: list[str] = []
-        for place, token in enumerate(body):
-            before, after = body[place - 1] if place else "", body[place + 1 : place + 2]
+        for token_index, token in enumerate(body):
+            before, after = (
+                body[token_index - 1] if token_index else "",
+                body[token_index + 1 : token_index + 2],
+            )
             if token == "##":
                 continue
             if before == "#" and token in arguments:

@@ -60,21 +60,21 @@ class _Parser:
     def __init__(self, tokens: list[str], names: Names) -> None:
         self._tokens = tokens
         self._names = names
-        self._place = 0
+        self._token_index = 0
 
     @property
     def at_end(self) -> bool:
-        return self._place >= len(self._tokens)
+        return self._token_index >= len(self._tokens)
 
     def _peek(self, ahead: int = 0) -> str:
-        place = self._place + ahead
-        return self._tokens[place] if place < len(self._tokens) else ""
+        token_index = self._token_index + ahead
+        return self._tokens[token_index] if token_index < len(self._tokens) else ""
 
     def _next(self, expected: str | None = None) -> str:
         token = self._peek()
         if not token or expected not in (None, token):
             raise _Malformed
-        self._place += 1
+        self._token_index += 1
         return token
 
     def expression(self, above: int, depth: int) -> Value:
@@ -124,8 +124,8 @@ class _Parser:
             length += 1
         if not length or self._peek(length) != end:
             return None
-        if ctype := self._names.type(self._tokens[self._place : self._place + length]):
-            self._place += length + 1
+        if ctype := self._names.type(self._tokens[self._token_index : self._token_index + length]):
+            self._token_index += length + 1
         return ctype
 
     def _named(self, first: str, depth: int) -> Value:
@@ -145,8 +145,8 @@ class _Parser:
         if cast := self._names.type([re.sub(r"^std::|(?<=\d)_C$", "", name)]):
             value = self._operand(depth + 1)
             return value if name.endswith("_C") and cast.bits < 32 else convert(value, cast)
-        start, end = self._place, closing(self._tokens, self._place)
-        self._place = end
+        start, end = self._token_index, closing(self._tokens, self._token_index)
+        self._token_index = end
         self._next(")")
         return (
             Value(None, error=error)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from ... import limits
 from ...errors import InputError, Location, TooDeep
 from ...text.c_tokens import closing, is_name
-from ..selectors import Span, Step, places
+from ..selectors import Span, Step, indexes_in
 from .code import Expanded
 from .expansion import Doubtful
 from .structs import Field
@@ -65,68 +65,75 @@ class _Parser:
         self._tokens = code.tokens
         self._index = index
 
-    def _at(self, place: int) -> str:
-        return self._tokens[place] if place < len(self._tokens) else ""
+    def _at(self, token_index: int) -> str:
+        return self._tokens[token_index] if token_index < len(self._tokens) else ""
 
-    def braces(self, place: int, location: Location, depth: int, end: int) -> tuple[Element, int]:
-        """Parse from just inside an opening brace. Also gives the place after the closing one."""
+    def braces(
+        self, token_index: int, location: Location, depth: int, end: int
+    ) -> tuple[Element, int]:
+        """Parse from just inside an opening brace. Also gives the index after the closing one."""
         if depth > limits.NESTING_LEVELS:
             raise TooDeep("the initializer", location)
-        parent = Element(place, place, location, {})
+        parent = Element(token_index, token_index, location, {})
         position: int | None = 0
-        while place < end and self._at(place) != "}":
-            first = place
-            path, place = self._designators(place, position)
-            child, place = self._element(place, first, depth, end)
-            comma_doubt = self._code.doubts[place] if self._at(place) == "," else None
+        while token_index < end and self._at(token_index) != "}":
+            first = token_index
+            path, token_index = self._designators(token_index, position)
+            child, token_index = self._element(token_index, first, depth, end)
+            comma_doubt = self._code.doubts[token_index] if self._at(token_index) == "," else None
             doubt = self._code.doubts[first] or comma_doubt or _may_be_several(self._tokens[first])
             if doubt and not parent.doubt:
                 parent.doubt = (position or 0) if path == [position] else 0, doubt
-            if self._at(place) not in (",", "}", ""):
+            if self._at(token_index) not in (",", "}", ""):
                 cause = "a comma is missing in this initializer, or a macro hides it. Add it"
-                raise doubt or InputError(cause, self._code.locations[place])
+                raise doubt or InputError(cause, self._code.locations[token_index])
             parent.put(path, child)
             position = path[0] + 1 if len(path) == 1 and isinstance(path[0], int) else None
-            place += self._at(place) == ","
-        if depth and place >= end:
+            token_index += self._at(token_index) == ","
+        if depth and token_index >= end:
             raise InputError("this brace is never closed. Close it", location)
-        parent.stop = place
-        return parent, place + 1
+        parent.stop = token_index
+        return parent, token_index + 1
 
-    def _element(self, place: int, first: int, depth: int, end: int) -> tuple[Element, int]:
-        opening = place + (1 if is_name(self._at(place)) else 0)  # C++ may name the type first
+    def _element(self, token_index: int, first: int, depth: int, end: int) -> tuple[Element, int]:
+        names_its_type_first = is_name(self._at(token_index))  # as C++ may
+        opening = token_index + 1 if names_its_type_first else token_index
         if self._at(opening) == "{":
             return self.braces(opening + 1, self._code.locations[opening], depth + 1, end)
-        return self._scalar(place, first)
+        return self._scalar(token_index, first)
 
-    def _designators(self, place: int, position: int | None) -> tuple[list[int | str], int]:
+    def _designators(self, token_index: int, position: int | None) -> tuple[list[int | str], int]:
         """Where the element goes, as `.table[2] =` says or else by its position."""
         path: list[int | str] = []
-        start = place
-        while self._at(place) in (".", "["):
-            if self._at(place) == ".":
-                path.append(self._at(place + 1))
-                place += 2
+        start = token_index
+        while self._at(token_index) in (".", "["):
+            if self._at(token_index) == ".":
+                path.append(self._at(token_index + 1))
+                token_index += 2
             else:
-                end = closing(self._tokens, place)
-                path.append(self._index(place + 1, end))
-                place = end + 1
-        if path and self._at(place) in ("=", "{"):
-            return path, place + (self._at(place) == "=")
+                end = closing(self._tokens, token_index)
+                path.append(self._index(token_index + 1, end))
+                token_index = end + 1
+        if path and self._at(token_index) in ("=", "{"):
+            return path, token_index + (self._at(token_index) == "=")
         if path or position is None:
             cause = "which field this element sets cannot be told. Give it a designator"
             raise InputError(cause, self._code.locations[start])
-        return [position], place
+        return [position], token_index
 
     def _scalar(self, start: int, first: int) -> tuple[Element, int]:
-        place = start
-        while (token := self._at(place)) not in ("", ",", "}"):
-            place = closing(self._tokens, place) + 1 if token in ("(", "[", "{") else place + 1
-        place = min(place, len(self._tokens))
-        location = self._code.locations[start if start < place else first]
-        if start == place:
+        token_index = start
+        while (token := self._at(token_index)) not in ("", ",", "}"):
+            token_index = (
+                closing(self._tokens, token_index) + 1
+                if token in ("(", "[", "{")
+                else token_index + 1
+            )
+        token_index = min(token_index, len(self._tokens))
+        location = self._code.locations[start if start < token_index else first]
+        if start == token_index:
             raise InputError("an element of this initializer is empty. Fill it in", location)
-        return Element(start, place, location), place
+        return Element(start, token_index, location), token_index
 
 
 def _may_be_several(token: str) -> InputError | None:
@@ -167,8 +174,8 @@ def _children(element: Element, step: Step, length: int | None, key: str) -> Ite
     if element.has_fields:
         return list(children.values())
     try:
-        chosen = places(step, max(length or 0, element.length), key) or range(0)
+        chosen = indexes_in(step, max(length or 0, element.length), key) or range(0)
     except InputError as error:
         raise error.placed(element.location) from None
     zero = Element(0, 0, element.location)
-    return (children.get(place, zero) for place in chosen)
+    return (children.get(token_index, zero) for token_index in chosen)

@@ -156,6 +156,6 @@ class MacroTable:
 
     def at(self, name: str, moment: int) -> State:
         history = self._history.get(name, ())
-        if place := bisect_right(history, moment, key=itemgetter(0)):
-            return history[place - 1][1]
+        if earlier_count := bisect_right(history, moment, key=itemgetter(0)):
+            return history[earlier_count - 1][1]
         return Undefined() if moment <= self._closed_until and not _RESERVED.match(name) else None

@@ -133,7 +133,7 @@ class Selector:
             macros = self._program.unit.macros.now
             known = (
                 other
-                for names in (macros, self._program.code.places)
+                for names in (macros, self._program.code.indexes_of)
                 for other in names
                 if other != name
             )
@@ -159,10 +159,10 @@ class Selector:
     def _unread(self, name: str) -> InputError | None:
         """The code has the name, in a form that gives no value here."""
         code = self._program.code
-        for place in code.places.get(name, ())[:1]:
+        for token_index in code.indexes_of.get(name, ())[:1]:
             return InputError(
                 f"{name} stands here, with no constant value. Name the file that gives it one",
-                code.location(place),
+                code.location(token_index),
             )
         return None
 
@@ -189,7 +189,7 @@ class Selector:
         depth = len(variable.dimensions) + words.count("array")
         words = words[: words.index(",")] if "array" in words and "," in words else words
         inner = words[len(words) - words[::-1].index("<") :] if "<" in words else words
-        steps, leaf = structs.located(code, inner, depth, steps, variable.place)
+        steps, leaf = structs.located(code, inner, depth, steps, variable.token_index)
         types = {
             constants: array.types[constants] or constants.type(leaf) for constants in self._models
         }
@@ -200,22 +200,22 @@ class Selector:
         ]
 
     def _array(self, variable: Variable) -> _Array:
-        if variable.place not in self._arrays:
+        if variable.token_index not in self._arrays:
             code = self._program.code
-            if doubt := code.doubt(variable.place, variable.initializer[1]):
+            if doubt := code.doubt(variable.token_index, variable.initializer[1]):
                 raise doubt
             expanded = code.expand(*variable.initializer)
-            self._arrays[variable.place] = _Array(
+            self._arrays[variable.token_index] = _Array(
                 expanded,
                 _as_array(
-                    self._parsed(expanded, code.location(variable.place)),
+                    self._parsed(expanded, code.location(variable.token_index)),
                     variable.type_words.count("array"),
                 ),
                 [self._length(code.expand(*dimension)) for dimension in variable.dimensions],
                 {constants: constants.type_of(variable) for constants in self._models},
-                code.scopes[variable.place].names,
+                code.scopes[variable.token_index].names,
             )
-        return self._arrays[variable.place]
+        return self._arrays[variable.token_index]
 
     def _length(self, code: Expanded) -> int | None:
         number = self._models[0].of_tokens(code, 0, len(code.tokens)).value.number

@@ -26,12 +26,12 @@ class Field(str):
 
 
 def located(
-    code: Code, words: Sequence[str], dimensions: int, steps: Sequence[Step], place: int
+    code: Code, words: Sequence[str], dimensions: int, steps: Sequence[Step], token_index: int
 ) -> tuple[list[Step], Sequence[str]]:
     """The steps, with each field that can be found; and the type that they lead to."""
     found: list[Step] = []
     for step in steps:
-        members = [] if dimensions else _members(code, words, place)
+        members = [] if dimensions else _members(code, words, token_index)
         names = [member.name for member in members]
         position = _position_of(step, names)
         if dimensions:
@@ -46,7 +46,7 @@ def located(
                 step.aggregates = tuple(
                     n
                     for n, member in enumerate(members[:position])
-                    if member.dimensions or _members(code, member.type_words, place)
+                    if member.dimensions or _members(code, member.type_words, token_index)
                 )
         found.append(step)
     return found, words
@@ -61,19 +61,19 @@ def _position_of(step: Step, field_names: Sequence[str]) -> int | None:
 
 
 def _body(code: Code, words: Sequence[str], variable: int, depth: int = 0) -> int | None:
-    """The place of the brace that opens a struct's definition."""
+    """The index of the brace that opens a struct's definition."""
     names = [word for word in words if is_name(word) and word not in QUALIFIERS]
     if names == ["struct"]:  # it is defined where the variable is
         return code.scopes[variable - 1].opening
-    for place in code.places.get(names[-1], ()) if names and "*" not in words else ():
-        before, after = code.at(place - 1), code.at(place + 1)
+    for token_index in code.indexes_of.get(names[-1], ()) if names and "*" not in words else ():
+        before, after = code.at(token_index - 1), code.at(token_index + 1)
         if before == "struct" and after == "{":
-            return place + 1
-        if before == "}" and after == ";" and code.scopes[place - 1].kind == "struct":
-            return code.scopes[place - 1].opening
+            return token_index + 1
+        if before == "}" and after == ";" and code.scopes[token_index - 1].kind == "struct":
+            return code.scopes[token_index - 1].opening
         if (
             after == ";"
-            and code.tokens[place - 3 : place - 1] == ["typedef", "struct"]
+            and code.tokens[token_index - 3 : token_index - 1] == ["typedef", "struct"]
             and not depth
         ):
             return _body(code, [before], variable, 1)
@@ -86,8 +86,9 @@ def _members(code: Code, words: Sequence[str], variable: int) -> list[Member]:
         return []
     end = closing(code.tokens, opening)
     if any(
-        code.chunk(place).doubt or (code.is_macro(place) and code.at(place - 1) != "[")
-        for place in range(opening, end)
+        code.chunk(token_index).doubt
+        or (code.is_macro(token_index) and code.at(token_index - 1) != "[")
+        for token_index in range(opening, end)
     ) or code.gap(opening, end):
         return []
     members = []
