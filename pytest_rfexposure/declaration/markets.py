@@ -80,8 +80,8 @@ def in_markets(
             chosen = [band.rule] if band and band.rule else []
             power_rules += [rule for rule in chosen if rule not in power_rules]
             unlimited += [] if chosen else [market]
-        for rule in chosen if band else ():
-            assumed[rule] = _assumed(band, rule, transmitter) if band else {}
+        if band:
+            assumed |= {rule: _assumed(band, rule, transmitter) for rule in chosen}
     origin = settings.get(MARKETS.slot) or settings[PROTOCOL.slot]
     supplied: dict[str, Setting[Any]] = {
         POWER_RULES.slot: settings.get(POWER_RULES.slot, origin).holding(tuple(power_rules)),
@@ -116,10 +116,10 @@ def _markets_with(power_rule: str) -> set[str]:
     return {name for name, market in markets().items() if power_rule in market.power_rules}
 
 
-def _is_for(markets_of_rule: set[str], markets: Sequence[Market], sales: Sales) -> bool:
+def _is_for(markets_of_rule: set[str], its_markets: Sequence[Market], sales: Sales) -> bool:
     """Whether a written rule holds on a channel that is for `its_markets`."""
     has_a_home = not markets_of_rule.isdisjoint(sales.known)
-    return not has_a_home or any(market.name in markets_of_rule for market in markets)
+    return not has_a_home or any(market.name in markets_of_rule for market in its_markets)
 
 
 def _assumed(band: MarketBand, rule: str, transmitter: Transmitter) -> dict[str, Any]:

@@ -89,7 +89,7 @@ class Lookup:
                         )
                         self.fault(source, InputError(cause, raw.location))
         except KeyMissing:
-            return  # the lookup of each declared mode has described so
+            return  # the lookup of each declared mode has reported it
         except InputError as error:
             self.fault(source, error)
 

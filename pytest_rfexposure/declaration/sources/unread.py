@@ -97,7 +97,7 @@ def _candidates(lookup: Lookup, source: FileSource, read: list[Fills]) -> list[M
         if None not in listings:
             return [fills for listing in listings for fills in listing or ()]
         text = "\n".join(lookup.texts(source))
-    except Exception:  # the lookup of each channel has described why
+    except Exception:  # the lookup of each channel has reported why
         return []
     names = sorted(source.placeholders)
     values = [_guesses(name, source, text, read) for name in names]

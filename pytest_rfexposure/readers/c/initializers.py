@@ -178,4 +178,4 @@ def _children(element: Element, step: Step, length: int | None, key: str) -> Ite
     except InputError as error:
         raise error.placed(element.location) from None
     zero = Element(0, 0, element.location)
-    return (children.get(token_index, zero) for token_index in chosen)
+    return (children.get(index, zero) for index in chosen)
