@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from ..errors import InputError, nearest
@@ -53,6 +53,11 @@ class Chip:
         return max(output.dbm for output in self.outputs_for(link))
 
     @property
+    def patterns(self) -> list[str]:
+        """What shows it in a folded name: its own names, and then its marks."""
+        return [*(re.escape(folded(name)) for name in (self.name, *self.also)), *self.marks]
+
+    @cached_property
     def sends(self) -> frozenset[str]:
         return frozenset().union(*(output.sends for output in self.outputs))
 
@@ -149,7 +154,7 @@ def _by_part_number(wanted: str) -> Chip | None:
     patterns = (
         (found, chip)
         for chip in chips().values()
-        for mark in (*chip.marks, *(re.escape(folded(name)) for name in (chip.name, *chip.also)))
+        for mark in chip.patterns
         if not chip.parts and (found := re.match(mark, wanted))
     )
     return max(patterns, key=lambda pair: pair[0].end(), default=(None, None))[1]

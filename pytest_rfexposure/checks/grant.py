@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..catalogue.tables import overlaps
 from ..declaration.channels import mhz_text
 from ..declaration.grant import locked
 from ..model import Channel, Device, Grant, GrantRow
@@ -47,13 +48,10 @@ class GrantCheck:
         self._device, self._channel, self._grant = device, channel, grant
         self._transmitter = channel.transmitter
         self._registry = registry
+        band = (channel.low_mhz, channel.high_mhz)
         #: Those that hold some of the channel, by frequency.
         self._rows = sorted(
-            (
-                row
-                for row in grant.rows
-                if row.low_mhz <= channel.high_mhz and channel.low_mhz <= row.high_mhz
-            ),
+            (row for row in grant.rows if overlaps((row.low_mhz, row.high_mhz), band)),
             key=lambda row: row.low_mhz,
         )
 

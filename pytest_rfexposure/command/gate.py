@@ -74,10 +74,8 @@ def _gate(config: pytest.Config, paths: Sequence[Path], options: argparse.Namesp
 
 
 def _failures(verdict: Verdict, show_all: bool, width: int) -> Iterator[Line]:
-    each = [(outcome, outcome.message or "") for outcome in verdict.failures]
     blocks = [
-        (outcome.id, text)
-        for outcome, text in (each if show_all else folded(verdict.failures, verdict.terms))
+        (outcome.id, text) for outcome, text in folded(verdict.failures, verdict.terms, show_all)
     ]
     blocks += [
         (declaration.file, "\n".join(map(str, declaration.faults)))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..text.display import counted, listed, plain, printable
+from ..text.groups import grouped
 from ..transmitters.firmware import Firmware, evidence_of
 from ..transmitters.radios import FoundRadio
 
@@ -18,11 +19,11 @@ _BASES = {
 
 def transmitter_fields(firmware: Firmware) -> list[dict[str, Any]]:
     """One entry for each radio, with the builds that have it alike; then what is not identified."""
-    alike: dict[tuple[object, ...], tuple[FoundRadio, list[str]]] = {}
-    for build, radios in firmware.radios.items():
-        for radio in radios:
-            key = radio.link, frozenset(radio.chips), radio.basis, radio.dbm
-            alike.setdefault(key, (radio, []))[1].extend(filter(None, [build.name]))
+    each = ((radio, build) for build, radios in firmware.radios.items() for radio in radios)
+    alike = [
+        (pairs[0][0], [build.name for _, build in pairs if build.name])
+        for pairs in grouped(each, lambda pair: _likeness(pair[0])).values()
+    ]
     found = [
         {
             "protocol": radio.link,
@@ -35,7 +36,7 @@ def transmitter_fields(firmware: Firmware) -> list[dict[str, Any]]:
             "lines": [*dict.fromkeys(evidence.where for evidence in evidence_of(radio))],
             "doubt": None,
         }
-        for radio, builds in alike.values()
+        for radio, builds in alike
     ]
     unknown = dict.fromkeys(("protocol", "sdk", "power_dbm", "basis"))
     return sorted(found, key=lambda fields: str(fields["protocol"])) + [
@@ -44,6 +45,10 @@ def transmitter_fields(firmware: Firmware) -> list[dict[str, Any]]:
         | {"doubt": printable(f"{evidence.text}: {why}")}
         for evidence, why in firmware.doubts
     ]
+
+
+def _likeness(radio: FoundRadio) -> tuple[object, ...]:
+    return radio.link, frozenset(radio.chips), radio.basis, radio.dbm
 
 
 def transmitter_lines(firmware: Firmware) -> Iterator[str]:

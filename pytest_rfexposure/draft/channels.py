@@ -37,7 +37,6 @@ _FREE_BANDS = (
     FreeBand((863, 870), ("eu", "uk"), _EUROPEAN, {}),
     FreeBand((433.05, 434.79), ("eu", "uk", "us", "ca"), {}, {}),
 )
-_AT_2_4_GHZ = {"us": "fcc-15.247", "ca": "rss-247", "eu": "en-300-328", "uk": "en-300-328"}
 _GSM = {"us": ((824, 849), (1850, 1910)), "eu": ((880, 915), (1710, 1785))}
 #: More frequencies than this are a table of regions, and not the product's channels.
 _MOST_CHANNELS = 4
@@ -56,7 +55,8 @@ def channels_of(radio: FoundRadio, build: Build, markets: Sequence[str], bands: 
     if radio.link in protocols():
         return Channels({"protocol": radio.link}, list(radio.chips))
     if radio.link == "2.4-ghz":
-        rules = list(dict.fromkeys(_AT_2_4_GHZ[market] for market in markets))
+        rule_in = {band.market: band.rule for band in protocols()["ble"].bands}  # the same band
+        rules = list(dict.fromkeys(rule_in[market] for market in markets))
         settings = {"channels": ["2402-2480 MHz"], "power_rules": rules, "bandwidth": "1 MHz"}
         return Channels(
             settings, list(radio.chips), "The whole band, and a width of 1 MHz, are assumed."

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 from ..declaration.gaps import GAP, QUESTIONS
 from ..text.display import counted, printable, wrap
-from ..transmitters.bands import Bands
+from ..text.groups import grouped
 from ..transmitters.builds import Build
 from ..transmitters.firmware import Firmware
 from ..transmitters.radios import FoundRadio
 from .channels import channels_of
 from .patterns import Patterns
-from .powers import tune_up
+from .powers import chips_named_by, tune_up
 from .toml import assignment
 
 Table = dict[str, Any]
@@ -68,11 +68,10 @@ def radio_draft(
     radio: FoundRadio,
     build: Build,
     firmware: Firmware,
-    bands: Bands,
     answers: Answers,
     may_read: bool = True,
 ) -> RadioDraft:
-    settings, chips, remark = channels_of(radio, build, answers.markets, bands)
+    settings, chips, remark = channels_of(radio, build, answers.markets, firmware.bands)
     power, why = tune_up(radio, chips, build, firmware, may_read)
     if power and build.name:
         power = _templated(power, build)
@@ -111,13 +110,12 @@ class Draft:
         Those in `unreadable` have sources that do not work, so their chips stand in.
         """
         self._firmware, self._answers = firmware, answers
-        bands = Bands(firmware)
         #: By radio and variant.
         self.radios: dict[str, dict[str, RadioDraft]] = defaultdict(dict)
         for build, radios in firmware.radios.items():
             for radio in radios:
                 name = RADIO_NAMES.get(radio.link, radio.link)
-                draft = radio_draft(radio, build, firmware, bands, answers, name not in unreadable)
+                draft = radio_draft(radio, build, firmware, answers, name not in unreadable)
                 self.radios[name][build.name or ""] = draft
         self.variants = sorted({variant for drafts in self.radios.values() for variant in drafts})
         self._patterns = Patterns(self.variants)
@@ -167,10 +165,8 @@ class Draft:
 
     def _groups(self, drafts: dict[str, RadioDraft]) -> list[Group]:
         """The variants that have the same settings, the most first."""
-        groups: dict[str, Group] = {}
-        for variant, draft in drafts.items():
-            groups.setdefault(repr(draft.settings), (draft, []))[1].append(variant)
-        found = list(groups.values())
+        alike = grouped(drafts, lambda variant: repr(drafts[variant].settings)).values()
+        found = [(drafts[variants[0]], variants) for variants in alike]
         return sorted(
             _merged(found) if len(found) > _FEW_GROUPS else found, key=lambda group: -len(group[1])
         )
@@ -251,11 +247,8 @@ def _merged(groups: list[Group]) -> list[Group]:
             continue
         stronger, others = merged[index]
         powers = [member.settings["tune_up"] for member in (stronger, draft)]
-        names = [
-            power["chip"] if isinstance(power["chip"], list) else [power["chip"]]
-            for power in powers
-        ]
-        power = powers[0] | {"chip": list(dict.fromkeys(names[0] + names[1]))}
+        names = (name for power in powers for name in chips_named_by(power))
+        power = powers[0] | {"chip": list(dict.fromkeys(names))}
         if powers[0].get("sdk") != powers[1].get("sdk"):
             power.pop("sdk", None)
         remarks = stronger.remarks | {

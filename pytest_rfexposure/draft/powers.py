@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import posixpath
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..catalogue.chips import Chip
@@ -19,12 +19,21 @@ Table = dict[str, Any]
 _KCONFIG_FILE = re.compile(r"(?i).*\.conf|sdkconfig.*|.*defconfig|kconfig.*")
 
 
+def chip_source(names: Iterable[str]) -> Table:
+    """The source that names these chips, each once. One alone is written with no list."""
+    first, *others = dict.fromkeys(names)
+    return {"chip": [first, *others] if others else first}
+
+
+def chips_named_by(source: Table) -> list[str]:
+    return source["chip"] if isinstance(source["chip"], list) else [source["chip"]]
+
+
 def tune_up(
     radio: FoundRadio, chips: Sequence[Chip], build: Build, firmware: Firmware, may_read: bool
 ) -> tuple[Table | None, str]:
     """A radio's power, and a sentence on where it came from. None if nothing tells the power."""
-    names = [chip.name for chip in chips]
-    highest: Table | None = {"chip": names if names[1:] else names[0]} if names else None
+    highest = chip_source(chip.name for chip in chips) if chips else None
     default = highest | {"sdk": radio.sdk.name} if highest and radio.sdk else None
     if radio.basis == "firmware" and may_read:
         return _read(radio, build, firmware, default or highest, highest)

@@ -61,8 +61,7 @@ class Terminal:
             outcome = by_id.get(self._ids.get(report.nodeid, ""))
             if outcome and report.longrepr == outcome.message:
                 ours[report] = outcome
-        each = [(failure, failure.message or "") for failure in ours.values()]
-        to_show = each if show_all else folded([*ours.values()], self._verdict.terms)
+        to_show = folded([*ours.values()], self._verdict.terms, show_all)
         texts = {failure.id: text for failure, text in to_show}
         shown = []
         for report in self._all:

@@ -16,8 +16,12 @@ _UNFOLDED = 3
 _LINES = 5
 
 
-def folded(failures: Sequence[Outcome], terms: Terms) -> list[tuple[Outcome, str]]:
+def folded(
+    failures: Sequence[Outcome], terms: Terms, show_all: bool = False
+) -> list[tuple[Outcome, str]]:
     """The failures to show, in their order, each with its text."""
+    if show_all:
+        return [(outcome, outcome.message or "") for outcome in failures]
     endings: dict[str, str | None] = {}
     for cause in _causes([outcome for outcome in failures if isinstance(outcome, ChannelOutcome)]):
         if len(cause) > _UNFOLDED:

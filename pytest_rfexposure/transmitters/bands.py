@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from ..text.languages import without_comments
 from ..text.words import words
+from ..watch.files.index import File
 from ..watch.parse.lines import numbered
 from ..watch.parse.mentions import is_off
+from ..watch.places import Place
 from .builds import Build
 from .evidence import Evidence
-from .firmware import Firmware
 
 _STATED = re.compile(
     r"""(\w*(?:[Ff]req|FREQ|BAND|[Bb]and|MHZ)\w*|\bbegin(?:[A-Z]{3,4})?)["']?[\s=:(]+(\d+(?:\.\d+)?(?:[eE]6)?)[UuLlFf]*\b"""
@@ -37,8 +38,8 @@ def _megahertz(name: str, number: str) -> float | None:
 class Bands:
     """Finds the frequencies and the regions that each build names."""
 
-    def __init__(self, firmware: Firmware) -> None:
-        self._firmware = firmware
+    def __init__(self, files: Sequence[File], places: Sequence[Place]) -> None:
+        self._files, self._places = files, places
 
     def frequencies(self, build: Build) -> dict[float, Evidence]:
         """A build's own defines, or else all that its files state."""
@@ -57,7 +58,7 @@ class Bands:
         return list(self._search())
 
     def _search(self) -> Iterator[tuple[float, Evidence]]:
-        for file in self._firmware.own_files():
+        for file in self._files:
             has_the_words = re.search(rb"req|REQ|BAND|and |MHZ| begin", file.words)
             if has_the_words and file.kind != "other" and _STATED.search(file.text):
                 for number, line in numbered(without_comments(file.text, file.language)):
@@ -70,7 +71,7 @@ class Bands:
         chosen = [(name, define.value, define.evidence) for name, define in build.defines.items()]
         chosen += (
             (place.name, place.mention.value, Evidence(place.file, place.line, place.name))
-            for place in self._firmware.inventory.places
+            for place in self._places
             if place.mention.kind in ("define", "key") and build.has(place.file)
             if "region" in place.reason.why and place.mention.operator == "="
         )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..text.display import excerpt, printable
 from ..watch.parse.mentions import Mention
+from ..watch.places import Place
 
 
 class Evidence(NamedTuple):
@@ -22,6 +23,10 @@ class Evidence(NamedTuple):
     @classmethod
     def of(cls, file: str, mention: Mention, text: str = "") -> Evidence:
         return cls(file, mention.line, excerpt(text or mention.name, 60), mention.conditions)
+
+    @classmethod
+    def of_place(cls, place: Place) -> Evidence:
+        return cls(place.file, place.line, place.shown, place.conditions)
 
     @property
     def where(self) -> str:

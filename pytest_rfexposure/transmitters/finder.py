@@ -38,7 +38,8 @@ class RadioFinder:
     def __init__(self, firmware: Firmware, builds: Sequence[Build], signs: Sequence[Sign]) -> None:
         self._firmware, self._builds, self._signs = firmware, builds, signs
 
-    def radios_of(self, build: Build) -> list[FoundRadio]:
+    def radios_of(self, build: Build, with_unseen: bool = False) -> list[FoundRadio]:
+        """A build's radios; and if asked, those that only a setter of its own tells of."""
         firmware, fitted = self._firmware, self._chips_of(build)
         starts = [start for start in firmware.starts if firmware.is_live(start.evidence, build)]
         asked = self._asked_of(build)
@@ -58,7 +59,8 @@ class RadioFinder:
                 [ask for ask in asked if _is_for(ask.request, radio, radios.values())]
             )
             radio.sdk = self._sdk_of(radio, starts)
-        return list(radios.values())
+        seen = list(radios.values())
+        return seen + _unseen(asked, seen) if with_unseen else seen
 
     def _asked_of(self, build: Build) -> list[Asked]:
         requests = self._firmware.requests
@@ -67,16 +69,6 @@ class RadioFinder:
             for request in requests.found
             if self._applies(request, build)
         ]
-
-    def unseen_radios_of(self, build: Build, seen: Sequence[FoundRadio]) -> list[FoundRadio]:
-        """The radios that only a setter of the project's own tells of. Their link may be empty."""
-        radios: dict[str, FoundRadio] = {}
-        for asked in self._asked_of(build):
-            request = asked.request
-            if not request.is_known and not any(_is_for(request, radio, seen) for radio in seen):
-                link = request.links[0] if request.links else ""
-                radios.setdefault(link, FoundRadio(link, [], {})).asked.append(asked)
-        return list(radios.values())
 
     def _is_own(self, request: Request, build: Build) -> bool:
         return build.owns(request.place.file) or self._is_a_define_of(request, build)
@@ -282,6 +274,17 @@ def _implied(
         able = _able(vendors, link) or _able({family: None} if family else {}, link)
         implied[link] = FoundRadio(link, [request.evidence], able | _amplifiers(fitted, link))
     return implied
+
+
+def _unseen(asked: Sequence[Asked], seen: Sequence[FoundRadio]) -> list[FoundRadio]:
+    """The radios that only a setter of the project's own tells of. Their link may be empty."""
+    unclaimed = (
+        ask
+        for ask in asked
+        if not ask.request.is_known and not any(_is_for(ask.request, radio, seen) for radio in seen)
+    )
+    by_link = grouped(unclaimed, lambda ask: ask.request.links[0] if ask.request.links else "")
+    return [FoundRadio(link, [], {}, asked=its_asks) for link, its_asks in by_link.items()]
 
 
 def _is_its_vendors(request: Request, chip: Chip) -> bool:

@@ -11,6 +11,7 @@ from ..catalogue.chips import Chip, names_a_module
 from ..watch.files.index import File
 from ..watch.inventory import Inventory
 from . import conditions
+from .bands import Bands
 from .builds import Build, Family, family_of, is_a_spare_copy
 from .evidence import Doubt, Evidence
 from .finder import RadioFinder
@@ -66,9 +67,11 @@ class Firmware:
         names = {name for around in tested for name in conditions.flags_in(around)}
         return Flags(self.inventory.contents, names, self._libraries)
 
-    def own_files(self) -> Iterator[File]:
-        """The product's own, and those of the libraries that it uses."""
-        return filter(self._libraries.is_built, self.files.values())
+    @cached_property
+    def bands(self) -> Bands:
+        """What the product's files, and those of the libraries that it uses, say of frequencies."""
+        built = list(filter(self._libraries.is_built, self.files.values()))
+        return Bands(built, self.inventory.places)
 
     def is_live(self, evidence: Evidence, build: Build) -> bool:
         """Whether a line may be part of a build."""
@@ -111,10 +114,7 @@ class Firmware:
             and not (build.own_paths and all(map(is_unshipped, build.own_paths)))
         ]
         finder = RadioFinder(self, builds, list(filter(ships, self.signs)))
-        seen = {build: finder.radios_of(build) for build in builds}
-        return {
-            build: radios + finder.unseen_radios_of(build, radios) for build, radios in seen.items()
-        }
+        return {build: finder.radios_of(build, with_unseen=True) for build in builds}
 
     @cached_property
     def doubts(self) -> list[Doubt]:
@@ -183,7 +183,7 @@ class Firmware:
             "ble-fem-pa",
         )
         return [
-            Evidence(place.file, place.line, place.shown, place.conditions)
+            Evidence.of_place(place)
             for place in self.inventory.places
             if place.reason.rule in rules
             and place.mention.value[:1] not in (["0"], ["n"], ['"disabled"'])

@@ -6,27 +6,33 @@ import re
 from functools import cache, lru_cache
 from itertools import accumulate
 
-from ..catalogue.chips import Chip, chips, folded
+from ..catalogue.chips import Chip, chips
 from ..catalogue.tables import table
+from ..text.groups import grouped
 
 _PIECE = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 
 
 @cache
 def _patterns(with_boards: bool) -> dict[str, list[tuple[re.Pattern[str], Chip]]]:
-    """The patterns of the chips' names, by their first two letters."""
-    found: dict[str, list[tuple[re.Pattern[str], Chip]]] = {}
-    for chip in chips().values():
-        names = (re.escape(folded(name)) for name in (chip.name, *chip.also))
-        for mark in (*names, *chip.marks, *(chip.boards if with_boards else ())):
-            found.setdefault(mark[:2], []).append((re.compile(mark), chip))
-    return found
+    """The patterns of the chips' names by their first two letters, the shortest first."""
+    patterns = [
+        (re.compile(mark), chip)
+        for chip in chips().values()
+        for mark in (*chip.patterns, *(chip.boards if with_boards else ()))
+    ]
+    patterns.sort(key=lambda pair: len(pair[0].pattern))
+    return grouped(patterns, lambda pair: pair[0].pattern[:2])
+
+
+def _pieces(name: str) -> list[str]:
+    return [piece.lower() for piece in _PIECE.findall(name[:200])]
 
 
 @lru_cache(maxsize=20_000)
 def chips_in(name: str, is_board: bool = False) -> tuple[tuple[Chip, ...], tuple[str, ...]]:
     """The chips that a name holds, each by its longest mark; and the name's other words."""
-    pieces = [piece.lower() for piece in _PIECE.findall(name[:200])]
+    pieces = _pieces(name)
     letters, starts = "".join(pieces), [0, *accumulate(map(len, pieces))]
     found, others, done = list[Chip](), list[str](), 0
     for start, piece in zip(starts, pieces, strict=False):
@@ -34,10 +40,7 @@ def chips_in(name: str, is_board: bool = False) -> tuple[tuple[Chip, ...], tuple
             continue
         ends = {
             chip: match.end()
-            for pattern, chip in sorted(
-                _patterns(is_board).get(letters[start : start + 2], ()),
-                key=lambda pair: len(pair[0].pattern),
-            )
+            for pattern, chip in _patterns(is_board).get(letters[start : start + 2], ())
             if (match := pattern.match(letters, start))
             and (match.end() in starts or not letters[match.end() - 1 : match.end() + 1].isdigit())
         }
@@ -56,7 +59,7 @@ def unknown_marks() -> tuple[str, ...]:
 
 
 def unknown_mark_in(name: str) -> str | None:
-    pieces = [piece.lower() for piece in _PIECE.findall(name[:200])]
+    pieces = _pieces(name)
     tails = ("".join(pieces[start:]) for start in range(len(pieces)))
     return next((tail for tail in tails if tail.startswith(unknown_marks())), None)
 

@@ -64,7 +64,7 @@ class Request(NamedTuple):
 
     @property
     def evidence(self) -> Evidence:
-        return Evidence(self.place.file, self.place.line, self.place.shown, self.place.conditions)
+        return Evidence.of_place(self.place)
 
     @property
     def is_ceiling(self) -> bool:
@@ -259,7 +259,7 @@ class Requests:
             return None
         levels: list[Level] = []
         for place in local or _overriding(known):
-            evidence = Evidence(place.file, place.line, place.shown, place.conditions)
+            evidence = Evidence.of_place(place)
             at = user._replace(origin=evidence, key=name, place=place)
             is_given = place.mention.operator in ("=", "defaults to")
             if not is_given or not (found := self._levels(place.mention.value, at, build, depth)):

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from ...catalogue.chips import chips
 from ...declaration.document import Document
 from ...draft.declaration import RADIO_NAMES, Answers, radio_draft
+from ...draft.powers import chip_source, chips_named_by
 from ...draft.toml import assignment, inline
 from ...model import Channel, Device, Transmitter
 from ...text.display import plain
-from ...transmitters.bands import Bands
 from ...transmitters.firmware import Firmware
 from .findings import Finding
 
@@ -46,9 +46,8 @@ def new_power(findings: Sequence[Finding], channel: Channel) -> Fix:
             if chip.outputs_for(transmitter.protocol, band)
             and not (gain and chip.kind == "amplifier")
         )
-        names = list(dict.fromkeys((*basis.chips, *found)))
         sdk = {"sdk": basis.sdks[0]} if _keeps_the_default(findings, transmitter) else {}
-        power = {"chip": names if names[1:] else names[0], **sdk, **gain, "tolerance": tolerance}
+        power = {**chip_source((*basis.chips, *found)), **sdk, **gain, "tolerance": tolerance}
     return Fix(instruction, [f"tune_up = {inline(power)}"])
 
 
@@ -76,9 +75,7 @@ def new_radio(
     model = next(devices[0].channels())
     markets = getattr(model.transmitter.settings.get("markets"), "value", ())
     answers = Answers(None, None, _tolerance(model.transmitter), markets or ["us"])
-    settings = radio_draft(
-        radio, build, firmware, Bands(firmware), answers, may_read=False
-    ).settings
+    settings = radio_draft(radio, build, firmware, answers, may_read=False).settings
     if isinstance(power := settings["tune_up"], dict) and "chip" in power:
         settings["tune_up"] = _for_every_build(power, findings)
     elif radio.dbm is not None:
@@ -105,15 +102,14 @@ def _for_every_build(power: dict[str, Any], findings: Sequence[Finding]) -> dict
     """Widen a power to the other builds' chips, and keep the SDK's default only if it holds in
     all.
     """
-    named = power["chip"] if isinstance(power["chip"], list) else [power["chip"]]
+    named = chips_named_by(power)
     kinds = {chips()[name].kind for name in named}
     others = (
         chip.name for finding in findings for chip in finding.radio.chips if chip.kind in kinds
     )
-    names = list(dict.fromkeys((*named, *others)))
     defaults = {(finding.radio.basis, finding.radio.sdk) for finding in findings}
     kept = {key: value for key, value in power.items() if key != "sdk" or len(defaults) == 1}
-    return kept | {"chip": names if names[1:] else names[0]}
+    return kept | chip_source((*named, *others))
 
 
 def _not_inherited(

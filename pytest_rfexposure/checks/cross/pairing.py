@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...catalogue.chips import Chip, chips
 from ...catalogue.protocols import protocols
-from ...catalogue.tables import Band
+from ...catalogue.tables import Band, overlaps
 from ...model import Channel
 from ...transmitters.radios import FoundRadio
 from ...transmitters.requests import links_named_in
@@ -41,7 +41,7 @@ def channels_for(
         channel
         for channel in channels
         if not channel.transmitter.protocol
-        and any(low <= channel.high_mhz and channel.low_mhz <= high for low, high in _bands(radio))
+        and any(overlaps(band, (channel.low_mhz, channel.high_mhz)) for band in _bands(radio))
         and not _is_another_chips(channel, radio, beside)
     ]
     named_so = [channel for channel in overlapping if radio.link in _links_by_name(channel)]
