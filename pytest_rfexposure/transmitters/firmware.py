@@ -135,7 +135,7 @@ class Firmware:
                 found.setdefault(
                     chip.name, Doubt(evidence, self._why_left_out(f"the {chip.name}", evidence))
                 )
-        for chip, evidence in self._chips_in_places():
+        for chip, evidence in self._chips_in_names():
             if chip.kind == "transceiver" and _is_left_out(chip, fitted):
                 why = f"it bears on the power of a {chip.name}, which no line is seen to start"
                 found.setdefault(chip.name, Doubt(evidence, why))
@@ -146,12 +146,18 @@ class Firmware:
                 )
         return sorted(found.values())
 
-    def _chips_in_places(self) -> Iterator[tuple[Chip, Evidence]]:
-        """The chips in the names of places. A driver of the product's own may show no other."""
+    def _chips_in_names(self) -> Iterator[tuple[Chip, Evidence]]:
+        """The chips in names that speak of power. A product's own driver may show no other."""
         for place in self.inventory.places:
             if self._is_own_code(place.file):
                 evidence = Evidence(place.file, place.line, place.name, place.conditions)
                 yield from ((chip, evidence) for chip in chips_in(place.name)[0])
+        for file in (file for file in self.files.values() if file.kind == "c"):
+            for name in filter(self.inventory.judge.names.meaning, file.matchable):
+                if (named := chips_in(name)[0]) and self._is_own_code(file.name):
+                    for mention in file.parsed.mentioning(name)[:1]:  # a register's number too
+                        evidence = Evidence(file.name, mention.line, name, mention.conditions)
+                        yield from ((chip, evidence) for chip in named)
 
     def _is_own_code(self, file_name: str) -> bool:
         """Whether the file is built, and is in no library."""

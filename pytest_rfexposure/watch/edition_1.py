@@ -126,6 +126,9 @@ class Edition1Names(Names):
     def is_buffer(self, name: str) -> bool:
         return self.has(name, "input") and not name.isupper() and not self.rank(name)
 
+    def is_figure_in_quotes(self, string: str) -> bool:
+        return bool(re.search(r"\d", string))
+
     def is_level_name(self, string: str) -> bool:
         return False
 

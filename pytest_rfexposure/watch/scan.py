@@ -7,13 +7,15 @@ from typing import NamedTuple
 from ..catalogue.watch_rules import Rank, WatchRule
 from .decide.decisions import Reason
 from .decide.judge import Judge
+from .decide.surroundings import runs_in_a_browser
 from .files.digests import digest_of
 from .files.index import File, Index, Progress
 from .follow import bodies
 from .follow.chosen_files import chosen_files
 from .follow.feeds import Feed
-from .follow.follower import Follower, Trail
+from .follow.follower import Follower
 from .follow.sameness import Search
+from .follow.trail import Trail
 from .parse.code import Code
 from .parse.mentions import Function, Mention
 from .places import Held, Place, Recorder, in_order
@@ -88,7 +90,8 @@ class Scan:
         for rule in self._judge.commands_in(file):
             reason = Reason(rule.id, "it is a command that sets the power or the region")
             for mention in file.parsed.commands(rule.pattern):
-                self._take(mention, file, reason, file_ignore)
+                ignored_by = file_ignore or self._judge.ignore_for_command(mention)
+                self._take(mention, file, reason, ignored_by)
 
     def _take(
         self, mention: Mention, file: File, reason: Reason, ignored_by: WatchRule | None
@@ -97,7 +100,8 @@ class Scan:
             self._ignored[mention] = Held(file, reason), ignored_by
         else:
             is_sure_level = reason.is_level and (reason.rank > Rank.WEAK or file.is_radio)
-            trail = Trail(follows="all" if is_sure_level else "constants")
+            is_of_a_page = "page-script" in self._judge.rules and runs_in_a_browser(file)
+            trail = Trail(follows="all" if is_sure_level and not is_of_a_page else "constants")
             self._follower.take(mention, file, reason, trail)
 
     def _note_declared_powers(self, mention: Mention, file: File) -> None:
@@ -113,7 +117,8 @@ class Scan:
             is_sure, is_power = names.rank(name) >= Rank.SURE, names.has(name, "power")
             is_radios = file.is_radio and is_power and bool(names.rank(name))
             if mention.kind == "type":
-                if is_sure or is_radios:
+                is_anonymous = mention.name.startswith("__") and "zeroed-struct" in names.rules
+                if (is_sure or is_radios) and not is_anonymous:
                     follower.search(Search(mention.name, "type", position=position), Trail(name))
                 continue
             if mention.kind == "signature":

@@ -13,6 +13,20 @@ _ASSERTS = re.compile(
     rb"|unittest |LLVMFuzzer)"
 )
 _MOST_STATEMENTS_ON_A_LINE = 100
+#: An SDK's samples are not among these, as a product is often begun in one.
+_SAMPLE_OF_A_LIBRARY = re.compile(
+    r"(?i)(?:^|/)(?:libs?|libraries|managed_components)/(?![^/]*sdk)[^/]+/(?:.*/)?"
+    r"(?:examples?|demos?|extras|\.github)/"
+)
+#: Of VS Code, clangd, IAR's debugger and checker, and Keil's windows.
+_EDITORS_FILES = ("c_cpp_properties.json", "compile_flags.txt", ".ewd", ".ewt", ".uvoptx", ".uvopt")
+#: How the files of KiCad, Eagle, Fritzing and Graphviz start.
+_DRAWING = re.compile(
+    r"\s*(?:\(kicad_|\(module |\(footprint |EESchema|(?:di)?graph\b[^\n]*\{|"
+    r"<\?xml[^>]*>\s*(?:<!DOCTYPE eagle|<export version|<module fritzing))"
+)
+_SYMBOL = re.compile(r"\s*(?:PROVIDE *\( *)?\w+ *= *0x[\da-fA-F]{8} *\)? *;\s*")
+_FEWEST_SYMBOLS = 5
 
 
 def unit_test(file: File) -> bool:
@@ -30,8 +44,29 @@ def minified_script(file: File) -> bool:
     return any(line.count(";") > _MOST_STATEMENTS_ON_A_LINE for line in lines)
 
 
+def library_sample(file: File) -> bool:
+    return bool(_SAMPLE_OF_A_LIBRARY.search(file.name))
+
+
+def editor_hints(file: File) -> bool:
+    return file.name.endswith(_EDITORS_FILES)
+
+
+def drawing(file: File) -> bool:
+    return file.kind == "other" and bool(_DRAWING.match(file.text))
+
+
+def symbol_table(file: File) -> bool:
+    lines = file.text.split("\n", 200)[:200] if file.kind in ("other", "text") else []
+    return sum(map(bool, map(_SYMBOL.fullmatch, lines))) >= _FEWEST_SYMBOLS
+
+
 IGNORES: dict[str, Callable[[File], bool]] = {
     "unit-test": unit_test,
     "minified-script": minified_script,
     "scripted-mock": scripted_mock,
+    "library-sample": library_sample,
+    "editor-hints": editor_hints,
+    "drawing": drawing,
+    "symbol-table": symbol_table,
 }

@@ -9,13 +9,23 @@ from itertools import pairwise
 from ...catalogue.watch_rules import Rank
 from ...text.c_tokens import is_name
 from ...text.words import words
-from ..parse.mentions import Mention, Tokens, has_number, is_boolean, is_string
+from ..parse.mentions import Mention, Tokens, has_number, is_boolean, is_string, states_a_figure
+from . import constants
 from .decisions import Candidate, Reason
 from .matches import is_pin_number
 from .names import POWER
-from .surroundings import has_radio_nearby, is_about_sound, is_field_of_a_radio, speaks_of
+from .surroundings import (
+    has_radio_nearby,
+    is_about_sound,
+    is_field_of_a_radio,
+    runs_in_a_browser,
+    speaks_of,
+)
 
-_MANY_REGISTERS = 40
+#: A port or a pin, as ST's, Espressif's and Zephyr's macros name it.
+_NAMES_A_PIN = re.compile(r"GPIO[A-K]|GPIO_(?:PIN|NUM)_\d+|GPIO_DT_SPEC_\w+|DT_(?:NODELABEL|ALIAS)")
+_MOST_ANTENNAS = 8
+_BASE64 = re.compile(r"[A-Za-z\d+/]{60,}={0,2}")
 #: The constructors of LVGL, the usual library for a small screen.
 _MAKES_A_WIDGET = re.compile(r"lv_\w+_create")
 _SHARE_OF_ONE = re.compile(r"\{?(0\.\d+|1\.0+)f?\}?")
@@ -31,15 +41,18 @@ def words_for_people(candidate: Candidate, reason: Reason) -> bool:
         return False
     if file.kind == "yaml" and len(mention.value) > 2 and all(map(is_name, mention.value[:3])):
         return True
+    if file.kind == "c" and len(mention.row_lines) > 1 and names.subject(mention.name) == POWER:
+        return all(is_string(token) or token in "{,}" for token in mention.value)
     if len(mention.value) > 1 or not is_string(mention.value[0]):
         return False
     text = mention.value[0][1:-1]
     is_sentence = mention.kind == "key" and len(text.split()) > 2
-    is_a_level = names.lists["level_names"].issuperset(words(text)[-1:])
+    is_a_level = not names.lists["level_names"].isdisjoint(words(text)[-1:])
     is_label = names.subject(mention.name) == POWER and not is_a_level
     is_translation = not names.lists["translations"].isdisjoint(_parts_of_path(file.name))
     is_weak = reason.rank <= Rank.WEAK
-    return is_sentence or is_translation or (is_label and (is_weak or bool(names.meaning(text))))
+    says_no_level = is_weak or len(text) < 2 or bool(names.meaning(text))
+    return is_sentence or is_translation or (is_label and says_no_level)
 
 
 def _parts_of_path(path: str) -> set[str]:
@@ -84,52 +97,39 @@ def widget(candidate: Candidate, reason: Reason) -> bool:
     return bool(_MAKES_A_WIDGET.fullmatch(maker))
 
 
-def enumerator(candidate: Candidate, reason: Reason) -> bool:
-    mention, _, names = candidate
-    if not mention.is_enumerator or (reason.setter and reason.setter.kind == "name"):
-        return False
-    name = names.of(mention.name)
-    is_a_power = name.ends_in("power") and name.has("sending") and not name.has("code")
-    return mention.operator != "=" or not (
-        name.has("bound") or names.is_level(mention.name) or is_a_power
-    )
-
-
-def opcode(candidate: Candidate, reason: Reason) -> bool:
+def given_a_pin(candidate: Candidate, reason: Reason) -> bool:
     mention, file, names = candidate
-    if mention.kind != "define" or file.kind not in ("c", "rust") or reason.cells:
+    if file.kind == "devicetree" and mention.value[:1] == ["&"]:  # an alias of a supply's node
+        return names.subject(mention.name) == POWER and not names.has(mention.name, "sending")
+    given = [token for token in mention.value if is_name(token)]
+    if mention.kind not in ("define", "assign", "key") or reason.instead or not given:
         return False
+    is_a_pin = _NAMES_A_PIN.fullmatch(given[0]) or names.of(given[-1]).ends_in("pin")
+    is_in_a_table = len(mention.row_lines) > 2
+    return bool(is_a_pin) and not is_in_a_table and not names.is_switch(candidate.owner)
+
+
+def switched_supply(candidate: Candidate, reason: Reason) -> bool:
+    mention, _, names = candidate
     name = names.of(mention.name)
-    if (reason.setter and reason.setter.kind == "name") or name.has("bound"):
+    if reason.setter or not name.has("power") or name.is_amplifier or len(mention.parts) != 1:
         return False
-    if reason.setter and reason.setter.kind == "level":  # where it is used, it is followed
-        return True
-    if not mention.parameters and name.has("request") and has_number(mention.value):
-        return True
-    is_coded = any(map(_is_of_a_bit_pattern, mention.value))
-    is_an_address = bool(names.rules.setters(mention.name, "register"))
-    is_a_code = is_an_address or (name.has("code") and not name.has("contents"))
-    return (is_coded or _is_beyond_any_level(mention)) and (
-        is_a_code or _is_a_register_map(candidate)
-    )
+    is_on_or_off = "".join(mention.value).lower() in ("true", "false")
+    may_be_a_level = name.has("sending", "limit", "level_names", "amplifying")
+    return is_on_or_off and not may_be_a_level and mention.kind == "call"
 
 
-def _is_of_a_bit_pattern(token: str) -> bool:
-    """Whether it is a number in hex or binary, a shift, or a macro such as `BIT`."""
-    return token[:2].lower() in ("0x", "0b") or token == "<<" or words(token)[-1:] == ("bit",)
+def page_script(candidate: Candidate, reason: Reason) -> bool:
+    mention, file, names = candidate
+    if reason.setter or not runs_in_a_browser(file):
+        return False
+    is_a_level_in_words = len(mention.value) == 1 and names.is_level_name(mention.value[0])
+    return not is_a_level_in_words and not any(map(states_a_figure, mention.parts))
 
 
-def _is_a_register_map(candidate: Candidate) -> bool:
-    """Whether the file is one by its name, or is a header that names a great many registers."""
-    _, file, names = candidate
-    if names.has(file.name.rpartition("/")[2], "register_map"):
-        return True
-    return file.name.endswith(".h") and file.words.count(b"REG_") >= _MANY_REGISTERS
-
-
-def _is_beyond_any_level(mention: Mention) -> bool:
-    digits = "".join(mention.value).strip("()uUlL")
-    return digits.isdecimal() and int(digits[:6]) > 300
+def encoded(candidate: Candidate, reason: Reason) -> bool:
+    mention, file, _ = candidate
+    return file.kind == "other" and bool(_BASE64.fullmatch("".join(mention.value)))
 
 
 def getter(candidate: Candidate, reason: Reason) -> bool:
@@ -149,7 +149,10 @@ def reading(candidate: Candidate, reason: Reason) -> bool:
     is_read = any(
         names.is_getter(name) and (names.rank(name) or "rssi" in words(name)) for name in called
     )
-    return is_read or (names.has(mention.name, "measuring") and _is_a_copy(mention))
+    is_of_reception = reason.rank <= Rank.SURE and names.has(" ".join(value), "signal_strength")
+    return (
+        is_read or is_of_reception or (names.has(mention.name, "measuring") and _is_a_copy(mention))
+    )
 
 
 def _is_a_copy(mention: Mention) -> bool:
@@ -170,7 +173,16 @@ def copy_in_a_report(candidate: Candidate, reason: Reason) -> bool:
     if any(names.has(owner, "announcing") and not names.is_radio([owner]) for owner in owners):
         return True
     is_told = any(names.has(owner, "reporting") or names.is_getter(owner) for owner in owners)
-    return mention.kind == "assign" and is_told and _is_a_copy(mention)
+    is_one_more_flag = mention.operator == "|=" and "<<" in mention.value
+    return mention.kind == "assign" and is_told and (_is_a_copy(mention) or is_one_more_flag)
+
+
+def heard_from_a_peer(candidate: Candidate, reason: Reason) -> bool:
+    mention, file, names = candidate
+    if reason.setter or not mention.function:
+        return False
+    around = (mention.function.name, file.name.rpartition("/")[2])
+    return any(names.of(name).spells("hearing") for name in around)
 
 
 def idle_local(candidate: Candidate, reason: Reason) -> bool:
@@ -183,7 +195,7 @@ def idle_local(candidate: Candidate, reason: Reason) -> bool:
     ):
         return False
     uses = [use for use in file.parsed.mentioning(mention.name) if use.function is mention.function]
-    is_declared = any(use.name == mention.name and use.type_words for use in uses)
+    is_declared = file.declares(mention.name, mention.function)
     if not is_declared and (file.kind != "python" or file.declares_global(mention.name)):
         return False
     return not any(_hands_on(use, mention.name, candidate) for use in uses)
@@ -236,7 +248,9 @@ def field_of_something_else(candidate: Candidate, reason: Reason) -> bool:
 def no_figure(candidate: Candidate, reason: Reason) -> bool:
     mention, _, names = candidate
     if mention.kind == "line":
-        return not has_number(mention.value) and {"=", ":", "("}.isdisjoint(mention.value)
+        return not _is_given_a_value(mention)
+    if mention.row_lines and names.subject(mention.name) == "the antenna":
+        return len(mention.row_lines) > _MOST_ANTENNAS
     if reason.setter or reason.target is not None or reason.instead:
         return False
     if names.subject(mention.name) == "the region":
@@ -247,6 +261,13 @@ def no_figure(candidate: Candidate, reason: Reason) -> bool:
         return any(map(is_boolean, mention.parts))
     is_share = _SHARE_OF_ONE.fullmatch("".join(mention.value[:4]))
     return bool(is_share) or (is_boolean(mention.value) and reason.rank == Rank.BARE)
+
+
+def _is_given_a_value(line: Mention) -> bool:
+    """Whether a figure or a sign such as `=` follows the name, in a file of no known kind."""
+    position = next((n for n, token in enumerate(line.value) if line.name in token), 0)
+    following = line.value[position + 1 : position + 4]
+    return has_number(following) or not {"=", ":"}.isdisjoint(following) or following[:1] == ["("]
 
 
 def _names_a_region(candidate: Candidate) -> bool:
@@ -273,13 +294,21 @@ IGNORES: dict[str, Callable[[Candidate, Reason], bool]] = {
     "only-shown": only_shown,
     "null-pointer": null_pointer,
     "widget": widget,
-    "enumerator": enumerator,
-    "opcode": opcode,
+    "enumerator": constants.enumerator,
+    "opcode": constants.opcode,
+    "numbered-code": constants.numbered_code,
+    "unused-level": constants.unused_level,
+    "function-alias": constants.function_alias,
+    "switched-supply": switched_supply,
+    "page-script": page_script,
+    "encoded": encoded,
     "pin-number": pin_number,
+    "given-a-pin": given_a_pin,
     "table-of-a-plan": table_of_a_plan,
     "getter": getter,
     "reading": reading,
     "copy-in-a-report": copy_in_a_report,
+    "heard-from-a-peer": heard_from_a_peer,
     "idle-local": idle_local,
     "local-index": local_index,
     "loudspeaker": loudspeaker,

@@ -14,6 +14,7 @@ from . import file_rules, ignores
 from .candidates import is_worth_parsing_for, mentions_of
 from .decisions import Candidate, Decision, Reason
 from .matches import matches
+from .name_rules import is_other_command
 from .names import Names
 from .surroundings import speaks_of
 
@@ -78,6 +79,10 @@ class Judge:
 
     def commands_in(self, file: File) -> Sequence[WatchRule]:
         return file.commands
+
+    def ignore_for_command(self, command: Mention) -> WatchRule | None:
+        ignore = self.rules.by_id.get("other-command")
+        return ignore if ignore and is_other_command(self.names.of(command.name)) else None
 
     def decide(self, mention: Mention, file: File) -> Decision | None:
         """The first match that nothing ignores; or else the first that is ignored."""

@@ -104,7 +104,10 @@ def power_of_a_radio(name: Name) -> bool:
 
 
 def level_in_dbm(name: Name) -> bool:
-    return bool(FIGURE_WITH_UNIT.search(name.text)) and name.has("power", "transmit")
+    """Whether it has a figure and its unit. A variable such as `s9_dbm` needs to say more."""
+    others = [word for word in name.words if word != "dbm" or name.text[:1].isupper()]
+    says_what = any(name.is_in(word, "power", "transmit", "limit") for word in others)
+    return bool(FIGURE_WITH_UNIT.search(name.text)) and name.has("power", "transmit") and says_what
 
 
 def power_beside_a_radio(name: Name) -> bool:
@@ -213,7 +216,10 @@ def not_a_level(name: Name) -> bool:
 
 def advertised_level(name: Name) -> bool:
     """Whether it is a field such as NimBLE's `tx_pwr_lvl`, or ESP-IDF's `include_txpower`."""
-    asks_for_it = name.words[:2] in (["include", "tx"], ["have", "tx"], ["has", "tx"])
+    asks_for_it = any(
+        first in ("include", "have", "has", "advertised") and second == "tx"
+        for first, second in pairwise(name.words)
+    )
     return name.text.startswith("tx_pwr_lvl") or (asks_for_it and not name.text.isupper())
 
 
@@ -228,6 +234,8 @@ def power_supply(name: Name) -> bool:
             and not any(name.is_in(word, "sending") for word in before)
             for before, after in sides
         )
+    if name.has("signalling"):
+        return True
     if name.is_in(name.words[0], "pin") and name.ends_in("power"):  # as in `PIN_RADIO_PWR`
         return True
     if name.has_next_to_power("transmit"):
@@ -264,6 +272,11 @@ def _names_its_radio_last(name: Name) -> bool:
         name.is_in(first, *RADIO_LISTS) and name.is_in(second, "region")
         for first, second in pairwise(name.words)
     )
+
+
+def is_other_command(name: Name) -> bool:
+    """Whether a modem's command is for a supply, a pin or a satellite receiver."""
+    return not_a_level(name) or power_supply(name) or name.spells("satellites")
 
 
 IGNORES: dict[str, Callable[[Name], bool]] = {

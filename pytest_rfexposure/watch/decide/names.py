@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...catalogue.watch_rules import Rank, WatchRule, WatchRules
+from ...text.c_tokens import is_name
 from ...text.secrets import is_secret
 from ...text.words import words
 from ..parse.mentions import Mention
@@ -159,6 +160,8 @@ class Names:
 
     def is_beside_the_point(self, name: str, is_whole_level: bool) -> bool:
         """Whether a name in a place's value is a key, a pin or the like, which feeds no level."""
+        if name.isupper() and self.is_register(name) and not self.has(name, "contents"):
+            return True
         if is_whole_level or self.rank(name):
             return False
         if name.isupper():
@@ -166,9 +169,20 @@ class Names:
         others = ("hardware", "appliance", "audio", "receiving", "not_a_level", "wiring")
         return self.has(name, *others) or is_secret(name)
 
+    def is_other_quantity(self, text: str) -> bool:
+        """Whether it holds a frequency, a rate or the like. `step_per_channel` does not."""
+        name = self.of(text)
+        return name.ends_in("quantity") and not name.has("linking", "power", "boost")
+
+    def is_figure_in_quotes(self, string: str) -> bool:
+        """Whether a string has a figure. The name of a setting, as "rf24_power", has none."""
+        is_a_key = is_name(string[1:-1]) and self.rank(string[1:-1]) >= Rank.SURE
+        return bool(re.search(r"\d", string)) and (not is_a_key or self.is_level(string[1:-1]))
+
     def is_buffer(self, name: str) -> bool:
         """Whether a variable holds what comes from outside the firmware."""
-        return self.of(name).ends_in("input") and not name.isupper() and not self.rank(name)
+        is_named_so = self.of(name).ends_in("input") or name.endswith(("buf", "buffer"))
+        return is_named_so and not name.isupper() and not self.rank(name)
 
     def is_level_name(self, string: str) -> bool:
         """Whether a string in quotes is a level in words, such as "high"."""

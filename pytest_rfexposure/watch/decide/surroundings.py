@@ -20,6 +20,7 @@ from .word_search import WordSearch
 _HIGHEST_LEVEL = 127
 #: A byte may be a chip's code for a level.
 _WIDE_HEX = re.compile(r"0[xX][\da-fA-F]{3,16}")
+_OF_A_PAGE = re.compile(rb" (?:getElementById|querySelector|innerHTML|jQuery|React|useState|zod) ")
 _BAND_IN_HZ = re.compile(r"(?:433|470|86\d|9[012]\d)(?:[eE]6|000000)")
 
 
@@ -36,6 +37,10 @@ def speaks_of(file: File, names: Names, title: str) -> bool:
     return file.topics[title]
 
 
+def runs_in_a_browser(file: File) -> bool:
+    return file.kind == "script" and bool(_OF_A_PAGE.search(file.words))
+
+
 def _names_around(candidate: Candidate) -> Iterator[str]:
     mention = candidate.mention
     yield from (mention.name, *mention.path, *mention.conditions)
@@ -49,8 +54,13 @@ def has_radio_nearby(candidate: Candidate) -> bool:
     mention, file, names = candidate
     if names.is_radio(_names_around(candidate)) or _states_a_band_plan(candidate):
         return True
-    if file.is_test:
-        return False
+    is_worked_out = (
+        mention.kind == "assign" and mention.function and not _is_stated_as_a_level(candidate)
+    )
+    if file.is_test or (
+        is_worked_out and not mention.path and names.subject(mention.name) == POWER
+    ):
+        return False  # a variable that goes into a place is found from there
     if file.is_radio or any(
         names.has(folder, "radio", "everyday_radio") for folder in file.name.split("/")
     ):
@@ -91,7 +101,10 @@ def is_field_of_a_radio(candidate: Candidate) -> bool:
         is_stated = any(map(names.looks_like_region, mention.parts))
         return is_in_a_radio or (is_stated and has_radio_nearby(candidate))
     if mention.kind == "call":
-        return bool(mention.parts) and (is_in_a_radio or file.is_radio)
+        is_of_the_power = names.of(mention.name).ends_in(
+            "power", "limit", "radio_path", "register_map"
+        )
+        return bool(mention.parts) and (is_in_a_radio or (file.is_radio and is_of_the_power))
     is_a_peripherals_switch = mention.name == "POWER" and bool(mention.path)
     if is_a_peripherals_switch or len(words(mention.name)) > 2:
         return False

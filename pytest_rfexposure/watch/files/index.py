@@ -15,9 +15,9 @@ from ... import limits
 from ...catalogue.watch_rules import WatchRule, WatchRules
 from ...errors import InputError
 from ...text.files import read_text
-from ...text.languages import Language
+from ...text.languages import Language, without_comments
 from ..parse.code import Code
-from ..parse.mentions import occurrences
+from ..parse.mentions import Function, occurrences
 from ..parse.settings_files import SettingsFile
 from . import contents
 from .contents import CODE, NOT_SETTINGS, PROGRAMS
@@ -32,6 +32,10 @@ _IN_COMMENT = re.compile(r"^\s*(?://|\* |# )|\s//\s[^\"]*$|/\*(?!.*\*/)[^\"]*$")
 _DEFINE = re.compile(r"#\s*(?:define|undef)\s+$")
 _GIVEN = re.compile(
     r"""["']?\]?(?:\s*\[[^\]]*\])*\s*(?:[A-Z_]+\s*)?(?:[-+|&*/]?=(?!=)|[:{(}]|\+\+|--)"""
+)
+_NUMBERED = re.compile(
+    r"\b(\w+)(?:\s*=\s*|[ \t]+)(?:const)?[( ]*(?:\w+_t\) ?)?(0[xX][\da-fA-F]{1,8}|\d{1,8})[uUlL]*"
+    r"\)*(?=[ \t]*(?:[,;}\r\n]|$))"
 )
 _STRING_BREAK = re.compile(rb'"[ \t]*\\?\r?\n\s*"')
 #: So many names are looked up in a file's words one by one; more, all at once.
@@ -121,6 +125,22 @@ class File:
             if _GIVEN.match(rest, len(word)) or is_after_define(before) or is_enumerator:
                 yield before, rest
 
+    @cached_property
+    def numbered(self) -> list[tuple[str, str]]:
+        """Each name that is given a plain whole number, with that number, in the file's order."""
+        return _NUMBERED.findall(without_comments(self.text, self.language))
+
+    def all_with(self, matchable_name: str) -> list[File]:
+        """The firmware's files that have a name which a rule may match."""
+        return self._index.by_matchable.get(matchable_name, [])
+
+    def declares(self, name: str, function: Function) -> bool:
+        """Whether the name is a variable of the function's own, by a declaration in it."""
+        uses = (use for use in self.parsed.mentioning(name) if use.function is function)
+        return any(use.name == name and use.type_words for use in uses) or (
+            isinstance(self.parsed, Code) and self.parsed.declares(name, function)
+        )
+
     def declares_global(self, name: str) -> bool:
         return any(before.lstrip().startswith("global ") for before, _ in self.uses(name))
 
@@ -138,6 +158,8 @@ class Index:
         self.rules = sieve.rules
         self.paths = paths
         self.files: list[File] = []
+        #: The files that have each name which a rule may match.
+        self.by_matchable: dict[str, list[File]] = {}
         #: The files that a rule knows by name, which are held whole.
         self.known_by_name = dict(_known_by_name(paths, self.rules))
         #: Why each file that could not be read could not.
@@ -236,6 +258,8 @@ class Index:
         noted = set(map(str.encode, self._noted(vocabulary) if self._noted else ()))
         for file, words in self._waiting:
             file.matchable = sorted(map(bytes.decode, matchable & words))
+            for name in file.matchable:
+                self.by_matchable.setdefault(name, []).append(file)
             file.noted = sorted(map(bytes.decode, noted & words))
         self._waiting = []
 

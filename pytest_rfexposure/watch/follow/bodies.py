@@ -30,7 +30,11 @@ def power_parameters(function: Function, names: Names) -> list[str]:
         parameter.name for position, parameter in enumerate(parameters) if position in positions
     ]:
         return by_rule
-    return [parameter for parameter in scalars if not names.has(parameter, "addressing")]
+    return [
+        parameter
+        for parameter in scalars
+        if not names.has(parameter, "addressing") and not names.is_other_quantity(parameter)
+    ]
 
 
 def uses_of_the_power(

@@ -13,6 +13,7 @@ from ...text.words import words
 from ..decide.names import Names
 from ..parse.expressions import KEYWORDS
 from ..parse.mentions import Tokens, is_string
+from .roles import Roles
 
 _MEMBER = (".", "->")
 _COMPARISONS = frozenset(["==", "!=", "<=", ">=", "&&", "||"])
@@ -32,11 +33,14 @@ class Feed(NamedTuple):
     how: Literal["value", "table", "buffer", "whole", "result", "key", "flag"]
     #: The name before it, if it is a field.
     parent: str = ""
+    #: It says whose power is taken, or for what. It is no part of the level itself.
+    only_picks: bool = False
 
 
 def feeds(value: Tokens, names: Names, is_level: bool = False) -> Iterator[Feed]:
     """The names that feed a value in code. `is_level` says that it is a level and nothing else."""
     ends = closers(value)
+    roles = Roles(value, ends, names)
     is_one_name = is_level and len(_variables(value)) == 1
     #: Up to here only constants count: the rest is a test, or comes from outside the firmware.
     constants_until = _end_of_test(value)
@@ -53,8 +57,12 @@ def feeds(value: Tokens, names: Names, is_level: bool = False) -> Iterator[Feed]
             continue
         if index < constants_until and not token.isupper() and names.rank(token) < Rank.WEAK:
             continue
-        if not names.is_beside_the_point(token, is_whole_level):
-            yield from _feed_at(value, index, ends, names)
+        if names.is_beside_the_point(token, is_whole_level):
+            continue
+        role = "level" if is_one_name and after != "(" else roles.of(index)
+        if role != "other":
+            for feed in _feed_at(value, index, ends, names):
+                yield feed._replace(only_picks=role == "picker")
 
 
 def _variables(value: Tokens) -> list[str]:

@@ -12,13 +12,15 @@ _BEFORE_A_FLAG, _AFTER_A_FLAG = ("(", "!", "&&", "||", "if", "not"), (")", "&&",
 
 def flags_around(mention: Mention, names: Names) -> Iterator[str]:
     """The flags that the `#if`s around it test, but for those that say what a board is built on."""
-    states_a_level = mention.kind != "assign" or any(
-        not token.islower() for token in mention.value if token[0].isalnum()
+    is_a_copy = mention.kind == "assign" and all(
+        token.islower() for token in mention.value if token[0].isalnum()
     )
+    states_a_level = not is_a_copy and (mention.kind != "call" or bool(mention.parts))
     counting = (
         flag
         for flag in mention.flags
-        if not flag.is_far or (states_a_level and names.follows_far_flags)
+        if (not flag.is_far or (states_a_level and names.follows_far_flags))
+        and not (flag.is_a_label and "label-of-a-choice" in names.rules)
     )
     for name in dict.fromkeys(flag.name for flag in counting):
         if names.rank(name) or not names.has(name, "platform"):

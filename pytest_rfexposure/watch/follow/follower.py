@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import re
 from collections import deque
-from collections.abc import Iterable, Iterator
-from typing import Literal, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
 
 from ...catalogue.watch_rules import Rank
 from ...text.c_tokens import is_name
@@ -13,37 +11,20 @@ from ...text.groups import grouped
 from ..decide.decisions import Reason
 from ..decide.names import Names
 from ..files.index import File, Index
-from ..parse.mentions import Mention, Tokens, is_cap, is_string, items
+from ..parse.mentions import Mention, Tokens, is_cap, is_string, items, states_a_figure
 from ..places import Held, counted_values
 from . import sameness
 from .feeds import Feed, feeds, references
 from .flags import flags_around, flags_in_guard
 from .sameness import Search, is_distinct
+from .trail import MOST_STEPS, Trail
 
-#: Constants are followed to any depth. Variables that do not speak of power are, this far.
-_MOST_STEPS = 3
 #: A flag or function in more files than this is a general one, unless it speaks of power.
 _MOST_HOMES = 15
 _MOST_VALUES = 8
 #: An enumerator this far down its list has a number only to tell it apart.
 _MOST_LEVELS = 12
-
-
-class Trail(NamedTuple):
-    """The place that a name feeds, and how far that is from one that speaks of power."""
-
-    name: str = ""
-    steps: int = 0
-    #: "constants" are all that is followed from a choice, or from a row of many columns.
-    follows: Literal["all", "constants", "flags"] = "all"
-    #: The rule by which a flag is followed.
-    flag_rule: str = "flag-around-a-place"
-    #: The function that was entered for its result. The call that led here has its arguments.
-    helper: str = ""
-
-    def steps_past(self, is_constant: bool) -> int:
-        """The steps after one more name. A constant costs none."""
-        return self.steps if is_constant else self.steps + 1
+_COUNTING = ("++", "--")
 
 
 class Follower:
@@ -55,7 +36,8 @@ class Follower:
         self.held: dict[Mention, Held] = {}
         self._queue: deque[tuple[Mention, Trail]] = deque()
         self._pending: dict[Search, Trail] = {}
-        self._asked: set[Search] = set()
+        #: The broadest trail by which each search, and each held mention, has been reached.
+        self._reached: dict[Search | Mention, Trail] = {}
 
     def run(self) -> None:
         """Follows all that has been taken, and all that this leads to."""
@@ -68,32 +50,60 @@ class Follower:
         self, mention: Mention, file: File, reason: Reason, trail: Trail, column: int | None = None
     ) -> None:
         """Holds a mention. One that is held already gains the new arguments or columns."""
+        if trail.follows == "figures":
+            values = counted_values(mention, reason, column)
+            if not any(map(_is_a_fixed_choice, values)):
+                self._pass_through(mention, file, values, trail)
+                return
+            trail = trail._replace(follows="constants")
+        is_news = self._is_news(mention, trail)
         if known := self.held.get(mention):
             added = set(reason.positions or ()) - set(known.reason.positions or ())
             if added and known.reason.positions and not known.reason.setter:
                 positions = tuple(sorted({*known.reason.positions, *added}))
-                reason = known.reason._replace(positions=positions)
-            elif None in (column, known.column) or column == known.column:
+                self.held[mention] = Held(file, known.reason._replace(positions=positions))
+            elif None not in (column, known.column) and column != known.column:
+                self.held[mention] = Held(file, reason)
+            elif not is_news:
                 return
-            column = None
-        self.held[mention] = Held(file, reason, column)
+        else:
+            self.held[mention] = Held(file, reason, column)
         self._queue.append((mention, trail._replace(name=mention.name)))
 
+    def _pass_through(
+        self, mention: Mention, file: File, values: Sequence[Tokens], trail: Trail
+    ) -> None:
+        """Follow a plain copy of a variable to where that is given a figure, and hold no copy."""
+        copied = [feed for value in values for feed in feeds(value, self._names)]
+        if len(copied) == 1 and trail.steps < MOST_STEPS:
+            self.resolve(copied[0], mention, file, trail._replace(steps=trail.steps + 1))
+
+    def _is_news(self, reached: Search | Mention, trail: Trail) -> bool:
+        """Note the trail, and say whether it is the first to get here, or the broadest."""
+        earlier = self._reached.get(reached)
+        if earlier and not (trail.is_broader_than(earlier) and "second-way" in self._names.rules):
+            return False
+        self._reached[reached] = trail
+        return True
+
     def search(self, search: Search, trail: Trail) -> None:
-        if search not in self._asked:
-            self._asked.add(search)
+        if self._is_news(search, trail):
             self._pending[search] = trail
 
-    def search_calls(self, function: str, position: int, file: File, trail: Trail) -> None:
+    def search_calls(
+        self, function: str, position: int, file: File, trail: Trail, case: str = ""
+    ) -> None:
         """The argument at `position` is a power in each call. A known setter has its own rule."""
         if not self._names.rules.setters(function, "call"):
             home = None if is_distinct(function) else file
-            self.search(Search(function, "call", position=position, home=home), trail)
+            self.search(Search(function, "call", case, position, home), trail)
 
     def _follow(self, mention: Mention, trail: Trail) -> None:
         file, reason, column = self.held[mention]
         values = list(counted_values(mention, reason, column))
-        if mention.kind == "call" and reason.positions is None:
+        if reason.rule == "switch-write":  # the others say which pin it is
+            values = values[-1:]
+        elif mention.kind == "call" and reason.positions is None:
             values = self._arguments_for_the_power(values)
         if mention.row_lines and column is None and "neighbour-in-a-list" in self._names.rules:
             values = self._powers_among(mention) or values
@@ -109,7 +119,9 @@ class Follower:
             for feed in feeds(value, self._names, is_level) if file.is_code else references(value):
                 is_constant = feed.how in ("value", "table", "buffer", "key")
                 if feed.name not in parameters and (trail.follows == "all" or is_constant):
-                    self.resolve(feed, mention, file, trail)
+                    only_picks = feed.only_picks and trail.follows == "all"
+                    its_trail = trail._replace(follows="figures") if only_picks else trail
+                    self.resolve(feed, mention, file, its_trail)
 
     def _follow_flags(self, mention: Mention, trail: Trail) -> None:
         file, reason, _ = self.held[mention]
@@ -157,9 +169,9 @@ class Follower:
         is_a_builds = feed.how in ("flag", "key") and feed.name.isupper()
         home = None if is_a_builds or is_distinct(feed.name) else file
         search = Search(feed.name, feed.how, feed.parent, home=home)
-        if search not in self._asked:
+        if self._is_news(search, trail):
+            self._pending[search] = trail
             self._take_from(file, search, trail)
-            self.search(search, trail)
 
     def _resolve_local(self, feed: Feed, mention: Mention, file: File, trail: Trail) -> bool:
         """Whether the name is one of the function's own."""
@@ -171,9 +183,13 @@ class Follower:
             use for use in uses if use.kind == "assign" and use.name == feed.name and not use.path
         ]
         needs_no_type = feed.how == "buffer" or file.kind == "python"
-        is_declared = any(use.type_words or needs_no_type for use in assigned)
+        is_declared = any(use.type_words or needs_no_type for use in assigned) or (
+            "bare-declaration" in self._names.rules and file.declares(feed.name, function)
+        )
         if feed.name not in parameters and not is_declared:
             return False
+        if trail.follows == "figures" and any(use.operator in _COUNTING for use in assigned):
+            assigned = []
         for assignment in self._likeliest(assigned, feed.name):
             self._take_feeding(assignment, file, feed.name, feed.how, trail)
         if feed.how != "value":
@@ -183,13 +199,19 @@ class Follower:
             if use.kind == "return" and is_cap(use) and feed.name in use.guard:
                 reason = Reason("cap-on-a-value", "it refuses a power beyond a limit")
                 self.take(use, file, reason, trail._replace(follows="constants"))
-        goes_on = trail.steps < _MOST_STEPS and trail.follows == "all"
+        goes_on = trail.steps < MOST_STEPS and trail.follows_variables
         if feed.name in parameters and goes_on and function.name != trail.helper:
             position = parameters.index(feed.name)
             if function.parameters[position].is_scalar:
-                further = Trail(trail.name, 0 if is_power else trail.steps + 1)
-                self.search_calls(function.name, position, file, further)
+                further = Trail(trail.name, 0 if is_power else trail.steps + 1, trail.follows)
+                self.search_calls(function.name, position, file, further, self._case_of(mention))
         return True
+
+    def _case_of(self, mention: Mention) -> str:
+        """The constant of the `case` that a mention stands under, if that speaks of the power."""
+        if mention.guard[:1] != ["case"] or "other-setting" not in self._names.rules:
+            return ""
+        return next(filter(self._names.is_power, mention.guard[1:]), "")
 
     def _search_files(self) -> None:
         pending = self._pending
@@ -230,16 +252,16 @@ class Follower:
     def _take_initializers(
         self, mentions: Iterable[Mention], file: File, search: Search, trail: Trail
     ) -> None:
-        """A field that is named is found by its name."""
-        skips_named_rows = "row-with-named-fields" in self._names.rules
-        for mention in (
-            mention
-            for mention in mentions
-            if search.name in mention.type_words and mention.row_lines
-        ):
-            if mention.value[1] != "." and not (
-                skips_named_rows and mention.value[1:3] == ["{", "."]
-            ):
+        """Hold what fills in a struct by position. A field that is named is found by its name."""
+        rules = self._names.rules
+        for mention in mentions:
+            if search.name not in mention.type_words or not mention.row_lines:
+                continue
+            names_its_fields = mention.value[1] == "." or (
+                "row-with-named-fields" in rules and mention.value[1:3] == ["{", "."]
+            )
+            is_zeroed = "zeroed-struct" in rules and mention.value == ["{", "0", "}"]
+            if not names_its_fields and not (is_zeroed and search.position):
                 reason = Reason("field-by-position", f"it fills in {trail.name}")
                 self.take(mention, file, reason, trail, search.position)
 
@@ -251,7 +273,9 @@ class Follower:
         why = f"its argument {search.position + 1} feeds {trail.name}"
         for call in (mention for mention in mentions if mention.kind == "call"):
             is_given = search.position < len(call.parts) and "=" not in call.parts[search.position]
-            if is_given and sameness.is_same_function(call, file, search, self._names):
+            if not is_given or sameness.is_for_another_case(call, search):
+                continue
+            if sameness.is_same_function(call, file, search, self._names):
                 self.take(call, file, Reason(rule, why, positions=(search.position,)), trail)
 
     def _feeding(self, mentions: list[Mention], file: File, search: Search) -> Iterator[Mention]:
@@ -291,14 +315,16 @@ class Follower:
             if is_plain_constant:
                 why = f"a condition around {trail.name} depends on it"
                 self.take(mention, file, Reason(trail.flag_rule, why, is_level=False), trail)
+        elif how == "whole" and trail.follows == "figures":
+            return
         elif how == "whole" and mention.row_lines:
             if mention.value[1:2] != ["."]:  # a field that is named is found by its name
                 self.take(mention, file, feeds_it, trail._replace(follows="constants"))
         elif how == "whole":
             self._follow_pointer(mention, file, trail, is_constant)
-        elif trail.follows == "all" or (is_plain_constant and not mention.row_lines):
+        elif trail.follows_variables or (is_plain_constant and not mention.row_lines):
             steps = 0 if self._names.is_power(name) else trail.steps_past(is_constant)
-            if steps <= _MOST_STEPS and not _is_counter(mention) and not self._is_object(mention):
+            if steps <= MOST_STEPS and not _is_counter(mention) and not self._is_object(mention):
                 self.take(mention, file, feeds_it, trail._replace(steps=steps))
 
     def _follow_pointer(
@@ -307,19 +333,16 @@ class Follower:
         """To what it is aimed at: `regions` of `r = &regions[0]`."""
         start = [token for token in mention.value if token != "&"][:2]
         aim = next(feeds(start, self._names), None)
-        if not aim or not is_name(aim.name) or aim.how == "result" or trail.steps > _MOST_STEPS:
+        if not aim or not is_name(aim.name) or aim.how == "result" or trail.steps > MOST_STEPS:
             return
-        if (
-            alias := Search(aim.name, "alias", position=mention.line, home=file)
-        ) not in self._asked:
-            self._asked.add(alias)
+        if self._is_news(Search(aim.name, "alias", position=mention.line, home=file), trail):
             further = trail._replace(steps=trail.steps_past(is_constant))
             self.resolve(aim._replace(how="whole"), mention, file, further)
 
     def _is_object(self, mention: Mention) -> bool:
         """Whether it is given a text or an object, which is no level."""
         value, names = mention.value, self._names
-        if len(value) == 1 and is_string(value[0]) and not re.search(r"\d", value[0]):
+        if len(value) == 1 and is_string(value[0]) and not names.is_figure_in_quotes(value[0]):
             return not (names.looks_like_region(value) or names.is_level_name(value[0]))
         is_a_singleton = "".join(value).lower().endswith("instance()")
         if is_a_singleton and "singleton" in names.rules:
@@ -327,8 +350,13 @@ class Follower:
         return value[:1] in (["new"], ["nullptr"], ["NULL"], ["None"])
 
 
+def _is_a_fixed_choice(value: Tokens) -> bool:
+    """Whether it states a figure; but no fallback for what a user gives, nor -1 for none."""
+    return states_a_figure(value) and not any(map(is_string, value)) and value != ["-", "1"]
+
+
 def _is_counter(mention: Mention) -> bool:
     """Whether it is a loop's index, or an enumerator far down its list."""
     if mention.operator == "counts as":
         return mention.value[-1].isdigit() and int(mention.value[-1]) > _MOST_LEVELS
-    return len(mention.name) == 1 and (mention.operator in ("++", "--") or mention.value == ["0"])
+    return len(mention.name) == 1 and (mention.operator in _COUNTING or mention.value == ["0"])

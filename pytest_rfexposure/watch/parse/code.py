@@ -67,6 +67,7 @@ class Code:
             kind in ("python", "script", "rust") and "setting-in-a-string" in rules
         )
         self._reads_macro_calls = "call-as-a-macro" in rules
+        self._knows_bare_declarations = kind == "c" and "bare-declaration" in rules
         self._skeleton = skeleton(text, language)
         self._directives = Directives(self._skeleton if kind in ("c", "devicetree") else "")
         self._code = self._directives.code or self._skeleton
@@ -106,6 +107,17 @@ class Code:
                 yield start
         if self._reads_strings:
             yield from (start for start, _ in occurrences(f"D{name}", self._text))
+
+    def declares(self, name: str, function: Function) -> bool:
+        """Whether the function declares the variable with no value, as `int a, name;` does."""
+        if not self._knows_bare_declarations:
+            return False
+        holders = (self._holder(start) for start in self._starts_of(name))
+        return any(
+            self._function(holder) is function and self._tokenized(holder).declares(name)
+            for holder in holders
+            if isinstance(holder, Statement)
+        )
 
     def references_to(self, file_name: str) -> Iterator[Reference]:
         """Where it includes a file, under which `#if`."""

@@ -345,6 +345,12 @@ class Tokenized:
             "line", name, [[f'"{text}"', *names, *(rest if takes_more else ())]], 0
         )
 
+    def declares(self, name: str) -> bool:
+        """Whether the statement is a type and some variables, with this one among them."""
+        start = [token for token in self.tokens[:4] if token != "*"][:2]
+        has_a_type = len(start) == 2 and all(map(is_name, start)) and start[0] not in KEYWORDS
+        return has_a_type and start[0] != "extern" and name in self.fields()
+
     def fields(self) -> list[str]:
         """The names that a declaration in a struct gives."""
         found = []

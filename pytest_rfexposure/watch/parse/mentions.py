@@ -25,6 +25,8 @@ class Flag(NamedTuple):
     name: str
     #: The condition is around a long block, such as a whole driver.
     is_far: bool = False
+    #: It is one of the values that another flag is compared with, as in `BOARD == BOARD_V2`.
+    is_a_label: bool = False
 
 
 class Reference(NamedTuple):
@@ -113,6 +115,19 @@ def is_off(value: Tokens) -> bool:
 
 def has_number(value: Tokens) -> bool:
     return any(token.strip("\"'-+")[:1].isdigit() for token in value)
+
+
+def states_a_figure(value: Tokens) -> bool:
+    """Whether it has a number or a constant of its own. An index in brackets is none."""
+    ends, after_index = closers(value), 0
+    for position, token in enumerate(value):
+        if token == "[" and position and is_name(value[position - 1]):
+            after_index = max(after_index, ends.get(position, position))
+        is_a_field = position > 0 and value[position - 1] in (".", "->")
+        is_a_constant = token.isupper() and is_name(token) and not is_a_field
+        if position >= after_index and (has_number([token]) or is_a_constant):
+            return True
+    return False
 
 
 def is_cap(mention: Mention) -> bool:

@@ -1,0 +1,157 @@
+"""The ignores for a constant that names something, and holds no level of the product's.
+
+Where such a constant feeds a place, it is watched all the same.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from ...text.c_tokens import is_name
+from ...text.words import words
+from ..files.index import is_after_define
+from ..parse.mentions import Mention, has_number
+from .decisions import Candidate, Reason
+from .name_rules import FIGURE_WITH_UNIT, REGION_CODE
+
+_MANY_REGISTERS = 40
+#: So many constants that count up, or that each name a level, are a list to choose from.
+_SHORTEST_LIST = 5
+
+
+def _is_a_constant(candidate: Candidate) -> bool:
+    mention, file, _ = candidate
+    is_at_the_top = mention.kind == "assign" and not mention.function and not mention.path
+    if file.kind == "python":
+        return is_at_the_top and (mention.name.isupper() or mention.value[:1] == ["const"])
+    is_declared_so = is_at_the_top and not {"const", "constexpr"}.isdisjoint(mention.type_words)
+    is_one_value = mention.kind == "define" or (is_declared_so and not mention.row_lines)
+    return file.kind in ("c", "rust") and is_one_value
+
+
+def _is_a_vendors_setting(reason: Reason) -> bool:
+    return bool(reason.setter and reason.setter.kind == "name")
+
+
+def enumerator(candidate: Candidate, reason: Reason) -> bool:
+    mention, _, names = candidate
+    if not mention.is_enumerator or _is_a_vendors_setting(reason):
+        return False
+    name = names.of(mention.name)
+    is_a_power = name.ends_in("power") and name.has("sending") and not name.has("code")
+    return mention.operator != "=" or not (
+        name.has("bound") or names.is_level(mention.name) or is_a_power
+    )
+
+
+def opcode(candidate: Candidate, reason: Reason) -> bool:
+    mention, _, names = candidate
+    if not _is_a_constant(candidate) or reason.cells:
+        return False
+    name = names.of(mention.name)
+    if _is_a_vendors_setting(reason):
+        return False
+    if "read" in name.words and not mention.parameters:
+        return True
+    if name.has("bound"):
+        return False
+    if reason.setter and reason.setter.kind == "level":  # where it is used, it is followed
+        return True
+    if not mention.parameters and name.has("request") and has_number(mention.value):
+        return True
+    if name.has("bit_position") or (len(mention.value) == 1 and mention.value[0].endswith("_Msk")):
+        return True
+    is_coded = any(map(_is_of_a_bit_pattern, mention.value))
+    is_an_address = bool(names.rules.setters(mention.name, "register"))
+    is_a_code = is_an_address or (name.has("code") and not name.has("contents"))
+    return (is_coded or _is_beyond_any_level(mention)) and (
+        is_a_code or _is_a_register_map(candidate)
+    )
+
+
+def _is_of_a_bit_pattern(token: str) -> bool:
+    """Whether it is a number in hex or binary, a shift, or a macro such as `BIT`."""
+    return token[:2].lower() in ("0x", "0b") or token == "<<" or "bit" in words(token)
+
+
+def _is_a_register_map(candidate: Candidate) -> bool:
+    """Whether the file is one by its name, or is a header that names a great many registers."""
+    _, file, names = candidate
+    if names.has(file.name.rpartition("/")[2], "register_map"):
+        return True
+    return file.name.endswith(".h") and file.words.count(b"REG_") >= _MANY_REGISTERS
+
+
+def _is_beyond_any_level(mention: Mention) -> bool:
+    digits = "".join(mention.value).strip("()uUlL")
+    return digits.isdecimal() and int(digits[:6]) > 300
+
+
+def numbered_code(candidate: Candidate, reason: Reason) -> bool:
+    """Whether it counts on from its neighbours. Any other value breaks the list, and is a place."""
+    mention, file, _ = candidate
+    if not _is_a_constant(candidate) or _is_a_vendors_setting(reason):
+        return False
+    positions = [n for n, (name, _) in enumerate(file.numbered) if name == mention.name]
+    return bool(positions) and all(_counts_on(file.numbered, position) for position in positions)
+
+
+def _counts_on(numbered: Sequence[tuple[str, str]], position: int) -> bool:
+    """Whether it is one apart from a neighbour, in a list that rises."""
+    starts = range(max(0, position - _SHORTEST_LIST + 1), position + 1)
+    for start in starts:
+        run = numbered[start : start + _SHORTEST_LIST]
+        steps = [_number(second) - _number(first) for (_, first), (_, second) in pairwise(run)]
+        own_steps = steps[max(0, position - start - 1) : position - start + 1]
+        if len(run) < _SHORTEST_LIST or min(steps) < 1 or 1 not in own_steps:
+            continue
+        is_in_hex = all("x" in figure.lower() for _, figure in run)
+        is_one_family = len({words(name)[:1] for name, _ in run}) == 1
+        if is_in_hex or (is_one_family and max(steps) == 1):
+            return True
+    return False
+
+
+def _number(figure: str) -> int:
+    return int(figure, 16 if "x" in figure.lower() else 10)
+
+
+def unused_level(candidate: Candidate, reason: Reason) -> bool:
+    mention, file, _ = candidate
+    is_a_switch = not mention.is_enumerator and "".join(mention.value) in ("", "0", "1")
+    is_defined = file.is_program and mention.kind in ("define", "assign") and not mention.function
+    if not is_defined or is_a_switch or not _says_its_own_value(mention.name):
+        return False
+    family = words(mention.name)[:1]
+    choices = [
+        name for name in file.matchable if words(name)[:1] == family and _says_its_own_value(name)
+    ]
+    return len(choices) >= _SHORTEST_LIST and all(
+        _defines_a_choice(before, rest[len(mention.name) :])
+        for other in file.all_with(mention.name)
+        for before, rest in other.uses(mention.name)
+    )
+
+
+def _says_its_own_value(name: str) -> bool:
+    """Whether it ends in a figure or a region, as `POWER_14DBM` and `BAND_EU868` do."""
+    found = [*FIGURE_WITH_UNIT.finditer(name), *REGION_CODE.finditer(name)]
+    return any(match.end() == len(name) for match in found)
+
+
+def _defines_a_choice(before: str, after: str) -> bool:
+    """Whether the name between these texts is being defined, or is another such name's value."""
+    if is_after_define(before) or re.match(r"\s*=(?!=)", after):
+        return True
+    defined = re.search(r"(?:#\s*define\s+(\w+)|(\w+)\s*=)[\s(]*$", before)
+    return bool(defined and _says_its_own_value(defined[1] or defined[2]))
+
+
+def function_alias(candidate: Candidate, reason: Reason) -> bool:
+    mention, _, names = candidate
+    if mention.kind != "define" or len(mention.value) != 1 or not is_name(mention.value[0]):
+        return False
+    is_a_function = not mention.name.isupper() and names.has(mention.name, "setting", "asking")
+    return is_a_function and mention.value[0].endswith(mention.name)

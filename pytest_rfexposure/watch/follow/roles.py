@@ -1,0 +1,84 @@
+"""What part a name plays in the value of a place."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Literal
+
+from ...text.c_tokens import OPENING, is_name
+from ..decide.names import Names
+from ..parse.mentions import Tokens, is_string, spans
+
+#: A "picker" says whose power is taken, as `n` does in `remotes[n].tx_power`.
+Role = Literal["level", "picker", "other"]
+
+
+class Roles:
+    """The roles of the names in one value."""
+
+    def __init__(self, value: Tokens, ends: dict[int, int], names: Names) -> None:
+        self._value, self._ends, self._names = value, ends, names
+
+    def of(self, position: int) -> Role:
+        """The role of the name at a position. Constants and powers are always part of the level."""
+        name, names = self._value[position], self._names
+        if "picker" not in names.rules or names.is_power(name):
+            return "level"
+        if self._at(position + 1) == "(" and is_string(self._at(position + 2)):
+            return "other"  # it fetches any setting by its key
+        if name.isupper() and self._at(position - 1) not in (".", "->"):
+            return "level"
+        is_a_variable = self._at(position + 1) not in ("(", "[", ".", "->")
+        if is_a_variable and names.is_other_quantity(name):
+            return "picker" if position in self._plain_indexes else "other"
+        return "picker" if position in self._picking else "level"
+
+    def _at(self, position: int) -> str:
+        return self._value[position] if 0 <= position < len(self._value) else ""
+
+    @cached_property
+    def _plain_indexes(self) -> set[int]:
+        """The positions of the names that stand alone in square brackets."""
+        return {
+            opening + 1
+            for opening, closing in self._ends.items()
+            if self._at(opening) == "[" and closing == opening + 2
+        }
+
+    @cached_property
+    def _picking(self) -> set[int]:
+        """The positions in the index of an object, or in an argument beside the power."""
+        found: set[int] = set()
+        for opening, closing in self._ends.items():
+            owner = self._at(opening - 1)
+            if self._at(opening) not in OPENING or not is_name(owner):
+                continue
+            if self._at(opening) == "(":
+                found.update(self._beside_the_power(owner, opening, closing))
+            elif self._is_an_object(owner, closing):
+                found.update(range(opening, closing))
+        return found
+
+    def _is_an_object(self, table: str, closing: int) -> bool:
+        """Whether the entry has fields, or is pointed at; and the table is none of powers."""
+        has_more = self._at(closing + 1) in (".", "->") or self._at(0) == "&"
+        return has_more and not self._names.is_power(table)
+
+    def _beside_the_power(self, function: str, opening: int, closing: int) -> list[int]:
+        """The arguments with no power, if another has it, or if the function only fetches it."""
+        names = self._names
+        arguments = [
+            range(*span)
+            for span in spans(self._value, opening + 1, min(closing, len(self._value)), self._ends)
+        ]
+        others = [
+            argument for argument in arguments if not any(map(self._is_a_power_variable, argument))
+        ]
+        only_fetches = names.is_getter(function) and names.is_power(function)
+        if names.has(function, "bound", "clamping") or not (only_fetches or others != arguments):
+            return []
+        return [position for argument in others for position in argument]
+
+    def _is_a_power_variable(self, position: int) -> bool:
+        name = self._value[position]
+        return is_name(name) and not name.isupper() and self._names.is_power(name)
