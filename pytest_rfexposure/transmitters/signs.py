@@ -211,7 +211,7 @@ def _of_setting(file: File, mention: Mention) -> Iterator[Sign]:
     if is_soc or is_part or (last_word and last_word[0] in SELECTING):
         evidence = Evidence.of(file.name, mention, text)
         signs = [sign for name in text.split(",") for sign in _named(name, evidence)]
-        is_a_board = mention.name == "board" and file.kind == "ini" and "$" not in text
+        is_a_board = mention.name == "board" and file.name.endswith(".ini") and "$" not in text
         yield from signs
         is_known = any(sign.chip and sign.chip.kind == "mcu" for sign in signs)
         if is_a_board and not is_known and not has_no_radio(text):

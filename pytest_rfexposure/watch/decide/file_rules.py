@@ -14,12 +14,26 @@ _ASSERTS = re.compile(
 )
 _MOST_STATEMENTS_ON_A_LINE = 100
 #: An SDK's samples are not among these, as a product is often begun in one.
-_SAMPLE_OF_A_LIBRARY = re.compile(
-    r"(?i)(?:^|/)(?:libs?|libraries|managed_components)/(?![^/]*sdk)[^/]+/(?:.*/)?"
-    r"(?:examples?|demos?|extras|\.github)/"
+_LIBRARY = re.compile(r"(?i)(?:^|/)(?:libs?|libraries|\w*components)/.")
+_SAMPLES = re.compile(r"(?i)/(?:examples?|demos?|extras|tests?|test_apps|\.github)/")
+_LICENCES = (
+    "LICENSE",
+    "LICENSE.md",
+    "LICENSE.txt",
+    "COPYING",
+    "library.properties",
+    "library.json",
 )
-#: Of VS Code, clangd, IAR's debugger and checker, and Keil's windows.
-_EDITORS_FILES = ("c_cpp_properties.json", "compile_flags.txt", ".ewd", ".ewt", ".uvoptx", ".uvopt")
+#: Of VS Code, clangd, IAR's debugger and checker, Keil's windows, and menuconfig's backup.
+_EDITORS_FILES = (
+    "c_cpp_properties.json",
+    "compile_flags.txt",
+    ".ewd",
+    ".ewt",
+    ".uvoptx",
+    ".uvopt",
+    "sdkconfig.old",
+)
 #: How the files of KiCad, Eagle, Fritzing and Graphviz start.
 _DRAWING = re.compile(
     r"\s*(?:\(kicad_|\(module |\(footprint |EESchema|(?:di)?graph\b[^\n]*\{|"
@@ -35,7 +49,8 @@ def unit_test(file: File) -> bool:
 
 def scripted_mock(file: File) -> bool:
     name = file.name.rpartition("/")[2]
-    return name.endswith((".js", ".ts", ".lua", ".py")) and bool({"mock", "mocks"} & {*words(name)})
+    is_a_mock = name.endswith((".js", ".ts", ".lua", ".py")) and {"mock", "mocks"} & {*words(name)}
+    return bool(is_a_mock or re.search(r"\.(?:test|spec)\.[jt]s$", name))
 
 
 def minified_script(file: File) -> bool:
@@ -45,7 +60,14 @@ def minified_script(file: File) -> bool:
 
 
 def library_sample(file: File) -> bool:
-    return bool(_SAMPLE_OF_A_LIBRARY.search(file.name))
+    """Whether it is a sample in a folder of libraries, or deep in a folder with its own licence."""
+    if not (samples := _SAMPLES.search(file.name)):
+        return False
+    library = file.name[: samples.start()]
+    is_licensed = "/" in library and any(
+        file.is_in_a_tree_with(f"{library}/{name}") for name in _LICENCES
+    )
+    return "sdk" not in library.lower() and (is_licensed or bool(_LIBRARY.search(library)))
 
 
 def editor_hints(file: File) -> bool:

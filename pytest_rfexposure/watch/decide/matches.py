@@ -184,7 +184,7 @@ def switch_write(candidate: Candidate) -> Reason | None:
     drives_a_pin = names.has(mention.name, "writing") and {"gpio", "digital", "pin", "io"} & {
         *about_call
     }
-    if not mention.parts or not drives_a_pin or names.has(mention.name, "pin_setup"):
+    if not mention.parts or not drives_a_pin or names.is_pin_setup(mention.name):
         return None
     for pin in (token for token in mention.parts[0] if is_name(token) and names.is_switch(token)):
         reason = _reason(candidate, "switch-write", f"it switches {pin}")
@@ -287,6 +287,8 @@ def refusal(candidate: Candidate) -> Reason | None:
 def returns_a_limit(candidate: Candidate) -> Reason | None:
     mention, names = candidate.mention, candidate.names
     is_constant = any(token[0].isdigit() or token.isupper() for token in mention.value)
+    if any(names.of(token).spells("failure") for token in mention.value):
+        return None
     is_limit = names.has(mention.name, "bound") and not names.has(mention.name, "setting")
     rank = names.rank(mention.name)
     if is_constant and not is_boolean(mention.value) and is_limit and rank >= Rank.WEAK:

@@ -211,22 +211,28 @@ MATCHES: dict[str, Callable[[Name], bool]] = {
 
 def not_a_level(name: Name) -> bool:
     is_a_count = any(pair in (("num", "of"), ("number", "of")) for pair in pairwise(name.words))
-    return name.ends_in("not_a_level") or is_a_count
+    is_of_a_service = any(
+        name.is_in(word, "service") for _, after in name.around_power() for word in after
+    )
+    return name.ends_in("not_a_level") or is_a_count or is_of_a_service
 
 
 def advertised_level(name: Name) -> bool:
     """Whether it is a field such as NimBLE's `tx_pwr_lvl`, or ESP-IDF's `include_txpower`."""
-    asks_for_it = any(
-        first in ("include", "have", "has", "advertised") and second == "tx"
-        for first, second in pairwise(name.words)
+    before_tx = {first for first, second in pairwise(name.words) if second == "tx"}
+    asks_for_it = before_tx & {"include", "have", "has"} and not name.text.isupper()
+    is_told = before_tx & {"advertised", "reported"} or (
+        name.has("power") and not name.is_amplifier and name.words[-1] == "present"
     )
-    return name.text.startswith("tx_pwr_lvl") or (asks_for_it and not name.text.isupper())
+    return name.text.startswith("tx_pwr_lvl") or bool(asks_for_it or is_told)
 
 
 def power_supply(name: Name) -> bool:
     """Whether it is about a supply, as `RF_POWER_OFF` is. `RF_POWER_ON_BATTERY` is a level."""
     if not name.has("power") or "dbm" in name.words or name.is_amplifier:
         return False
+    if ("green", "power") in pairwise(name.words):  # a feature of Zigbee
+        return not name.ends_in("power", "limit") or name.words[-2:] == ["green", "power"]
     if name.has("sending"):  # as in `POWER_UP_TX`
         sides = ((before, after) for before, after in name.around_power() if after)
         return any(
@@ -234,7 +240,10 @@ def power_supply(name: Name) -> bool:
             and not any(name.is_in(word, "sending") for word in before)
             for before, after in sides
         )
-    if name.has("signalling"):
+    is_of_a_part = any(
+        after and name.is_in(after[0], "hardware") for _, after in name.around_power()
+    )
+    if name.has("signalling") or is_of_a_part:
         return True
     if name.is_in(name.words[0], "pin") and name.ends_in("power"):  # as in `PIN_RADIO_PWR`
         return True

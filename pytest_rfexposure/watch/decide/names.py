@@ -135,6 +135,10 @@ class Names:
             )
         return self._switches[text]
 
+    def is_pin_setup(self, function: str) -> bool:
+        """Whether a function sets a pin up, and does not drive it."""
+        return self.has(function, "pin_setup") or function.lower().endswith("put_en")
+
     def is_register(self, name: str) -> bool:
         """Whether to write it is to set the power, as with `REG_TX_POWER`."""
         rest = [word for word in words(name) if word not in self.lists["register"]]
@@ -179,6 +183,10 @@ class Names:
         is_a_key = is_name(string[1:-1]) and self.rank(string[1:-1]) >= Rank.SURE
         return bool(re.search(r"\d", string)) and (not is_a_key or self.is_level(string[1:-1]))
 
+    def is_translation(self, path: str) -> bool:
+        """Whether a word of the path says so, or a whole folder: `i18n` is no one word."""
+        return not self.lists["translations"].isdisjoint((*words(path), *path.lower().split("/")))
+
     def is_buffer(self, name: str) -> bool:
         """Whether a variable holds what comes from outside the firmware."""
         is_named_so = self.of(name).ends_in("input") or name.endswith(("buf", "buffer"))
@@ -199,7 +207,8 @@ class Names:
 
     def may_take_a_power(self, function: str) -> bool:
         """Whether a parameter that it calls `tx_power` is one to transmit with."""
-        return not self.is_getter(function) and not self.has(function, "announcing", "receiving")
+        is_for_people = self.has(function, "announcing") or self.of(function).ends_in("text")
+        return not (self.is_getter(function) or is_for_people or self.has(function, "receiving"))
 
     def matchable_among(self, vocabulary: bytes, with_ignored: bool) -> set[str]:
         """The names that a rule may match. `vocabulary` has a space before and after each."""

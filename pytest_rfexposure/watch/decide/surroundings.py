@@ -20,7 +20,9 @@ from .word_search import WordSearch
 _HIGHEST_LEVEL = 127
 #: A byte may be a chip's code for a level.
 _WIDE_HEX = re.compile(r"0[xX][\da-fA-F]{3,16}")
-_OF_A_PAGE = re.compile(rb" (?:getElementById|querySelector|innerHTML|jQuery|React|useState|zod) ")
+_OF_A_PAGE = re.compile(
+    rb" (?:getElementById|querySelector|innerHTML|jQuery|React|useState|zod|angular|vue) "
+)
 _BAND_IN_HZ = re.compile(r"(?:433|470|86\d|9[012]\d)(?:[eE]6|000000)")
 
 
@@ -57,8 +59,10 @@ def has_radio_nearby(candidate: Candidate) -> bool:
     is_worked_out = (
         mention.kind == "assign" and mention.function and not _is_stated_as_a_level(candidate)
     )
-    if file.is_test or (
-        is_worked_out and not mention.path and names.subject(mention.name) == POWER
+    if (
+        file.is_test
+        or runs_in_a_browser(file)
+        or (is_worked_out and not mention.path and names.subject(mention.name) == POWER)
     ):
         return False  # a variable that goes into a place is found from there
     if file.is_radio or any(
@@ -68,7 +72,9 @@ def has_radio_nearby(candidate: Candidate) -> bool:
     if names.subject(mention.name) == POWER and not _is_stated_as_a_level(candidate):
         return False
     drives_a_screen = names.has(file.name.rpartition("/")[2], "screen")
-    titles = ("radio",) if drives_a_screen else ("radio", "everyday_radio")
+    names_a_country = is_stated_as_a_region(candidate) or any(map(str.isupper, mention.value))
+    is_any_country = names.has(mention.name, "region") and not names_a_country
+    titles = ("radio",) if drives_a_screen or is_any_country else ("radio", "everyday_radio")
     is_in_the_file = any(speaks_of(file, names, title) for title in titles)
     return is_in_the_file or _has_a_strong_name(file, names)
 
@@ -86,6 +92,10 @@ def _is_stated_as_a_level(candidate: Candidate) -> bool:
     return is_stated and max(figures, default=0) <= _HIGHEST_LEVEL
 
 
+def is_stated_as_a_region(candidate: Candidate) -> bool:
+    return any(map(candidate.names.looks_like_region, candidate.mention.parts))
+
+
 def _states_a_band_plan(candidate: Candidate) -> bool:
     tokens = (token for part in candidate.mention.parts for token in part[:20])
     return any(REGION_CODE.search(token) or _BAND_IN_HZ.match(token) for token in tokens)
@@ -98,8 +108,7 @@ def is_field_of_a_radio(candidate: Candidate) -> bool:
     mention, file, names = candidate
     is_in_a_radio = names.is_radio([candidate.owner])
     if names.subject(mention.name) != POWER:
-        is_stated = any(map(names.looks_like_region, mention.parts))
-        return is_in_a_radio or (is_stated and has_radio_nearby(candidate))
+        return is_in_a_radio or (is_stated_as_a_region(candidate) and has_radio_nearby(candidate))
     if mention.kind == "call":
         is_of_the_power = names.of(mention.name).ends_in(
             "power", "limit", "radio_path", "register_map"

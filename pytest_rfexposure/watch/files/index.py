@@ -130,6 +130,9 @@ class File:
         """Each name that is given a plain whole number, with that number, in the file's order."""
         return _NUMBERED.findall(without_comments(self.text, self.language))
 
+    def is_in_a_tree_with(self, path: str) -> bool:
+        return path in self._index.paths
+
     def all_with(self, matchable_name: str) -> list[File]:
         """The firmware's files that have a name which a rule may match."""
         return self._index.by_matchable.get(matchable_name, [])

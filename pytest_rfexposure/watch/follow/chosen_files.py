@@ -34,7 +34,7 @@ def chosen_files(places: Sequence[Place], index: Index, names: Names) -> Iterato
         place.name for place in places if not place.mention.value and names.rank(place.name)
     }
     overrides = {header for header, defined in macros.items() if defined & (defaults | switches)}
-    for name, choices in _choices(fragments | alternatives | overrides, index).items():
+    for name, choices in _choices(fragments | alternatives | overrides, index, names).items():
         is_general = len({choice.file for choice in choices}) > _MOST_INCLUDERS
         if name in fragments or (name in alternatives and not is_general):
             yield from choices
@@ -72,12 +72,17 @@ def _alternatives(macros: dict[str, set[str]]) -> set[str]:
     }
 
 
-def _choices(wanted: set[str], index: Index) -> dict[str, list[Place]]:
+def _choices(wanted: set[str], index: Index, names: Names) -> dict[str, list[Place]]:
     by_word = grouped(sorted(wanted), _longest_word)
     found: dict[str, list[Place]] = defaultdict(list)
     for file, words in index.mentioning(by_word):
         for name in (name for word in words for name in by_word[word]):
-            if file.kind in _CHOOSERS and not file.is_test and name in file.text:
+            if (
+                file.kind in _CHOOSERS
+                and not file.is_test
+                and name in file.text
+                and not names.is_translation(file.name)
+            ):
                 found[name] += _choices_in(file, name)
     return found
 

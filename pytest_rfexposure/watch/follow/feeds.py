@@ -35,6 +35,10 @@ class Feed(NamedTuple):
     parent: str = ""
     #: It says whose power is taken, or for what. It is no part of the level itself.
     only_picks: bool = False
+    #: Of a table: the constant by which one entry is taken, as in `options[OPTION_POWER]`.
+    slot: str = ""
+    #: Of a flag: it only counts whether it is defined.
+    is_only_asked_for: bool = False
 
 
 def feeds(value: Tokens, names: Names, is_level: bool = False) -> Iterator[Feed]:
@@ -98,8 +102,12 @@ def _feed_at(value: Tokens, index: int, ends: dict[int, int], names: Names) -> I
             yield Feed(token, "whole")
     elif names.is_buffer(token):
         yield Feed(token, "buffer", parent)
+    elif after == "[":
+        inside = value[index + 2 : following - 1]
+        has_a_slot = len(inside) == 1 and inside[0].isupper() and "other-setting" in names.rules
+        yield Feed(token, "table", parent, slot=inside[0] if has_a_slot else "")
     else:
-        yield Feed(token, "table" if after == "[" else "value", parent)
+        yield Feed(token, "value", parent)
 
 
 def _is_input(name: str, bracket: str, names: Names) -> bool:

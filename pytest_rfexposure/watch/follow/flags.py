@@ -6,32 +6,34 @@ from collections.abc import Iterator
 
 from ..decide.names import Names
 from ..parse.mentions import Mention
+from .feeds import Feed
 
 _BEFORE_A_FLAG, _AFTER_A_FLAG = ("(", "!", "&&", "||", "if", "not"), (")", "&&", "||", "")
 
 
-def flags_around(mention: Mention, names: Names) -> Iterator[str]:
+def flags_around(mention: Mention, names: Names) -> Iterator[Feed]:
     """The flags that the `#if`s around it test, but for those that say what a board is built on."""
     is_a_copy = mention.kind == "assign" and all(
         token.islower() for token in mention.value if token[0].isalnum()
     )
     states_a_level = not is_a_copy and (mention.kind != "call" or bool(mention.parts))
-    counting = (
+    counting = [
         flag
         for flag in mention.flags
         if (not flag.is_far or (states_a_level and names.follows_far_flags))
         and not (flag.is_a_label and "label-of-a-choice" in names.rules)
-    )
+    ]
+    valued = {flag.name for flag in counting if not flag.is_only_asked_for}
     for name in dict.fromkeys(flag.name for flag in counting):
         if names.rank(name) or not names.has(name, "platform"):
-            yield name
+            yield Feed(name, "flag", is_only_asked_for=name not in valued)
 
 
-def flags_in_guard(mention: Mention) -> Iterator[str]:
+def flags_in_guard(mention: Mention) -> Iterator[Feed]:
     """The constants that the plain `if` around it takes for true or false."""
     guard = mention.guard
     if "if" not in guard[:3]:
         return
     for before, token, after in zip(guard, guard[1:], (*guard[2:], ""), strict=False):
         if token.isupper() and before in _BEFORE_A_FLAG and after in _AFTER_A_FLAG:
-            yield token
+            yield Feed(token, "flag")

@@ -8,10 +8,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from ...catalogue.watch_rules import Rank
 from ...text.c_tokens import is_name
 from ...text.groups import grouped
+from ...text.words import words
 from ..decide.decisions import Reason
 from ..decide.names import Names
 from ..files.index import File, Index
-from ..parse.mentions import Mention, Tokens, is_cap, is_string, items, states_a_figure
+from ..parse.mentions import Mention, Tokens, is_cap, is_off, is_string, items, states_a_figure
 from ..places import Held, counted_values
 from . import sameness
 from .feeds import Feed, feeds, references
@@ -24,6 +25,7 @@ _MOST_HOMES = 15
 _MOST_VALUES = 8
 #: An enumerator this far down its list has a number only to tell it apart.
 _MOST_LEVELS = 12
+_IS_DEFINED = "is defined"
 _COUNTING = ("++", "--")
 
 
@@ -66,6 +68,8 @@ class Follower:
                 self.held[mention] = Held(file, reason)
             elif not is_news:
                 return
+            elif known.reason.instead == _IS_DEFINED:
+                self.held[mention] = Held(file, reason, column)
         else:
             self.held[mention] = Held(file, reason, column)
         self._queue.append((mention, trail._replace(name=mention.name)))
@@ -108,7 +112,7 @@ class Follower:
         if mention.row_lines and column is None and "neighbour-in-a-list" in self._names.rules:
             values = self._powers_among(mention) or values
         is_level = self._names.is_surely_a_level(mention, reason.positions, reason.is_level)
-        if trail.follows != "flags":
+        if not trail.is_of_a_flag:
             if is_cap(mention) and (mention.kind == "return" or mention.name in mention.guard):
                 limits = [token for token in mention.guard if token.isupper()]
                 values = [limits] if mention.kind == "return" else [limits, *values]
@@ -119,20 +123,18 @@ class Follower:
             for feed in feeds(value, self._names, is_level) if file.is_code else references(value):
                 is_constant = feed.how in ("value", "table", "buffer", "key")
                 if feed.name not in parameters and (trail.follows == "all" or is_constant):
-                    only_picks = feed.only_picks and trail.follows == "all"
-                    its_trail = trail._replace(follows="figures") if only_picks else trail
-                    self.resolve(feed, mention, file, its_trail)
+                    self.resolve(feed, mention, file, trail)
 
     def _follow_flags(self, mention: Mention, trail: Trail) -> None:
         file, reason, _ = self.held[mention]
         trail = trail._replace(follows="flags")
         for flag in flags_around(mention, self._names):
-            self.resolve(Feed(flag, "flag"), mention, file, trail)
+            self.resolve(flag, mention, file, trail)
         is_a_setter = mention.kind == "call" and reason.rank >= Rank.STRONG and reason.is_level
         if is_a_setter and "flag-around-a-setter" in self._names.rules:
             trail = trail._replace(flag_rule="flag-around-a-setter")
             for flag in flags_in_guard(mention):
-                self.resolve(Feed(flag, "flag"), mention, file, trail)
+                self.resolve(flag, mention, file, trail)
             if mention.function and is_distinct(mention.function.name):
                 self.search(Search(mention.function.name, "caller"), trail)
 
@@ -161,6 +163,10 @@ class Follower:
 
     def resolve(self, feed: Feed, mention: Mention, file: File, trail: Trail) -> None:
         """Finds where a name in the mention gets its value."""
+        if feed.is_only_asked_for and "value-of-a-flag" in self._names.rules:
+            trail = trail._replace(follows="presence")
+        elif feed.only_picks and trail.follows == "all":
+            trail = trail._replace(follows="figures")
         may_be_local = feed.how in ("value", "table", "buffer", "whole") and not feed.parent
         if (
             may_be_local and self._resolve_local(feed, mention, file, trail)
@@ -168,7 +174,7 @@ class Follower:
             return
         is_a_builds = feed.how in ("flag", "key") and feed.name.isupper()
         home = None if is_a_builds or is_distinct(feed.name) else file
-        search = Search(feed.name, feed.how, feed.parent, home=home)
+        search = Search(feed.name, feed.how, feed.parent, home=home, slot=feed.slot)
         if self._is_news(search, trail):
             self._pending[search] = trail
             self._take_from(file, search, trail)
@@ -241,13 +247,19 @@ class Follower:
         elif search.how == "caller":
             for call in (mention for mention in named if mention.kind == "call"):
                 for flag in (*flags_in_guard(call), *flags_around(call, self._names)):
-                    self.resolve(Feed(flag, "flag"), call, file, trail)
+                    self.resolve(flag, call, file, trail)
         else:
             feeding = list(self._feeding(named, file, search))
             is_general_flag = search.how == "flag" and len(feeding) > _MOST_VALUES
             if not is_general_flag or self._names.rank(search.name):
                 for mention in self._likeliest(feeding, search.name):
-                    self._take_feeding(mention, file, search.name, search.how, trail)
+                    is_for_any_slot = search.slot and mention.operator[1:2].islower()
+                    its_trail = (
+                        trail._replace(follows="figures")
+                        if is_for_any_slot and trail.follows == "all"
+                        else trail
+                    )
+                    self._take_feeding(mention, file, search.name, search.how, its_trail)
 
     def _take_initializers(
         self, mentions: Iterable[Mention], file: File, search: Search, trail: Trail
@@ -297,7 +309,18 @@ class Follower:
         def speaks_of_power(mention: Mention) -> bool:
             return any(map(self._names.is_power, filter(is_name, (*mention.value, *mention.guard))))
 
-        return [mention for mention in mentions if not mention.function or speaks_of_power(mention)]
+        def is_a_default(mention: Mention) -> bool:
+            """Whether it stands outside any function, and is no field of some other setting."""
+            owner = next(iter(mention.path), "")
+            is_of_another = (
+                owner and "other-setting" in self._names.rules and len(owners) > _MOST_VALUES
+            )
+            return not mention.function and not (is_of_another and not self._names.rank(owner))
+
+        owners = {mention.path[:1] for mention in mentions}
+        return [
+            mention for mention in mentions if is_a_default(mention) or speaks_of_power(mention)
+        ]
 
     def _take_feeding(
         self, mention: Mention, file: File, name: str, how: str, trail: Trail
@@ -311,10 +334,9 @@ class Follower:
         rules = self._names.rules
         if how == "result" and "other-uses-of-a-helper" in rules and not self._names.rank(name):
             trail = trail._replace(helper=name)
-        if trail.follows == "flags":
+        if trail.is_of_a_flag:
             if is_plain_constant:
-                why = f"a condition around {trail.name} depends on it"
-                self.take(mention, file, Reason(trail.flag_rule, why, is_level=False), trail)
+                self.take(mention, file, _reason_of_a_flag(mention, file, trail), trail)
         elif how == "whole" and trail.follows == "figures":
             return
         elif how == "whole" and mention.row_lines:
@@ -344,15 +366,36 @@ class Follower:
         value, names = mention.value, self._names
         if len(value) == 1 and is_string(value[0]) and not names.is_figure_in_quotes(value[0]):
             return not (names.looks_like_region(value) or names.is_level_name(value[0]))
-        is_a_singleton = "".join(value).lower().endswith("instance()")
-        if is_a_singleton and "singleton" in names.rules:
+        if "object" in names.rules and _is_a_thing(mention, names):
             return True
         return value[:1] in (["new"], ["nullptr"], ["NULL"], ["None"])
+
+
+def _reason_of_a_flag(flag: Mention, file: File, trail: Trail) -> Reason:
+    """A pin's number does not count where only `#ifdef` asks for it. A build may read 0 as off."""
+    why = f"a condition around {trail.name} depends on it"
+    has_a_spare_value = file.kind == "c" and flag.value and not is_off(flag.value)
+    instead = _IS_DEFINED if trail.follows == "presence" and has_a_spare_value else ""
+    return Reason(trail.flag_rule, why, is_level=False, instead=instead)
 
 
 def _is_a_fixed_choice(value: Tokens) -> bool:
     """Whether it states a figure; but no fallback for what a user gives, nor -1 for none."""
     return states_a_figure(value) and not any(map(is_string, value)) and value != ["-", "1"]
+
+
+def _is_a_thing(mention: Mention, names: Names) -> bool:
+    """Whether it is a singleton, a quoted name, a part of a Bluetooth service, or a driver."""
+    value = mention.value
+    entries = [token for token in value if token not in "{,}"] if mention.row_lines else []
+    is_a_driver = (
+        len(entries) > _MOST_VALUES
+        and all(is_name(entry) and not entry.isupper() for entry in entries)
+        and any(names.has(entry, "setting") for entry in entries)
+    )
+    is_a_singleton = "".join(value).lower().endswith("instance()")
+    is_of_a_service = any("uuid" in words(token) for token in (mention.name, *value[:12]))
+    return is_a_singleton or is_a_driver or is_of_a_service or value[:1] == ["#"]
 
 
 def _is_counter(mention: Mention) -> bool:

@@ -24,8 +24,9 @@ class Roles:
         name, names = self._value[position], self._names
         if "picker" not in names.rules or names.is_power(name):
             return "level"
-        if self._at(position + 1) == "(" and is_string(self._at(position + 2)):
-            return "other"  # it fetches any setting by its key
+        is_called = self._at(position + 1) == "("
+        if position in self._fetching and (is_called or not name.isupper()):
+            return "other"
         if name.isupper() and self._at(position - 1) not in (".", "->"):
             return "level"
         is_a_variable = self._at(position + 1) not in ("(", "[", ".", "->")
@@ -44,6 +45,18 @@ class Roles:
             for opening, closing in self._ends.items()
             if self._at(opening) == "[" and closing == opening + 2
         }
+
+    @cached_property
+    def _fetching(self) -> set[int]:
+        """The positions from a function to its key, as in `get(document, "level")`."""
+        found: set[int] = set()
+        for opening, closing in self._ends.items():
+            is_a_call = self._at(opening) == "(" and is_name(self._at(opening - 1))
+            arguments = spans(self._value, opening + 1, min(closing, len(self._value)), self._ends)
+            keys = (start for start, _ in arguments if is_string(self._at(start)))
+            if is_a_call and (key := next(keys, None)):
+                found.update(range(opening - 1, key))
+        return found
 
     @cached_property
     def _picking(self) -> set[int]:

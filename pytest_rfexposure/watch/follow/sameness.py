@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 from ...text.words import words
 from ..decide.names import Names
+from ..decide.surroundings import runs_in_a_browser
 from ..files.index import File
 from ..parse.mentions import Mention
+
+_SLOT = re.compile(r"\[([A-Z][A-Z\d_]+)\]")
 
 
 class Search(NamedTuple):
@@ -21,6 +25,8 @@ class Search(NamedTuple):
     position: int = 0
     #: Where it was met, if that narrows where it may be set.
     home: File | None = None
+    #: As in `Feed`.
+    slot: str = ""
 
 
 def is_distinct(name: str) -> bool:
@@ -41,6 +47,8 @@ def may_hold(file: File, search: Search, names: Names) -> bool:
     """Whether the file is worth parsing for the name."""
     home = search.home
     if (file.is_test and not is_near(file, home)) or file.kind == "other":
+        return False
+    if "page-script" in names.rules and file is not home and runs_in_a_browser(file):
         return False
     if search.how in ("call", "type", "caller"):
         return file.is_code and (not home or home.kind == file.kind)
@@ -93,6 +101,8 @@ def is_same_variable(mention: Mention, file: File, search: Search, names: Names)
         return False
     if mention.kind == "key":
         return not file.is_code
+    if search.slot and (slot := _SLOT.match(mention.operator)) and slot[1] != search.slot:
+        return False
     parent = mention.path[-1] if mention.path and mention.path[-1] not in ("this", "self") else ""
     if _is_local(mention, file) or names.holds_a_copy(parent, search.parent):
         return False

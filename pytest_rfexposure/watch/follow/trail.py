@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 #: Constants are followed to any depth. Variables that do not speak of power are, this far.
 MOST_STEPS = 3
 #: What a trail may follow, the least first.
-_BREADTHS = ("flags", "constants", "figures", "all")
+_BREADTHS = ("presence", "flags", "constants", "figures", "all")
 
 
 class Trail(NamedTuple):
@@ -17,7 +17,8 @@ class Trail(NamedTuple):
     steps: int = 0
     #: "constants" are all that is followed from a choice, or from a row of many columns.
     #: "figures" are the lines that state a value, for a name that only picks one of some powers.
-    follows: Literal["all", "figures", "constants", "flags"] = "all"
+    #: "presence" is that of a flag, of which `#ifdef` asks no value.
+    follows: Literal["all", "figures", "constants", "flags", "presence"] = "all"
     #: The rule by which a flag is followed.
     flag_rule: str = "flag-around-a-place"
     #: The function that was entered for its result. The call that led here has its arguments.
@@ -26,6 +27,10 @@ class Trail(NamedTuple):
     @property
     def follows_variables(self) -> bool:
         return self.follows in ("all", "figures")
+
+    @property
+    def is_of_a_flag(self) -> bool:
+        return self.follows in ("flags", "presence")
 
     def is_broader_than(self, other: Trail) -> bool:
         return _BREADTHS.index(self.follows) > _BREADTHS.index(other.follows)

@@ -99,9 +99,10 @@ class Directives:
     def flags(self, position: int) -> tuple[Flag, ...]:
         """The names that the conditions around a position test."""
         return tuple(
-            Flag(name, self._is_long(branch), name in self._labels)
+            Flag(name, self._is_long(branch), name in self._labels, _is_only_asked_for(name, test))
             for branch in self._around(position)
-            for name in re.findall(r"\w+", " ".join(_tests(branch)))
+            for test in _tests(branch)
+            for name in re.findall(r"\w+", test)
             if is_name(name)
         )
 
@@ -117,6 +118,10 @@ class Directives:
         start = branch.opening.position
         stop = branch.closing.position if branch.closing else len(self._text)
         return self._text.count("\n", start, min(stop, start + 9000)) > _LONG_BLOCK_LINES
+
+
+def _is_only_asked_for(name: str, test: str) -> bool:
+    return test[:1] in "?!" or name not in re.findall(r"\w+", _DEFINED.sub("", test))
 
 
 def _is_include_guard(branch: Branch[Test], definition: list[str]) -> bool:

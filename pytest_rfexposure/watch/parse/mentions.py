@@ -27,6 +27,8 @@ class Flag(NamedTuple):
     is_far: bool = False
     #: It is one of the values that another flag is compared with, as in `BOARD == BOARD_V2`.
     is_a_label: bool = False
+    #: The condition only asks whether it is defined.
+    is_only_asked_for: bool = False
 
 
 class Reference(NamedTuple):
