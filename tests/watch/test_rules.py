@@ -19,6 +19,7 @@ WHILE_FOLLOWING = {
     "other-uses-of-a-helper",
     "object",
     "picker",
+    "far-from-a-power",
     "value-of-a-flag",
     "other-setting",
     "zeroed-struct",

@@ -36,7 +36,7 @@ _EDITORS_FILES = (
 )
 #: How the files of KiCad, Eagle, Fritzing and Graphviz start.
 _DRAWING = re.compile(
-    r"\s*(?:\(kicad_|\(module |\(footprint |EESchema|(?:di)?graph\b[^\n]*\{|"
+    r"\s*(?:\(kicad_|\(module |\(footprint |EESchema|Cmp-Mod|PCBNEW|(?:di)?graph\b[^\n]*\{|"
     r"<\?xml[^>]*>\s*(?:<!DOCTYPE eagle|<export version|<module fritzing))"
 )
 _SYMBOL = re.compile(r"\s*(?:PROVIDE *\( *)?\w+ *= *0x[\da-fA-F]{8} *\)? *;\s*")

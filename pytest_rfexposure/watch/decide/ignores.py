@@ -71,11 +71,14 @@ def given_a_pin(candidate: Candidate, reason: Reason) -> bool:
 def switched_supply(candidate: Candidate, reason: Reason) -> bool:
     mention, _, names = candidate
     name = names.of(mention.name)
-    if reason.setter or not name.has("power") or name.is_amplifier or len(mention.parts) != 1:
+    if reason.setter or not name.has("power") or name.is_amplifier or not mention.parts:
         return False
-    is_on_or_off = "".join(mention.value).lower() in ("true", "false")
+    is_on_or_off = "".join(mention.parts[-1]).lower() in ("true", "false")
     may_be_a_level = name.has("sending", "limit", "level_names", "amplifying")
-    return is_on_or_off and not may_be_a_level and mention.kind == "call"
+    is_alone = len(mention.parts) == 1 or (
+        len(mention.parts) == 2 and mention.value == ["NRF_RADIO"]
+    )
+    return is_on_or_off and is_alone and not may_be_a_level and mention.kind == "call"
 
 
 def table_of_a_plan(candidate: Candidate, reason: Reason) -> bool:

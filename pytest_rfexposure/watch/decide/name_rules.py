@@ -224,7 +224,7 @@ def advertised_level(name: Name) -> bool:
     is_told = before_tx & {"advertised", "reported"} or (
         name.has("power") and not name.is_amplifier and name.words[-1] == "present"
     )
-    return name.text.startswith("tx_pwr_lvl") or bool(asks_for_it or is_told)
+    return name.text.startswith(("tx_pwr_lvl", "p_tx_power_level")) or bool(asks_for_it or is_told)
 
 
 def power_supply(name: Name) -> bool:

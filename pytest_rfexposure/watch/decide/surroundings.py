@@ -56,15 +56,8 @@ def has_radio_nearby(candidate: Candidate) -> bool:
     mention, file, names = candidate
     if names.is_radio(_names_around(candidate)) or _states_a_band_plan(candidate):
         return True
-    is_worked_out = (
-        mention.kind == "assign" and mention.function and not _is_stated_as_a_level(candidate)
-    )
-    if (
-        file.is_test
-        or runs_in_a_browser(file)
-        or (is_worked_out and not mention.path and names.subject(mention.name) == POWER)
-    ):
-        return False  # a variable that goes into a place is found from there
+    if file.is_test or runs_in_a_browser(file) or _is_worked_out(candidate):
+        return False
     if file.is_radio or any(
         names.has(folder, "radio", "everyday_radio") for folder in file.name.split("/")
     ):
@@ -77,6 +70,16 @@ def has_radio_nearby(candidate: Candidate) -> bool:
     titles = ("radio",) if drives_a_screen or is_any_country else ("radio", "everyday_radio")
     is_in_the_file = any(speaks_of(file, names, title) for title in titles)
     return is_in_the_file or _has_a_strong_name(file, names)
+
+
+def _is_worked_out(candidate: Candidate) -> bool:
+    """Whether it is a variable that is given no figure. If it goes into a place, it is followed."""
+    mention, _, names = candidate
+    if mention.kind != "assign" or not mention.function or mention.path:
+        return False
+    if names.subject(mention.name) == POWER:
+        return not _is_stated_as_a_level(candidate)
+    return "(" in mention.value and not is_stated_as_a_region(candidate)
 
 
 def _has_a_strong_name(file: File, names: Names) -> bool:

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..decide.decisions import Reason
 from ..decide.names import Names
-from ..parse.mentions import Mention
+from ..files.index import File
+from ..parse.mentions import Mention, is_off
 from .feeds import Feed
+from .trail import Trail
 
+IS_DEFINED = "is defined"
 _BEFORE_A_FLAG, _AFTER_A_FLAG = ("(", "!", "&&", "||", "if", "not"), (")", "&&", "||", "")
 
 
@@ -27,6 +31,14 @@ def flags_around(mention: Mention, names: Names) -> Iterator[Feed]:
     for name in dict.fromkeys(flag.name for flag in counting):
         if names.rank(name) or not names.has(name, "platform"):
             yield Feed(name, "flag", is_only_asked_for=name not in valued)
+
+
+def reason_of_a_flag(flag: Mention, file: File, trail: Trail) -> Reason:
+    """A pin's number does not count where only `#ifdef` asks for it. A build may read 0 as off."""
+    why = f"a condition around {trail.name} depends on it"
+    has_a_spare_value = file.kind == "c" and flag.value and not is_off(flag.value)
+    instead = IS_DEFINED if trail.follows == "presence" and has_a_spare_value else ""
+    return Reason(trail.flag_rule, why, is_level=False, instead=instead)
 
 
 def flags_in_guard(mention: Mention) -> Iterator[Feed]:

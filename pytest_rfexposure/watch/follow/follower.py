@@ -3,30 +3,34 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from ...catalogue.watch_rules import Rank
 from ...text.c_tokens import is_name
 from ...text.groups import grouped
-from ...text.words import words
 from ..decide.decisions import Reason
 from ..decide.names import Names
 from ..files.index import File, Index
-from ..parse.mentions import Mention, Tokens, is_cap, is_off, is_string, items, states_a_figure
+from ..parse.mentions import Mention, is_cap
 from ..places import Held, counted_values
 from . import sameness
 from .feeds import Feed, feeds, references
-from .flags import flags_around, flags_in_guard
+from .flags import IS_DEFINED, flags_around, flags_in_guard, reason_of_a_flag
 from .sameness import Search, is_distinct
 from .trail import MOST_STEPS, Trail
+from .values import (
+    COUNTING,
+    MOST_VALUES,
+    is_a_fixed_choice,
+    is_no_level,
+    likeliest,
+    names_its_fields,
+    to_follow,
+    with_the_cap,
+)
 
 #: A flag or function in more files than this is a general one, unless it speaks of power.
 _MOST_HOMES = 15
-_MOST_VALUES = 8
-#: An enumerator this far down its list has a number only to tell it apart.
-_MOST_LEVELS = 12
-_IS_DEFINED = "is defined"
-_COUNTING = ("++", "--")
 
 
 class Follower:
@@ -52,13 +56,14 @@ class Follower:
         self, mention: Mention, file: File, reason: Reason, trail: Trail, column: int | None = None
     ) -> None:
         """Holds a mention. One that is held already gains the new arguments or columns."""
-        if trail.follows == "figures":
-            values = counted_values(mention, reason, column)
-            if not any(map(_is_a_fixed_choice, values)):
-                self._pass_through(mention, file, values, trail)
-                return
-            trail = trail._replace(follows="constants")
         is_news = self._is_news(mention, trail)
+        is_only_a_link = trail.follows == "figures" and not any(
+            map(is_a_fixed_choice, counted_values(mention, reason, column))
+        )
+        if is_only_a_link:
+            if is_news:
+                self._follow_values(mention, Held(file, reason, column), trail)
+            return
         if known := self.held.get(mention):
             added = set(reason.positions or ()) - set(known.reason.positions or ())
             if added and known.reason.positions and not known.reason.setter:
@@ -68,19 +73,11 @@ class Follower:
                 self.held[mention] = Held(file, reason)
             elif not is_news:
                 return
-            elif known.reason.instead == _IS_DEFINED:
+            elif known.reason.instead == IS_DEFINED:
                 self.held[mention] = Held(file, reason, column)
         else:
             self.held[mention] = Held(file, reason, column)
         self._queue.append((mention, trail._replace(name=mention.name)))
-
-    def _pass_through(
-        self, mention: Mention, file: File, values: Sequence[Tokens], trail: Trail
-    ) -> None:
-        """Follow a plain copy of a variable to where that is given a figure, and hold no copy."""
-        copied = [feed for value in values for feed in feeds(value, self._names)]
-        if len(copied) == 1 and trail.steps < MOST_STEPS:
-            self.resolve(copied[0], mention, file, trail._replace(steps=trail.steps + 1))
 
     def _is_news(self, reached: Search | Mention, trail: Trail) -> bool:
         """Note the trail, and say whether it is the first to get here, or the broadest."""
@@ -103,27 +100,30 @@ class Follower:
             self.search(Search(function, "call", case, position, home), trail)
 
     def _follow(self, mention: Mention, trail: Trail) -> None:
-        file, reason, column = self.held[mention]
-        values = list(counted_values(mention, reason, column))
-        if reason.rule == "switch-write":  # the others say which pin it is
-            values = values[-1:]
-        elif mention.kind == "call" and reason.positions is None:
-            values = self._arguments_for_the_power(values)
-        if mention.row_lines and column is None and "neighbour-in-a-list" in self._names.rules:
-            values = self._powers_among(mention) or values
-        is_level = self._names.is_surely_a_level(mention, reason.positions, reason.is_level)
-        if not trail.is_of_a_flag:
-            if is_cap(mention) and (mention.kind == "return" or mention.name in mention.guard):
-                limits = [token for token in mention.guard if token.isupper()]
-                values = [limits] if mention.kind == "return" else [limits, *values]
-            if trail.steps == 0:
-                self._follow_flags(mention, trail)
+        if trail.steps == 0 and not trail.is_of_a_flag:
+            self._follow_flags(mention, trail)
+        self._follow_values(mention, self.held[mention], trail)
+
+    def _follow_values(self, mention: Mention, held: Held, trail: Trail) -> None:
+        names, (file, reason, _) = self._names, held
+        values = to_follow(mention, held, names)
+        is_level = names.is_surely_a_level(mention, reason.positions, reason.is_level)
         parameters = {parameter.name for parameter in mention.parameters}
-        for value in values:
-            for feed in feeds(value, self._names, is_level) if file.is_code else references(value):
-                is_constant = feed.how in ("value", "table", "buffer", "key")
-                if feed.name not in parameters and (trail.follows == "all" or is_constant):
-                    self.resolve(feed, mention, file, trail)
+        found = [
+            feed
+            for value in (values if trail.is_of_a_flag else with_the_cap(mention, values))
+            for feed in (feeds(value, names, is_level) if file.is_code else references(value))
+            if feed.name not in parameters
+            and (trail.follows_variables or feed.how in ("value", "table", "buffer", "key"))
+        ]
+        variables = {feed.name for feed in found if feed.how != "whole" and not feed.name.isupper()}
+        for feed in found:
+            if "far-from-a-power" in names.rules and trail.follows_variables:
+                is_alone = variables <= {feed.name} or feed.name.isupper()
+                its_trail = trail.towards(names.is_power(feed.name), feed.only_picks, is_alone)
+                self.resolve(feed, mention, file, its_trail)
+            else:
+                self.resolve(feed, mention, file, trail)
 
     def _follow_flags(self, mention: Mention, trail: Trail) -> None:
         file, reason, _ = self.held[mention]
@@ -138,35 +138,10 @@ class Follower:
             if mention.function and is_distinct(mention.function.name):
                 self.search(Search(mention.function.name, "caller"), trail)
 
-    def _arguments_for_the_power(self, arguments: list[Tokens]) -> list[Tokens]:
-        """Keep the arguments that are named as a power, and only the constants of the others."""
-
-        def names_a_power(argument: Tokens) -> bool:
-            variables = (token for token in argument if is_name(token) and not token.isupper())
-            return any(map(self._names.is_power, variables))
-
-        if not any(map(names_a_power, arguments)):
-            return arguments
-        return [
-            argument
-            if names_a_power(argument)
-            else [token for token in argument if token.isupper()]
-            for argument in arguments
-        ]
-
-    def _powers_among(self, table: Mention) -> list[Tokens]:
-        """The entries that are named as a power, in a list of all sorts of settings."""
-        if self._names.rank(table.name):
-            return []
-        named = (entry for entry in items(table.value) if len(entry) == 1)
-        return [entry for entry in named if self._names.rank(entry[0]) >= Rank.STRONG]
-
     def resolve(self, feed: Feed, mention: Mention, file: File, trail: Trail) -> None:
         """Finds where a name in the mention gets its value."""
         if feed.is_only_asked_for and "value-of-a-flag" in self._names.rules:
             trail = trail._replace(follows="presence")
-        elif feed.only_picks and trail.follows == "all":
-            trail = trail._replace(follows="figures")
         may_be_local = feed.how in ("value", "table", "buffer", "whole") and not feed.parent
         if (
             may_be_local and self._resolve_local(feed, mention, file, trail)
@@ -194,9 +169,9 @@ class Follower:
         )
         if feed.name not in parameters and not is_declared:
             return False
-        if trail.follows == "figures" and any(use.operator in _COUNTING for use in assigned):
+        if trail.follows == "figures" and any(use.operator in COUNTING for use in assigned):
             assigned = []
-        for assignment in self._likeliest(assigned, feed.name):
+        for assignment in likeliest(assigned, feed.name, self._names):
             self._take_feeding(assignment, file, feed.name, feed.how, trail)
         if feed.how != "value":
             return True
@@ -250,15 +225,11 @@ class Follower:
                     self.resolve(flag, call, file, trail)
         else:
             feeding = list(self._feeding(named, file, search))
-            is_general_flag = search.how == "flag" and len(feeding) > _MOST_VALUES
+            is_general_flag = search.how == "flag" and len(feeding) > MOST_VALUES
             if not is_general_flag or self._names.rank(search.name):
-                for mention in self._likeliest(feeding, search.name):
+                for mention in likeliest(feeding, search.name, self._names):
                     is_for_any_slot = search.slot and mention.operator[1:2].islower()
-                    its_trail = (
-                        trail._replace(follows="figures")
-                        if is_for_any_slot and trail.follows == "all"
-                        else trail
-                    )
+                    its_trail = trail.for_a_picker() if is_for_any_slot else trail
                     self._take_feeding(mention, file, search.name, search.how, its_trail)
 
     def _take_initializers(
@@ -269,11 +240,11 @@ class Follower:
         for mention in mentions:
             if search.name not in mention.type_words or not mention.row_lines:
                 continue
-            names_its_fields = mention.value[1] == "." or (
-                "row-with-named-fields" in rules and mention.value[1:3] == ["{", "."]
+            is_by_name = mention.value[1] == "." or (
+                "row-with-named-fields" in rules and names_its_fields(mention)
             )
             is_zeroed = "zeroed-struct" in rules and mention.value == ["{", "0", "}"]
-            if not names_its_fields and not (is_zeroed and search.position):
+            if not is_by_name and not (is_zeroed and search.position):
                 reason = Reason("field-by-position", f"it fills in {trail.name}")
                 self.take(mention, file, reason, trail, search.position)
 
@@ -301,27 +272,6 @@ class Follower:
                 returns = (use for use in file.parsed.mentioning("return") if use.kind == "return")
                 yield from (use for use in returns if use.name == search.name)
 
-    def _likeliest(self, mentions: list[Mention], name: str) -> list[Mention]:
-        """A variable that is given many values, as in a `switch`, carries more than the power."""
-        if len(mentions) <= _MOST_VALUES or self._names.is_power(name):
-            return mentions
-
-        def speaks_of_power(mention: Mention) -> bool:
-            return any(map(self._names.is_power, filter(is_name, (*mention.value, *mention.guard))))
-
-        def is_a_default(mention: Mention) -> bool:
-            """Whether it stands outside any function, and is no field of some other setting."""
-            owner = next(iter(mention.path), "")
-            is_of_another = (
-                owner and "other-setting" in self._names.rules and len(owners) > _MOST_VALUES
-            )
-            return not mention.function and not (is_of_another and not self._names.rank(owner))
-
-        owners = {mention.path[:1] for mention in mentions}
-        return [
-            mention for mention in mentions if is_a_default(mention) or speaks_of_power(mention)
-        ]
-
     def _take_feeding(
         self, mention: Mention, file: File, name: str, how: str, trail: Trail
     ) -> None:
@@ -336,17 +286,18 @@ class Follower:
             trail = trail._replace(helper=name)
         if trail.is_of_a_flag:
             if is_plain_constant:
-                self.take(mention, file, _reason_of_a_flag(mention, file, trail), trail)
-        elif how == "whole" and trail.follows == "figures":
-            return
+                self.take(mention, file, reason_of_a_flag(mention, file, trail), trail)
         elif how == "whole" and mention.row_lines:
-            if mention.value[1:2] != ["."]:  # a field that is named is found by its name
+            is_by_name = mention.value[1:2] == ["."] or (
+                "row-with-named-fields" in rules and names_its_fields(mention)
+            )
+            if not is_by_name:  # a field that is named is found by its name
                 self.take(mention, file, feeds_it, trail._replace(follows="constants"))
         elif how == "whole":
             self._follow_pointer(mention, file, trail, is_constant)
         elif trail.follows_variables or (is_plain_constant and not mention.row_lines):
             steps = 0 if self._names.is_power(name) else trail.steps_past(is_constant)
-            if steps <= MOST_STEPS and not _is_counter(mention) and not self._is_object(mention):
+            if steps <= MOST_STEPS and not is_no_level(mention, self._names):
                 self.take(mention, file, feeds_it, trail._replace(steps=steps))
 
     def _follow_pointer(
@@ -360,46 +311,3 @@ class Follower:
         if self._is_news(Search(aim.name, "alias", position=mention.line, home=file), trail):
             further = trail._replace(steps=trail.steps_past(is_constant))
             self.resolve(aim._replace(how="whole"), mention, file, further)
-
-    def _is_object(self, mention: Mention) -> bool:
-        """Whether it is given a text or an object, which is no level."""
-        value, names = mention.value, self._names
-        if len(value) == 1 and is_string(value[0]) and not names.is_figure_in_quotes(value[0]):
-            return not (names.looks_like_region(value) or names.is_level_name(value[0]))
-        if "object" in names.rules and _is_a_thing(mention, names):
-            return True
-        return value[:1] in (["new"], ["nullptr"], ["NULL"], ["None"])
-
-
-def _reason_of_a_flag(flag: Mention, file: File, trail: Trail) -> Reason:
-    """A pin's number does not count where only `#ifdef` asks for it. A build may read 0 as off."""
-    why = f"a condition around {trail.name} depends on it"
-    has_a_spare_value = file.kind == "c" and flag.value and not is_off(flag.value)
-    instead = _IS_DEFINED if trail.follows == "presence" and has_a_spare_value else ""
-    return Reason(trail.flag_rule, why, is_level=False, instead=instead)
-
-
-def _is_a_fixed_choice(value: Tokens) -> bool:
-    """Whether it states a figure; but no fallback for what a user gives, nor -1 for none."""
-    return states_a_figure(value) and not any(map(is_string, value)) and value != ["-", "1"]
-
-
-def _is_a_thing(mention: Mention, names: Names) -> bool:
-    """Whether it is a singleton, a quoted name, a part of a Bluetooth service, or a driver."""
-    value = mention.value
-    entries = [token for token in value if token not in "{,}"] if mention.row_lines else []
-    is_a_driver = (
-        len(entries) > _MOST_VALUES
-        and all(is_name(entry) and not entry.isupper() for entry in entries)
-        and any(names.has(entry, "setting") for entry in entries)
-    )
-    is_a_singleton = "".join(value).lower().endswith("instance()")
-    is_of_a_service = any("uuid" in words(token) for token in (mention.name, *value[:12]))
-    return is_a_singleton or is_a_driver or is_of_a_service or value[:1] == ["#"]
-
-
-def _is_counter(mention: Mention) -> bool:
-    """Whether it is a loop's index, or an enumerator far down its list."""
-    if mention.operator == "counts as":
-        return mention.value[-1].isdigit() and int(mention.value[-1]) > _MOST_LEVELS
-    return len(mention.name) == 1 and (mention.operator in _COUNTING or mention.value == ["0"])
