@@ -165,10 +165,14 @@ def names_a_module(text: str) -> bool:
     return any(re.search(mark, text.lower()) for mark in table("chips")["module_marks"].split())
 
 
-def has_no_radio(board: str) -> bool:
-    """Whether a board's name is that of a processor which cannot transmit."""
-    patterns = table("chips")["bare_boards"].split()
-    return any(re.fullmatch(pattern, board.lower()) for pattern in patterns)
+def has_no_radio(board: str, platform: str = "") -> bool:
+    """Whether a board's name, or its platform's, is that of a processor which cannot transmit."""
+    facts = table("chips")
+    is_bare = platform.partition("@")[0] in facts["bare_platforms"].split()
+    may_carry_a_radio = re.search(r"rf|wifi|lora|ble|radio|mote|zig|bee|\d{3}$", board.lower())
+    return (is_bare and not may_carry_a_radio) or any(
+        re.fullmatch(pattern, board.lower()) for pattern in facts["bare_boards"].split()
+    )
 
 
 def sdk_called(name: str) -> Sdk:

@@ -214,8 +214,14 @@ def _of_setting(file: File, mention: Mention) -> Iterator[Sign]:
         is_a_board = mention.name == "board" and file.name.endswith(".ini") and "$" not in text
         yield from signs
         is_known = any(sign.chip and sign.chip.kind == "mcu" for sign in signs)
-        if is_a_board and not is_known and not has_no_radio(text):
+        if is_a_board and not is_known and not has_no_radio(text, _platform_of(mention, file)):
             yield Sign(None, evidence)
+
+
+def _platform_of(board: Mention, file: File) -> str:
+    """The `platform` in the section of a PlatformIO board, if that has one."""
+    keys = (key for key in file.parsed.mentioning("platform") if key.name == "platform")
+    return next(("".join(key.value) for key in keys if key.conditions == board.conditions), "")
 
 
 def _named(name: str, evidence: Evidence) -> list[Sign]:

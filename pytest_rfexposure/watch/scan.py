@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..catalogue.watch_rules import Rank, WatchRule
 from .decide.decisions import Reason
 from .decide.judge import Judge
-from .decide.surroundings import runs_in_a_browser
+from .decide.surroundings import is_of_an_app
 from .files.digests import digest_of
 from .files.index import File, Index, Progress
 from .follow import bodies
@@ -100,8 +100,8 @@ class Scan:
             self._ignored[mention] = Held(file, reason), ignored_by
         else:
             is_sure_level = reason.is_level and (reason.rank > Rank.WEAK or file.is_radio)
-            is_of_a_page = "page-script" in self._judge.rules and runs_in_a_browser(file)
-            trail = Trail(follows="all" if is_sure_level and not is_of_a_page else "constants")
+            is_remote = "app" in self._judge.rules and is_of_an_app(file)
+            trail = Trail(follows="all" if is_sure_level and not is_remote else "constants")
             self._follower.take(mention, file, reason, trail)
 
     def _note_declared_powers(self, mention: Mention, file: File) -> None:

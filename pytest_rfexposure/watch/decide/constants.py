@@ -17,8 +17,10 @@ from .decisions import Candidate, Reason
 from .name_rules import FIGURE_WITH_UNIT, REGION_CODE
 
 _MANY_REGISTERS = 40
-#: So many constants that count up, or that each name a level, are a list to choose from.
+#: So many constants that count up are a list of codes.
 _SHORTEST_LIST = 5
+#: So many that each name a level are a list to choose from.
+_FEWEST_CHOICES = 4
 
 
 def _is_a_constant(candidate: Candidate) -> bool:
@@ -61,7 +63,7 @@ def opcode(candidate: Candidate, reason: Reason) -> bool:
         return True
     if not mention.parameters and name.has("request") and has_number(mention.value):
         return True
-    if name.has("bit_position") or (len(mention.value) == 1 and mention.value[0].endswith("_Msk")):
+    if name.has("bit_position") or _is_a_bit_of_a_register(candidate):
         return True
     is_coded = any(map(_is_of_a_bit_pattern, mention.value))
     is_an_address = bool(names.rules.setters(mention.name, "register"))
@@ -69,6 +71,20 @@ def opcode(candidate: Candidate, reason: Reason) -> bool:
     return (is_coded or _is_beyond_any_level(mention)) and (
         is_a_code or _is_a_register_map(candidate)
     )
+
+
+def _is_a_bit_of_a_register(candidate: Candidate) -> bool:
+    """Whether it is a processor's register, `X_Msk` or `TXP` bit, or a bit of the nRF24's."""
+    mention, file, names = candidate
+    is_a_mask = len(mention.value) == 1 and mention.value[0].endswith("_Msk")
+    is_a_pause_bit = mention.name.endswith("_TXP") and "<<" in mention.value
+    is_an_nrf24s = names.of(mention.name).letters in names.lists["nrf24_bits"]
+    is_in_memory = (
+        "*" in mention.value[:2]
+        and mention.value[0] in "(*"
+        and any(map(_is_of_a_bit_pattern, mention.value))
+    )
+    return is_a_mask or is_a_pause_bit or is_in_memory or (is_an_nrf24s and b" RF_DR" in file.words)
 
 
 def _is_of_a_bit_pattern(token: str) -> bool:
@@ -120,15 +136,18 @@ def _number(figure: str) -> int:
 
 def unused_level(candidate: Candidate, reason: Reason) -> bool:
     mention, file, _ = candidate
-    is_a_switch = not mention.is_enumerator and "".join(mention.value) in ("", "0", "1")
     is_defined = file.is_program and mention.kind in ("define", "assign") and not mention.function
-    if not is_defined or is_a_switch or not _says_its_own_value(mention.name):
+    if not is_defined or not _says_its_own_value(mention.name):
         return False
     family = words(mention.name)[:1]
     choices = [
         name for name in file.matchable if words(name)[:1] == family and _says_its_own_value(name)
     ]
-    return len(choices) >= _SHORTEST_LIST and all(
+    are_counted = len({figure for name, figure in file.numbered if name in choices}) > 2
+    is_a_switch = not mention.is_enumerator and "".join(mention.value) in ("", "0", "1")
+    if is_a_switch and not are_counted:
+        return False
+    return len(choices) >= _FEWEST_CHOICES and all(
         _defines_a_choice(before, rest[len(mention.name) :])
         for other in file.all_with(mention.name)
         for before, rest in other.uses(mention.name)
@@ -137,7 +156,11 @@ def unused_level(candidate: Candidate, reason: Reason) -> bool:
 
 def _says_its_own_value(name: str) -> bool:
     """Whether it ends in a figure or a region, as `POWER_14DBM` and `BAND_EU868` do."""
-    found = [*FIGURE_WITH_UNIT.finditer(name), *REGION_CODE.finditer(name)]
+    found = [
+        *re.finditer(r"^DBM_(?:MIN_)?\d+", name),
+        *FIGURE_WITH_UNIT.finditer(name),
+        *REGION_CODE.finditer(name),
+    ]
     return any(match.end() == len(name) for match in found)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from itertools import pairwise
 
 from ...catalogue.watch_rules import Rank
@@ -9,6 +10,9 @@ from ...text.words import words
 from ..parse.mentions import Mention, has_number, is_string
 from .decisions import Candidate, Reason
 from .names import POWER
+
+#: No radio is set to so many dB under a milliwatt.
+_FAINTEST_DBM = 70
 
 
 def getter(candidate: Candidate, reason: Reason) -> bool:
@@ -32,6 +36,13 @@ def reading(candidate: Candidate, reason: Reason) -> bool:
     is_a_sensors = reason.rank == Rank.BARE and names.has(" ".join(value), "appliance")
     is_measured = names.has(mention.name, "measuring") and _is_a_copy(mention)
     return is_read or is_of_reception or is_measured or (is_a_sensors and _is_a_copy(mention))
+
+
+def received_level(candidate: Candidate, reason: Reason) -> bool:
+    mention, _, names = candidate
+    figure = re.fullmatch(r"\(?-(\d{2,3})(?:\.\d*f?)?\)?", "".join(mention.value))
+    is_faint = figure is not None and int(figure[1]) >= _FAINTEST_DBM
+    return is_faint and mention.kind != "call" and not names.has(mention.name, "sending")
 
 
 def _is_a_copy(mention: Mention) -> bool:

@@ -24,7 +24,7 @@ _LICENCES = (
     "library.properties",
     "library.json",
 )
-#: Of VS Code, clangd, IAR's debugger and checker, Keil's windows, and menuconfig's backup.
+#: Of VS Code, clangd, IAR's debugger and checker, Keil's windows, and backups.
 _EDITORS_FILES = (
     "c_cpp_properties.json",
     "compile_flags.txt",
@@ -33,11 +33,13 @@ _EDITORS_FILES = (
     ".uvoptx",
     ".uvopt",
     "sdkconfig.old",
+    ".TMP",
 )
-#: How the files of KiCad, Eagle, Fritzing and Graphviz start.
+#: How the files of KiCad, Eagle, Fritzing, Graphviz, draw.io and Android's screens start.
 _DRAWING = re.compile(
     r"\s*(?:\(kicad_|\(module |\(footprint |EESchema|Cmp-Mod|PCBNEW|(?:di)?graph\b[^\n]*\{|"
-    r"<\?xml[^>]*>\s*(?:<!DOCTYPE eagle|<export version|<module fritzing))"
+    r"<\?xml[^>]*>\s*(?:<!DOCTYPE eagle|<export version|<module fritzing|"
+    r"<resources|<\w[\w.]* +xmlns:android)|<resources|<mxfile)"
 )
 _SYMBOL = re.compile(r"\s*(?:PROVIDE *\( *)?\w+ *= *0x[\da-fA-F]{8} *\)? *;\s*")
 _FEWEST_SYMBOLS = 5
@@ -50,7 +52,7 @@ def unit_test(file: File) -> bool:
 def scripted_mock(file: File) -> bool:
     name = file.name.rpartition("/")[2]
     is_a_mock = name.endswith((".js", ".ts", ".lua", ".py")) and {"mock", "mocks"} & {*words(name)}
-    return bool(is_a_mock or re.search(r"\.(?:test|spec)\.[jt]s$", name))
+    return bool(is_a_mock or re.search(r"\.(?:test|spec)\.[jt]s$|^pytest_.*\.py$", name))
 
 
 def minified_script(file: File) -> bool:

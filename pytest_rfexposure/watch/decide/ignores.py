@@ -101,6 +101,8 @@ def _own_names(mention: Mention, reason: Reason) -> list[str]:
 def loudspeaker(candidate: Candidate, reason: Reason) -> bool:
     mention, _, names = candidate
     its_names = _own_names(mention, reason)
+    if reason.rule == "transmit-gain":
+        return names.has(mention.name, "audio")
     is_amplifier = any(names.has(name, "amplifier") for name in its_names)
     return is_amplifier and not names.is_radio(its_names) and is_about_sound(candidate, its_names)
 
@@ -178,13 +180,14 @@ IGNORES: dict[str, Callable[[Candidate, Reason], bool]] = {
     "unused-level": constants.unused_level,
     "function-alias": constants.function_alias,
     "switched-supply": switched_supply,
-    "page-script": texts.page_script,
+    "app": texts.app,
     "no-setting": texts.no_setting,
     "pin-number": pin_number,
     "given-a-pin": given_a_pin,
     "table-of-a-plan": table_of_a_plan,
     "getter": copies.getter,
     "reading": copies.reading,
+    "received-level": copies.received_level,
     "copy-in-a-report": copies.copy_in_a_report,
     "heard-from-a-peer": copies.heard_from_a_peer,
     "idle-local": copies.idle_local,

@@ -136,7 +136,10 @@ def _after_region(name: Name) -> list[str] | None:
     if not places:
         return None
     rest = [word for word in all_words[places[-1] + 1 :] if not name.is_in(word, "region_filler")]
-    is_a_number = rest == ["id"] or all_words[-2:] in (("band", "no"), ("band", "nr"))
+    is_a_number = name.ends_in("no_country") or all_words[-2:] in (
+        ("band", "no"),
+        ("band", "nr"),
+    )
     is_country = len(rest) == 1 and len(rest[0]) == 2 and rest[0].isalpha() and not is_a_number
     return rest if not rest or is_country or REGION_CODE.fullmatch("".join(rest)) else None
 
@@ -193,7 +196,7 @@ MATCHES: dict[str, Callable[[Name], bool]] = {
     "some-bandwidth": some_bandwidth,
     "says-transmit-power": says_transmit_power,
     "power-of-a-radio": power_of_a_radio,
-    "radiated-power": lambda name: name.has("radiated"),
+    "radiated-power": lambda name: name.has("radiated") and name.text != "erp",
     "level-in-dbm": level_in_dbm,
     "power-beside-a-radio": power_beside_a_radio,
     "antenna-choice": antenna_choice,
@@ -211,20 +214,27 @@ MATCHES: dict[str, Callable[[Name], bool]] = {
 
 def not_a_level(name: Name) -> bool:
     is_a_count = any(pair in (("num", "of"), ("number", "of")) for pair in pairwise(name.words))
+    is_an_error = "invalid" in name.words or name.words[:1] in (["err"], ["error"])
     is_of_a_service = any(
         name.is_in(word, "service") for _, after in name.around_power() for word in after
     )
-    return name.ends_in("not_a_level") or is_a_count or is_of_a_service
+    return name.ends_in("not_a_level") or is_a_count or is_of_a_service or is_an_error
 
 
 def advertised_level(name: Name) -> bool:
     """Whether it is a field such as NimBLE's `tx_pwr_lvl`, or ESP-IDF's `include_txpower`."""
     before_tx = {first for first, second in pairwise(name.words) if second == "tx"}
-    asks_for_it = before_tx & {"include", "have", "has"} and not name.text.isupper()
+    asks_for_it = before_tx & (
+        {"include", "inc"} if name.text.isupper() else {"include", "have", "has"}
+    )
     is_told = before_tx & {"advertised", "reported"} or (
         name.has("power") and not name.is_amplifier and name.words[-1] == "present"
     )
-    return name.text.startswith(("tx_pwr_lvl", "p_tx_power_level")) or bool(asks_for_it or is_told)
+    return (
+        "adtype" in name.words
+        or name.text.startswith(("tx_pwr_lvl", "p_tx_power_level"))
+        or bool(asks_for_it or is_told)
+    )
 
 
 def power_supply(name: Name) -> bool:
@@ -243,7 +253,8 @@ def power_supply(name: Name) -> bool:
     is_of_a_part = any(
         after and name.is_in(after[0], "hardware") for _, after in name.around_power()
     )
-    if name.has("signalling") or is_of_a_part:
+    is_a_modems = "modem" in name.words and not name.has("limit", "transmit", "radio")
+    if name.has("signalling") or is_of_a_part or is_a_modems:
         return True
     if name.is_in(name.words[0], "pin") and name.ends_in("power"):  # as in `PIN_RADIO_PWR`
         return True
@@ -267,8 +278,23 @@ def receiver(name: Name) -> bool:
     return name.has("receiving") and not (is_radios_power and name.words[0] in ("rx", "receiver"))
 
 
+def ant_protocol(name: Name) -> bool:
+    """Whether `ant` is Garmin's protocol, as in `ant_channel_set`, and not short for antenna."""
+    if "ant" not in name.words[:-1] or name.has("power", "of_an_antenna"):
+        return False
+    following = name.words[name.words.index("ant") + 1]
+    return len(following) > 1 and not name.is_in(
+        following, "choosing", "setting", "transmit", "pin"
+    )
+
+
 def package_name(name: Name) -> bool:
     return "/" in name.text and not name.ends_in("power", "limit")
+
+
+def other_appliance(name: Name) -> bool:
+    is_of_usb = name.text == "bMaxPower"
+    return is_of_usb or name.has("appliance", "audio")
 
 
 def other_region(name: Name) -> bool:
@@ -293,9 +319,10 @@ IGNORES: dict[str, Callable[[Name], bool]] = {
     "advertised-level": advertised_level,
     "power-supply": power_supply,
     "receiver": receiver,
+    "ant-protocol": ant_protocol,
     "package-name": package_name,
     "other-hardware": lambda name: name.has("hardware"),
-    "other-appliance": lambda name: name.has("appliance", "audio"),
+    "other-appliance": other_appliance,
     "other-region": other_region,
     "picture": lambda name: name.has("picture"),
 }

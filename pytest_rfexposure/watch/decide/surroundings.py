@@ -23,6 +23,7 @@ _WIDE_HEX = re.compile(r"0[xX][\da-fA-F]{3,16}")
 _OF_A_PAGE = re.compile(
     rb" (?:getElementById|querySelector|innerHTML|jQuery|React|useState|zod|angular|vue) "
 )
+_OF_AN_APP = re.compile(rb" (?:android|androidx|javax|UIKit|SwiftUI|Foundation|flutter|Windows) ")
 _BAND_IN_HZ = re.compile(r"(?:433|470|86\d|9[012]\d)(?:[eE]6|000000)")
 
 
@@ -39,7 +40,10 @@ def speaks_of(file: File, names: Names, title: str) -> bool:
     return file.topics[title]
 
 
-def runs_in_a_browser(file: File) -> bool:
+def is_of_an_app(file: File) -> bool:
+    """Whether it is the code of a web page, or of a program for a phone or a desktop."""
+    if file.name.endswith((".java", ".kt", ".swift", ".dart", ".cs")):
+        return bool(_OF_AN_APP.search(file.words))
     return file.kind == "script" and bool(_OF_A_PAGE.search(file.words))
 
 
@@ -56,11 +60,13 @@ def has_radio_nearby(candidate: Candidate) -> bool:
     mention, file, names = candidate
     if names.is_radio(_names_around(candidate)) or _states_a_band_plan(candidate):
         return True
-    if file.is_test or runs_in_a_browser(file) or _is_worked_out(candidate):
+    if file.is_test or is_of_an_app(file) or _is_worked_out(candidate):
         return False
-    if file.is_radio or any(
+    is_a_list_of_countries = file.kind == "table" and names.has(mention.name, "region")
+    is_in_a_radios_folder = any(
         names.has(folder, "radio", "everyday_radio") for folder in file.name.split("/")
-    ):
+    )
+    if (file.is_radio or is_in_a_radios_folder) and not is_a_list_of_countries:
         return True
     if names.subject(mention.name) == POWER and not _is_stated_as_a_level(candidate):
         return False

@@ -12,7 +12,7 @@ from ..parse.mentions import has_number, is_string, states_a_figure
 from .decisions import Candidate, Reason
 from .names import POWER
 from .surroundings import (
-    runs_in_a_browser,
+    is_of_an_app,
 )
 
 _MOST_STRAY_BYTES = 5
@@ -59,9 +59,9 @@ def widget(candidate: Candidate, reason: Reason) -> bool:
     return bool(_MAKES_A_WIDGET.fullmatch(maker))
 
 
-def page_script(candidate: Candidate, reason: Reason) -> bool:
+def app(candidate: Candidate, reason: Reason) -> bool:
     mention, file, names = candidate
-    if reason.setter or not runs_in_a_browser(file):
+    if reason.setter or not is_of_an_app(file):
         return False
     is_a_level_in_words = len(mention.value) == 1 and names.is_level_name(mention.value[0])
     return not is_a_level_in_words and not any(map(states_a_figure, mention.parts))
@@ -80,7 +80,13 @@ def no_setting(candidate: Candidate, reason: Reason) -> bool:
     name = re.escape(mention.name)
     is_in_a_path = re.search(rf"{name}\.[a-z]{{1,4}}[\"']|{name}[\"'][^\"'<>]*/", line)
     is_markup = re.match(r"</?\w", line) and not re.search(_GIVEN_IN_MARKUP.format(name), line)
-    return bool(is_in_a_path or is_markup)
+    return bool(is_in_a_path or is_markup) or _only_lists_names(candidate)
+
+
+def _only_lists_names(candidate: Candidate) -> bool:
+    """Whether it is a name and its alias, as in a list of symbols to rename."""
+    mention = candidate.mention
+    return len(mention.value) == 2 and mention.value[1].endswith(mention.value[0])
 
 
 def _is_base64(line: str) -> bool:

@@ -27,7 +27,11 @@ _MOST_INCLUDERS = 5
 def chosen_files(places: Sequence[Place], index: Index, names: Names) -> Iterator[Place]:
     """A place for each line that chooses; or one in all, for a header that is no alternative."""
     fragments = {name for place in places if _is_fragment(name := _base_name(place.file))}
-    macros = _macros_by_header(places, index)
+    macros = {
+        header: defined
+        for header, defined in _macros_by_header(places, index).items()
+        if not names.has(header, "register_map")
+    }
     alternatives = _alternatives(macros)
     defaults = {place.name for place in places if ONLY_IF_UNSET in place.conditions}
     switches = {

@@ -11,6 +11,7 @@ from ...text.groups import grouped
 from ..decide.decisions import Reason
 from ..decide.names import Names
 from ..files.index import File, Index
+from ..parse.code import Code
 from ..parse.mentions import Mention, is_cap
 from ..places import Held, counted_values
 from . import sameness
@@ -169,6 +170,9 @@ class Follower:
         )
         if feed.name not in parameters and not is_declared:
             return False
+        has_namesakes = sum(bool(use.type_words) for use in assigned) > 1 and file.kind == "c"
+        if has_namesakes and "block-scope" in self._names.rules and isinstance(file.parsed, Code):
+            assigned = file.parsed.in_scope_at(mention, assigned)
         if trail.follows == "figures" and any(use.operator in COUNTING for use in assigned):
             assigned = []
         for assignment in likeliest(assigned, feed.name, self._names):

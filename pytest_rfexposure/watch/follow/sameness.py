@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...text.words import words
 from ..decide.names import Names
-from ..decide.surroundings import runs_in_a_browser
+from ..decide.surroundings import is_of_an_app
 from ..files.index import File
 from ..parse.mentions import Mention
 
@@ -48,7 +48,7 @@ def may_hold(file: File, search: Search, names: Names) -> bool:
     home = search.home
     if (file.is_test and not is_near(file, home)) or file.kind == "other":
         return False
-    if "page-script" in names.rules and file is not home and runs_in_a_browser(file):
+    if "app" in names.rules and file is not home and is_of_an_app(file):
         return False
     if search.how in ("call", "type", "caller"):
         return file.is_code and (not home or home.kind == file.kind)

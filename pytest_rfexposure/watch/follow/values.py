@@ -13,6 +13,8 @@ from ..places import Held, counted_values
 MOST_VALUES = 8
 #: An enumerator this far down its list has a number only to tell it apart.
 _MOST_LEVELS = 12
+#: A macro that quotes its argument, and Zephyr's for a device.
+_NO_VALUES = (["#"], ["DEVICE_DT_GET"], ["GPIO_DT_SPEC_GET"])
 COUNTING = ("++", "--")
 
 
@@ -125,7 +127,7 @@ def is_no_level(mention: Mention, names: Names) -> bool:
 
 
 def _is_an_object(mention: Mention, names: Names) -> bool:
-    """Whether it is a singleton, a quoted name, a part of a Bluetooth service, or a driver."""
+    """Whether it is a singleton, a driver, a part of a Bluetooth service, or a word for yes."""
     value = mention.value
     entries = [token for token in value if token not in "{,}"] if mention.row_lines else []
     is_a_driver = (
@@ -134,8 +136,9 @@ def _is_an_object(mention: Mention, names: Names) -> bool:
         and any(names.has(entry, "setting") for entry in entries)
     )
     is_a_singleton = "".join(value).lower().endswith("instance()")
+    is_a_word = mention.name.strip("_").lower() in names.lists["truth"]
     is_of_a_service = any("uuid" in words(token) for token in (mention.name, *value[:12]))
-    return is_a_singleton or is_a_driver or is_of_a_service or value[:1] == ["#"]
+    return is_a_singleton or is_a_driver or is_of_a_service or is_a_word or value[:1] in _NO_VALUES
 
 
 def _is_a_counter(mention: Mention) -> bool:

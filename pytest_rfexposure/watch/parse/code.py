@@ -119,6 +119,23 @@ class Code:
             if isinstance(holder, Statement)
         )
 
+    def in_scope_at(self, use: Mention, assignments: list[Mention]) -> list[Mention]:
+        """Of the assignments to a name that several blocks declare, those to the one in use."""
+        blocks = {self._blocks_of(mention)[0] for mention in assignments if mention.type_words}
+
+        def declaring_block(mention: Mention) -> Statement | None:
+            return next((block for block in self._blocks_of(mention) if block in blocks), None)
+
+        wanted = declaring_block(use)
+        return [mention for mention in assignments if declaring_block(mention) is wanted]
+
+    def _blocks_of(self, mention: Mention) -> list[Statement | None]:
+        """The heads of the blocks around it, the innermost first."""
+        holder = self._holder(mention.position)
+        if not isinstance(holder, Statement):
+            return [None]
+        return [*([holder] if holder.is_head else []), *_heads(holder), None]
+
     def references_to(self, file_name: str) -> Iterator[Reference]:
         """Where it includes a file, under which `#if`."""
         for start, _ in occurrences(file_name, self._text):
@@ -232,7 +249,7 @@ class Code:
         """Give the mention its line, its function and its conditions, from its position."""
         own_guard = (f"#ifndef {mention.name}",) if mention.kind == "define" else ()
         mention.conditions = (*self._directives.conditions(position), *mention.conditions)
-        mention.flags = self._directives.flags(position)
+        mention.position, mention.flags = position, self._directives.flags(position)
         inner = (
             condition
             for at in mention.row_positions

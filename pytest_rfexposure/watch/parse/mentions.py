@@ -121,12 +121,14 @@ def has_number(value: Tokens) -> bool:
 
 def states_a_figure(value: Tokens) -> bool:
     """Whether it has a number or a constant of its own. An index in brackets is none."""
-    ends, after_index = closers(value), 0
+    ends, after_index, padded = closers(value), 0, ("", "", *value)
     for position, token in enumerate(value):
         if token == "[" and position and is_name(value[position - 1]):
             after_index = max(after_index, ends.get(position, position))
-        is_a_field = position > 0 and value[position - 1] in (".", "->")
-        is_a_constant = token.isupper() and is_name(token) and not is_a_field
+        before, owner = padded[position + 1], padded[position]
+        is_a_field = before in (".", "->") and not owner[:1].isupper()
+        is_an_owner = value[position + 1 : position + 2] == ["."]
+        is_a_constant = token.isupper() and is_name(token) and not is_a_field and not is_an_owner
         if position >= after_index and (has_number([token]) or is_a_constant):
             return True
     return False
