@@ -100,8 +100,8 @@ class Scan:
             self._ignored[mention] = Held(file, reason), ignored_by
         else:
             is_sure_level = reason.is_level and (reason.rank > Rank.WEAK or file.is_radio)
-            is_remote = "app" in self._judge.rules and is_of_an_app(file)
-            trail = Trail(follows="all" if is_sure_level and not is_remote else "constants")
+            is_a_form = "app" in self._judge.rules and is_of_an_app(file) and mention.kind != "call"
+            trail = Trail(follows="all" if is_sure_level and not is_a_form else "constants")
             self._follower.take(mention, file, reason, trail)
 
     def _note_declared_powers(self, mention: Mention, file: File) -> None:

@@ -143,3 +143,17 @@ def test_only_an_unknown_board_that_may_have_a_radio_is_watched(folder, board, i
     files = {"platformio.ini": f"[env:a]\nboard = {board}\n"}
     lock = folder.approve(radio_table(tune_up="0 dBm") + "[watch]\n", files)
     assert (f"has the board {board}" in lock) == is_watched
+
+
+@pytest.mark.parametrize(
+    ("platform", "board", "is_watched"),
+    [
+        ("atmelavr", "mayfly", False),
+        ("atmelavr", "moteino", True),  # it carries an RFM69
+        ("espressif32", "mayfly", True),
+    ],
+)
+def test_a_platform_may_say_that_a_board_has_no_radio(folder, platform, board, is_watched):
+    files = {"platformio.ini": f"[env:a]\nplatform = {platform}\nboard = {board}\n"}
+    lock = folder.approve(radio_table(tune_up="0 dBm") + "[watch]\n", files)
+    assert (f"has the board {board}" in lock) == is_watched

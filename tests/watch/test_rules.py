@@ -23,7 +23,6 @@ WHILE_FOLLOWING = {
     "value-of-a-flag",
     "other-setting",
     "zeroed-struct",
-    "label-of-a-choice",
 }
 
 

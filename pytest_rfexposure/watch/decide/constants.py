@@ -17,6 +17,8 @@ from .decisions import Candidate, Reason
 from .name_rules import FIGURE_WITH_UNIT, REGION_CODE
 
 _MANY_REGISTERS = 40
+_PASTED_UNIT = re.compile(r"(?i)##\s*_?(?:dbm|mw)")
+_IN_MEMORY = re.compile(r"\(?\*\(.*0x[\dA-Fa-f]{8}")
 #: So many constants that count up are a list of codes.
 _SHORTEST_LIST = 5
 #: So many that each name a level are a list to choose from.
@@ -53,9 +55,11 @@ def opcode(candidate: Candidate, reason: Reason) -> bool:
     if not _is_a_constant(candidate) or reason.cells:
         return False
     name = names.of(mention.name)
-    if _is_a_vendors_setting(reason):
+    is_a_macro = mention.kind == "define"
+    if _is_a_vendors_setting(reason) or not (is_a_macro or {"reg", "cmd"} & {*name.words}):
         return False
-    if "read" in name.words and not mention.parameters:
+    is_a_question = "read" in name.words and name.words[0] in ("hci", "ll")
+    if (is_a_question or {"opcode", "ocf", "uuid"} & {*name.words}) and not mention.parameters:
         return True
     if name.has("bound"):
         return False
@@ -63,7 +67,7 @@ def opcode(candidate: Candidate, reason: Reason) -> bool:
         return True
     if not mention.parameters and name.has("request") and has_number(mention.value):
         return True
-    if name.has("bit_position") or _is_a_bit_of_a_register(candidate):
+    if (name.has("bit_position") and name.has("register")) or _is_a_bit_of_a_register(candidate):
         return True
     is_coded = any(map(_is_of_a_bit_pattern, mention.value))
     is_an_address = bool(names.rules.setters(mention.name, "register"))
@@ -79,11 +83,7 @@ def _is_a_bit_of_a_register(candidate: Candidate) -> bool:
     is_a_mask = len(mention.value) == 1 and mention.value[0].endswith("_Msk")
     is_a_pause_bit = mention.name.endswith("_TXP") and "<<" in mention.value
     is_an_nrf24s = names.of(mention.name).letters in names.lists["nrf24_bits"]
-    is_in_memory = (
-        "*" in mention.value[:2]
-        and mention.value[0] in "(*"
-        and any(map(_is_of_a_bit_pattern, mention.value))
-    )
+    is_in_memory = bool(_IN_MEMORY.match("".join(mention.value)))
     return is_a_mask or is_a_pause_bit or is_in_memory or (is_an_nrf24s and b" RF_DR" in file.words)
 
 
@@ -115,13 +115,11 @@ def numbered_code(candidate: Candidate, reason: Reason) -> bool:
 
 
 def _counts_on(numbered: Sequence[tuple[str, str]], position: int) -> bool:
-    """Whether it is one apart from a neighbour, in a list that rises."""
-    starts = range(max(0, position - _SHORTEST_LIST + 1), position + 1)
-    for start in starts:
+    """Whether it is one more than the constant before it, in a list that rises."""
+    for start in range(max(0, position - _SHORTEST_LIST + 1), position):
         run = numbered[start : start + _SHORTEST_LIST]
         steps = [_number(second) - _number(first) for (_, first), (_, second) in pairwise(run)]
-        own_steps = steps[max(0, position - start - 1) : position - start + 1]
-        if len(run) < _SHORTEST_LIST or min(steps) < 1 or 1 not in own_steps:
+        if len(run) < _SHORTEST_LIST or min(steps) < 1 or steps[position - start - 1] != 1:
             continue
         is_in_hex = all("x" in figure.lower() for _, figure in run)
         is_one_family = len({words(name)[:1] for name, _ in run}) == 1
@@ -145,11 +143,12 @@ def unused_level(candidate: Candidate, reason: Reason) -> bool:
     ]
     are_counted = len({figure for name, figure in file.numbered if name in choices}) > 2
     is_a_switch = not mention.is_enumerator and "".join(mention.value) in ("", "0", "1")
-    if is_a_switch and not are_counted:
+    may_be_pasted = bool(_PASTED_UNIT.search(file.text))
+    if (is_a_switch and not are_counted) or may_be_pasted:
         return False
     return len(choices) >= _FEWEST_CHOICES and all(
         _defines_a_choice(before, rest[len(mention.name) :])
-        for other in file.all_with(mention.name)
+        for other in file.index.by_matchable.get(mention.name, ())
         for before, rest in other.uses(mention.name)
     )
 

@@ -32,10 +32,13 @@ def reading(candidate: Candidate, reason: Reason) -> bool:
     is_read = any(
         names.is_getter(name) and (names.rank(name) or "rssi" in words(name)) for name in called
     )
-    is_of_reception = reason.rank <= Rank.SURE and names.has(" ".join(value), "signal_strength")
-    is_a_sensors = reason.rank == Rank.BARE and names.has(" ".join(value), "appliance")
-    is_measured = names.has(mention.name, "measuring") and _is_a_copy(mention)
-    return is_read or is_of_reception or is_measured or (is_a_sensors and _is_a_copy(mention))
+    is_a_sensors = (
+        reason.rank == Rank.BARE
+        and value[-2:] in ([".", "power"], ["->", "power"])
+        and names.has(value[-3], "appliance")
+    )
+    is_measured = names.has(mention.name, "measuring") or is_a_sensors
+    return is_read or (is_measured and _is_a_copy(mention))
 
 
 def received_level(candidate: Candidate, reason: Reason) -> bool:
@@ -74,9 +77,10 @@ def copy_in_a_report(candidate: Candidate, reason: Reason) -> bool:
 
 def heard_from_a_peer(candidate: Candidate, reason: Reason) -> bool:
     mention, file, names = candidate
-    if reason.setter or not mention.function:
+    is_unknown = "".join(mention.value) in ("0", "127")
+    if reason.setter or mention.kind != "assign" or not (is_unknown or _is_a_copy(mention)):
         return False
-    around = (mention.function.name, file.name.rpartition("/")[2])
+    around = (mention.function.name if mention.function else "", file.name.rpartition("/")[2])
     return any(names.of(name).spells("hearing") for name in around)
 
 
@@ -90,7 +94,7 @@ def idle_local(candidate: Candidate, reason: Reason) -> bool:
     ):
         return False
     uses = [use for use in file.parsed.mentioning(mention.name) if use.function is mention.function]
-    is_declared = file.declares(mention.name, mention.function)
+    is_declared = file.declares(mention.name, mention)
     if not is_declared and (file.kind != "python" or file.declares_global(mention.name)):
         return False
     return not any(_hands_on(use, mention.name, candidate) for use in uses)

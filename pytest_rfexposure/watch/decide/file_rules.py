@@ -6,35 +6,19 @@ import re
 from collections.abc import Callable
 
 from ...text.words import words
-from ..files.index import File
+from ..files.index import File, Index
 
 _ASSERTS = re.compile(
     rb" (?:TEST_ASSERT|TEST_CASE|RUN_TEST|EXPECT_|ASSERT_[ETN]|zassert|BOOST_CHECK|REQUIRE |pytest "
     rb"|unittest |LLVMFuzzer)"
 )
 _MOST_STATEMENTS_ON_A_LINE = 100
-#: An SDK's samples are not among these, as a product is often begun in one.
 _LIBRARY = re.compile(r"(?i)(?:^|/)(?:libs?|libraries|\w*components)/.")
-_SAMPLES = re.compile(r"(?i)/(?:examples?|demos?|extras|tests?|test_apps|\.github)/")
-_LICENCES = (
-    "LICENSE",
-    "LICENSE.md",
-    "LICENSE.txt",
-    "COPYING",
-    "library.properties",
-    "library.json",
-)
-#: Of VS Code, clangd, IAR's debugger and checker, Keil's windows, and backups.
-_EDITORS_FILES = (
-    "c_cpp_properties.json",
-    "compile_flags.txt",
-    ".ewd",
-    ".ewt",
-    ".uvoptx",
-    ".uvopt",
-    "sdkconfig.old",
-    ".TMP",
-)
+_SAMPLES = re.compile(r"(?i)/(examples?|demos?|extras|test_apps|\.github)/")
+_LICENCES = ("LICENSE", "LICENSE.md", "LICENSE.txt", "COPYING", "library.properties")
+#: Of VS Code, clangd, IAR's debugger and checker, and Keil's windows.
+_EDITORS_FILES = ("c_cpp_properties.json", "compile_flags.txt", ".ewd", ".ewt", ".uvoptx", ".uvopt")
+_BACKUPS = ("sdkconfig.old", ".TMP")
 #: How the files of KiCad, Eagle, Fritzing, Graphviz, draw.io and Android's screens start.
 _DRAWING = re.compile(
     r"\s*(?:\(kicad_|\(module |\(footprint |EESchema|Cmp-Mod|PCBNEW|(?:di)?graph\b[^\n]*\{|"
@@ -42,7 +26,7 @@ _DRAWING = re.compile(
     r"<resources|<\w[\w.]* +xmlns:android)|<resources|<mxfile)"
 )
 _SYMBOL = re.compile(r"\s*(?:PROVIDE *\( *)?\w+ *= *0x[\da-fA-F]{8} *\)? *;\s*")
-_FEWEST_SYMBOLS = 5
+_FEWEST_SYMBOLS = 10
 
 
 def unit_test(file: File) -> bool:
@@ -62,18 +46,32 @@ def minified_script(file: File) -> bool:
 
 
 def library_sample(file: File) -> bool:
-    """Whether it is a sample in a folder of libraries, or deep in a folder with its own licence."""
+    """Whether it is a sample of a library, and no build outside that library names the folder.
+
+    An SDK's samples are none, as a product is often begun in one.
+    """
     if not (samples := _SAMPLES.search(file.name)):
         return False
     library = file.name[: samples.start()]
     is_licensed = "/" in library and any(
-        file.is_in_a_tree_with(f"{library}/{name}") for name in _LICENCES
+        f"{library}/{name}" in file.index.paths for name in _LICENCES
     )
-    return "sdk" not in library.lower() and (is_licensed or bool(_LIBRARY.search(library)))
+    if "sdk" in library.lower() or not (is_licensed or _LIBRARY.search(library)):
+        return False
+    return not _is_named_by_a_build(file.index, library, samples[1])
+
+
+def _is_named_by_a_build(index: Index, library: str, samples: str) -> bool:
+    folder = f"{library.rpartition('/')[2]}/{samples}"
+    return any(
+        folder in other.text.replace("\\", "/")
+        for other in index.builds_with(samples.lstrip("."))
+        if not other.name.startswith(library)
+    )
 
 
 def editor_hints(file: File) -> bool:
-    return file.name.endswith(_EDITORS_FILES)
+    return file.name.endswith((*_EDITORS_FILES, *_BACKUPS))
 
 
 def drawing(file: File) -> bool:

@@ -12,7 +12,6 @@ from ..parse.mentions import Mention, Tokens, has_number, is_boolean
 from . import constants, copies, texts
 from .decisions import Candidate, Reason
 from .matches import is_pin_number
-from .names import POWER
 from .surroundings import (
     has_radio_nearby,
     is_about_sound,
@@ -58,14 +57,18 @@ def null_pointer(candidate: Candidate, reason: Reason) -> bool:
 
 def given_a_pin(candidate: Candidate, reason: Reason) -> bool:
     mention, file, names = candidate
-    if file.kind == "devicetree" and mention.value[:1] == ["&"]:  # an alias of a supply's node
-        return names.subject(mention.name) == POWER and not names.has(mention.name, "sending")
-    given = [token for token in mention.value if is_name(token)]
-    if mention.kind not in ("define", "assign", "key") or reason.instead or not given:
+    if file.kind == "devicetree":
+        return candidate.owner == "aliases"
+    value = mention.value
+    if (
+        mention.kind not in ("define", "assign")
+        or reason.instead
+        or names.is_switch(candidate.owner)
+    ):
         return False
-    is_a_pin = _NAMES_A_PIN.fullmatch(given[0]) or names.of(given[-1]).ends_in("pin")
-    is_in_a_table = len(mention.row_lines) > 2
-    return bool(is_a_pin) and not is_in_a_table and not names.is_switch(candidate.owner)
+    is_one_name = bool(value) and all(is_name(token) or token in (".", "->") for token in value)
+    is_by_a_vendors_macro = bool(value and _NAMES_A_PIN.fullmatch(value[0])) and "?" not in value
+    return is_by_a_vendors_macro or (is_one_name and names.of(value[-1]).ends_in("pin"))
 
 
 def switched_supply(candidate: Candidate, reason: Reason) -> bool:
@@ -75,10 +78,14 @@ def switched_supply(candidate: Candidate, reason: Reason) -> bool:
         return False
     is_on_or_off = "".join(mention.parts[-1]).lower() in ("true", "false")
     may_be_a_level = name.has("sending", "limit", "level_names", "amplifying")
-    is_alone = len(mention.parts) == 1 or (
-        len(mention.parts) == 2 and mention.value == ["NRF_RADIO"]
+    is_a_command = name.words[0] == "power" and len(mention.parts) == 1
+    is_nordics = mention.value == ["NRF_RADIO"]
+    return (
+        mention.kind == "call"
+        and is_on_or_off
+        and (is_a_command or is_nordics)
+        and not may_be_a_level
     )
-    return is_on_or_off and is_alone and not may_be_a_level and mention.kind == "call"
 
 
 def table_of_a_plan(candidate: Candidate, reason: Reason) -> bool:
@@ -139,11 +146,8 @@ def no_figure(candidate: Candidate, reason: Reason) -> bool:
         return is_computed and not is_radios and not is_stated_as_a_region(candidate)
     if mention.kind == "call":
         return any(map(is_boolean, mention.parts))
-    is_a_word = len(mention.value) == 1 and mention.value[0].isalpha()
-    if is_a_word and not candidate.file.is_code and names.subject(mention.name) == POWER:
-        return not names.has(mention.value[0], "level_names", "switching") or is_boolean(
-            mention.value
-        )
+    if mention.kind == "key" and "".join(mention.value).lower() in names.lists["supplies"]:
+        return True
     is_share = _SHARE_OF_ONE.fullmatch("".join(mention.value[:4]))
     return bool(is_share) or (is_boolean(mention.value) and reason.rank == Rank.BARE)
 

@@ -134,6 +134,8 @@ def is_call_of(setter: WatchRule, candidate: Candidate) -> bool:
 
 def register_write(candidate: Candidate) -> Reason | None:
     mention, names = candidate.mention, candidate.names
+    if len(mention.parts) == 1 and names.rank(mention.name) >= Rank.STRONG:
+        return None  # a setter's one argument is its level, whatever that is called
     for position, name in _leading_names(mention):
         is_written = names.has(mention.name, "writing") or (
             position + 1 < len(mention.parts) and not names.is_getter(mention.name)
@@ -186,7 +188,8 @@ def switch_write(candidate: Candidate) -> Reason | None:
     }
     if not mention.parts or not drives_a_pin or names.is_pin_setup(mention.name):
         return None
-    for pin in (token for token in mention.parts[0] if is_name(token) and names.is_switch(token)):
+    port_and_pin = [token for part in mention.parts[:-1][:2] or mention.parts for token in part]
+    for pin in (token for token in port_and_pin if is_name(token) and names.is_switch(token)):
         reason = _reason(candidate, "switch-write", f"it switches {pin}")
         is_just_a_pin = set(words(pin)) <= {"pa", "pin", "gpio"}
         rank = Rank.WEAK if is_just_a_pin else reason.rank
@@ -255,7 +258,8 @@ def is_pin_number(candidate: Candidate) -> bool:
     mention, names = candidate.mention, candidate.names
     if mention.function or not names.is_switch(mention.name):
         return False
-    value, last_word = "".join(mention.value).strip("()"), words(mention.name)[-1]
+    value, own_words = "".join(mention.value).strip("()"), names.of(mention.name).words
+    last_word = own_words[-1]
     if last_word in ("pin", "gpio") or _PIN.fullmatch(value) or _NO_PIN.fullmatch(value):
         return bool(value) and not names.has(mention.name, "boost", "radiated")
     # A small number may as well be a mode.

@@ -164,7 +164,7 @@ class Names:
 
     def is_beside_the_point(self, name: str, is_whole_level: bool) -> bool:
         """Whether a name in a place's value is a key, a pin or the like, which feeds no level."""
-        if name.isupper() and self.is_register(name) and not self.has(name, "contents"):
+        if self.rules.setters(name, "register"):
             return True
         if is_whole_level or self.rank(name):
             return False

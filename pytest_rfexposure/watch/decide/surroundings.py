@@ -23,7 +23,7 @@ _WIDE_HEX = re.compile(r"0[xX][\da-fA-F]{3,16}")
 _OF_A_PAGE = re.compile(
     rb" (?:getElementById|querySelector|innerHTML|jQuery|React|useState|zod|angular|vue) "
 )
-_OF_AN_APP = re.compile(rb" (?:android|androidx|javax|UIKit|SwiftUI|Foundation|flutter|Windows) ")
+_OF_AN_APP = re.compile(rb" (?:android|androidx|javax|UIKit|SwiftUI|Foundation|flutter|Forms) ")
 _BAND_IN_HZ = re.compile(r"(?:433|470|86\d|9[012]\d)(?:[eE]6|000000)")
 
 
@@ -79,9 +79,12 @@ def has_radio_nearby(candidate: Candidate) -> bool:
 
 
 def _is_worked_out(candidate: Candidate) -> bool:
-    """Whether it is a variable that is given no figure. If it goes into a place, it is followed."""
-    mention, _, names = candidate
+    """Whether it is a variable that is given no figure, and that nothing writes or sets."""
+    mention, file, names = candidate
     if mention.kind != "assign" or not mention.function or mention.path:
+        return False
+    calls = (use for use in file.parsed.mentioning(mention.name) if use.kind == "call")
+    if any(names.has(call.name, "writing", "setting") for call in calls):
         return False
     if names.subject(mention.name) == POWER:
         return not _is_stated_as_a_level(candidate)
@@ -119,10 +122,7 @@ def is_field_of_a_radio(candidate: Candidate) -> bool:
     if names.subject(mention.name) != POWER:
         return is_in_a_radio or (is_stated_as_a_region(candidate) and has_radio_nearby(candidate))
     if mention.kind == "call":
-        is_of_the_power = names.of(mention.name).ends_in(
-            "power", "limit", "radio_path", "register_map"
-        )
-        return bool(mention.parts) and (is_in_a_radio or (file.is_radio and is_of_the_power))
+        return bool(mention.parts) and (is_in_a_radio or file.is_radio)
     is_a_peripherals_switch = mention.name == "POWER" and bool(mention.path)
     if is_a_peripherals_switch or len(words(mention.name)) > 2:
         return False

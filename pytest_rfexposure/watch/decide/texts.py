@@ -11,13 +11,13 @@ from ...text.words import words
 from ..parse.mentions import has_number, is_string, states_a_figure
 from .decisions import Candidate, Reason
 from .names import POWER
-from .surroundings import (
-    is_of_an_app,
-)
+from .surroundings import is_of_an_app
 
 _MOST_STRAY_BYTES = 5
-#: As an attribute, a define, an element with a content, or a key before its value.
-_GIVEN_IN_MARKUP = r"""(?i){0}(?:=|[^<>]*>[^<\s]|["'].*(?:value|default)\w*=)|>[^<]*{0}"""
+#: As an element, an attribute, a key before its value, or a part of some content.
+_GIVEN_IN_MARKUP = (
+    r"""(?i)<{0}|{0}(?:=|[^<>]*>[^<\s]|["'].*\b(?:v|val|value|default|level|dbm)=)|>[^<]*{0}"""
+)
 _BASE64 = re.compile(r"[A-Za-z\d+/]{50,}")
 #: The constructors of LVGL, the usual library for a small screen.
 _MAKES_A_WIDGET = re.compile(r"lv_\w+_create")
@@ -29,8 +29,6 @@ def words_for_people(candidate: Candidate, reason: Reason) -> bool:
         return False
     if file.kind == "yaml" and len(mention.value) > 2 and all(map(is_name, mention.value[:3])):
         return True
-    if file.kind == "c" and len(mention.row_lines) > 1 and names.subject(mention.name) == POWER:
-        return all(is_string(token) or token in "{,}" for token in mention.value)
     if len(mention.value) > 1 or not is_string(mention.value[0]):
         return False
     text = mention.value[0][1:-1]
@@ -39,8 +37,8 @@ def words_for_people(candidate: Candidate, reason: Reason) -> bool:
     is_label = names.subject(mention.name) == POWER and not is_a_level
     is_translation = names.is_translation(file.name)
     is_weak = reason.rank <= Rank.WEAK
-    says_no_level = is_weak or len(text) < 2 or bool(names.meaning(text))
-    is_a_key = text.islower() and is_name(text) and names.rank(text) >= Rank.SURE
+    says_no_level = is_weak or not text or bool(names.meaning(text))
+    is_a_key = text.islower() and is_name(text) and names.rank(text) >= Rank.SURE and not is_a_level
     return is_sentence or is_translation or is_a_key or (is_label and says_no_level)
 
 
@@ -61,7 +59,7 @@ def widget(candidate: Candidate, reason: Reason) -> bool:
 
 def app(candidate: Candidate, reason: Reason) -> bool:
     mention, file, names = candidate
-    if reason.setter or not is_of_an_app(file):
+    if reason.setter or mention.kind == "call" or not is_of_an_app(file):
         return False
     is_a_level_in_words = len(mention.value) == 1 and names.is_level_name(mention.value[0])
     return not is_a_level_in_words and not any(map(states_a_figure, mention.parts))
@@ -78,7 +76,7 @@ def no_setting(candidate: Candidate, reason: Reason) -> bool:
     if _is_base64(line) or line.count("\ufffd") > _MOST_STRAY_BYTES:
         return True
     name = re.escape(mention.name)
-    is_in_a_path = re.search(rf"{name}\.[a-z]{{1,4}}[\"']|{name}[\"'][^\"'<>]*/", line)
+    is_in_a_path = re.search(rf"{name}\.[a-z]{{1,4}}[\"']", line)
     is_markup = re.match(r"</?\w", line) and not re.search(_GIVEN_IN_MARKUP.format(name), line)
     return bool(is_in_a_path or is_markup) or _only_lists_names(candidate)
 

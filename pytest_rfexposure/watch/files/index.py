@@ -17,7 +17,7 @@ from ...errors import InputError
 from ...text.files import read_text
 from ...text.languages import Language, without_comments
 from ..parse.code import Code
-from ..parse.mentions import Function, occurrences
+from ..parse.mentions import Mention, occurrences
 from ..parse.settings_files import SettingsFile
 from . import contents
 from .contents import CODE, NOT_SETTINGS, PROGRAMS
@@ -65,7 +65,7 @@ class File:
     """A watched file, known by its words and parsed only on demand."""
 
     def __init__(self, name: str, language: Language, words: bytes, index: Index) -> None:
-        self._index = index
+        self.index = index
         self.name = name
         self.language = language
         self.kind = language.kind
@@ -92,12 +92,12 @@ class File:
 
     @property
     def text(self) -> str:
-        return self._index.text_of(self.name)
+        return self.index.text_of(self.name)
 
     @cached_property
     def parsed(self) -> Code | SettingsFile:
         parse = Code if self.is_code else SettingsFile
-        return parse(self.text, self.language, self._index.rules)
+        return parse(self.text, self.language, self.index.rules)
 
     def release(self) -> None:
         """Frees what was parsed. Mentions that are asked for after this are new objects."""
@@ -116,7 +116,7 @@ class File:
 
     def settings_of(self, word: str) -> Iterator[tuple[str, str]]:
         """The same where it may be given a value. This spares parsing a file that only uses it."""
-        if "broken-line" in self._index.rules:
+        if "broken-line" in self.index.rules:
             yield from self.uses(word, r"[ \t]*\n\s*[-+|&*/]?=(?!=)")
         for before, rest in self.uses(word):
             is_enumerator = (
@@ -130,18 +130,11 @@ class File:
         """Each name that is given a plain whole number, with that number, in the file's order."""
         return _NUMBERED.findall(without_comments(self.text, self.language))
 
-    def is_in_a_tree_with(self, path: str) -> bool:
-        return path in self._index.paths
-
-    def all_with(self, matchable_name: str) -> list[File]:
-        """The firmware's files that have a name which a rule may match."""
-        return self._index.by_matchable.get(matchable_name, [])
-
-    def declares(self, name: str, function: Function) -> bool:
-        """Whether the name is a variable of the function's own, by a declaration in it."""
-        uses = (use for use in self.parsed.mentioning(name) if use.function is function)
-        return any(use.name == name and use.type_words for use in uses) or (
-            isinstance(self.parsed, Code) and self.parsed.declares(name, function)
+    def declares(self, name: str, use: Mention) -> bool:
+        """Whether the function that has the use declares a variable of that name."""
+        others = (other for other in self.parsed.mentioning(name) if other.function is use.function)
+        return any(other.name == name and other.type_words for other in others) or (
+            isinstance(self.parsed, Code) and self.parsed.declares_around(name, use)
         )
 
     def declares_global(self, name: str) -> bool:
@@ -171,6 +164,7 @@ class Index:
         self.too_large: dict[str, str] = {}
         self._most_data_mb = limits.WATCHED_DATA_MB[min(sieve.edition, 2)]
         self.text_of = lru_cache(maxsize=8)(self._text_of)
+        self._builds: dict[str, list[File]] = {}
         self._sieve = sieve
         self._noted = noted
         self._commands = contents.CommandSearch(self.rules.commands)
@@ -265,6 +259,15 @@ class Index:
                 self.by_matchable.setdefault(name, []).append(file)
             file.noted = sorted(map(bytes.decode, noted & words))
         self._waiting = []
+
+    def builds_with(self, word: str) -> list[File]:
+        """The build scripts, project files and workflows that have a word."""
+        if word not in self._builds:
+            builds = (
+                file for file in self.files if file.kind in ("build", "ini", "yaml", "project")
+            )
+            self._builds[word] = [file for file in builds if b" %s " % word.encode() in file.words]
+        return self._builds[word]
 
     def mentioning(self, names: Collection[str]) -> Iterator[tuple[File, list[str]]]:
         """Each file that has any of the names, with those that it has."""

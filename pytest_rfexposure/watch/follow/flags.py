@@ -24,8 +24,7 @@ def flags_around(mention: Mention, names: Names) -> Iterator[Feed]:
     counting = [
         flag
         for flag in mention.flags
-        if (not flag.is_far or (states_a_level and names.follows_far_flags))
-        and not (flag.is_a_label and "label-of-a-choice" in names.rules)
+        if not flag.is_far or (states_a_level and names.follows_far_flags)
     ]
     valued = {flag.name for flag in counting if not flag.is_only_asked_for}
     for name in dict.fromkeys(flag.name for flag in counting):

@@ -92,13 +92,11 @@ class Follower:
         if self._is_news(search, trail):
             self._pending[search] = trail
 
-    def search_calls(
-        self, function: str, position: int, file: File, trail: Trail, case: str = ""
-    ) -> None:
+    def search_calls(self, function: str, position: int, file: File, trail: Trail) -> None:
         """The argument at `position` is a power in each call. A known setter has its own rule."""
         if not self._names.rules.setters(function, "call"):
             home = None if is_distinct(function) else file
-            self.search(Search(function, "call", case, position, home), trail)
+            self.search(Search(function, "call", position=position, home=home), trail)
 
     def _follow(self, mention: Mention, trail: Trail) -> None:
         if trail.steps == 0 and not trail.is_of_a_flag:
@@ -166,7 +164,7 @@ class Follower:
         ]
         needs_no_type = feed.how == "buffer" or file.kind == "python"
         is_declared = any(use.type_words or needs_no_type for use in assigned) or (
-            "bare-declaration" in self._names.rules and file.declares(feed.name, function)
+            "bare-declaration" in self._names.rules and file.declares(feed.name, mention)
         )
         if feed.name not in parameters and not is_declared:
             return False
@@ -189,14 +187,8 @@ class Follower:
             position = parameters.index(feed.name)
             if function.parameters[position].is_scalar:
                 further = Trail(trail.name, 0 if is_power else trail.steps + 1, trail.follows)
-                self.search_calls(function.name, position, file, further, self._case_of(mention))
+                self.search_calls(function.name, position, file, further)
         return True
-
-    def _case_of(self, mention: Mention) -> str:
-        """The constant of the `case` that a mention stands under, if that speaks of the power."""
-        if mention.guard[:1] != ["case"] or "other-setting" not in self._names.rules:
-            return ""
-        return next(filter(self._names.is_power, mention.guard[1:]), "")
 
     def _search_files(self) -> None:
         pending = self._pending
@@ -260,9 +252,7 @@ class Follower:
         why = f"its argument {search.position + 1} feeds {trail.name}"
         for call in (mention for mention in mentions if mention.kind == "call"):
             is_given = search.position < len(call.parts) and "=" not in call.parts[search.position]
-            if not is_given or sameness.is_for_another_case(call, search):
-                continue
-            if sameness.is_same_function(call, file, search, self._names):
+            if is_given and sameness.is_same_function(call, file, search, self._names):
                 self.take(call, file, Reason(rule, why, positions=(search.position,)), trail)
 
     def _feeding(self, mentions: list[Mention], file: File, search: Search) -> Iterator[Mention]:
@@ -292,10 +282,8 @@ class Follower:
             if is_plain_constant:
                 self.take(mention, file, reason_of_a_flag(mention, file, trail), trail)
         elif how == "whole" and mention.row_lines:
-            is_by_name = mention.value[1:2] == ["."] or (
-                "row-with-named-fields" in rules and names_its_fields(mention)
-            )
-            if not is_by_name:  # a field that is named is found by its name
+            is_far = trail.follows == "figures" and names_its_fields(mention)
+            if mention.value[1:2] != ["."] and not is_far:  # a named field is found by its name
                 self.take(mention, file, feeds_it, trail._replace(follows="constants"))
         elif how == "whole":
             self._follow_pointer(mention, file, trail, is_constant)

@@ -24,27 +24,19 @@ class Roles:
         name, names = self._value[position], self._names
         if "picker" not in names.rules or names.is_power(name):
             return "level"
-        is_called = self._at(position + 1) == "("
-        if position in self._fetching and (is_called or not name.isupper()):
-            return "other"
+        following = self._at(position + 1)
+        if position in self._fetching and following == "(":
+            return "picker"
         if name.isupper() and self._at(position - 1) not in (".", "->"):
             return "level"
-        is_a_variable = self._at(position + 1) not in ("(", "[", ".", "->")
-        if is_a_variable and names.is_other_quantity(name):
-            return "picker" if position in self._plain_indexes else "other"
-        return "picker" if position in self._picking else "level"
+        is_a_variable = following not in ("(", "[", ".", "->")
+        is_a_quantity = is_a_variable and names.is_other_quantity(name)
+        if position in self._fetching or (is_a_quantity and position in self._picking):
+            return "other"
+        return "picker" if is_a_quantity or position in self._picking else "level"
 
     def _at(self, position: int) -> str:
         return self._value[position] if 0 <= position < len(self._value) else ""
-
-    @cached_property
-    def _plain_indexes(self) -> set[int]:
-        """The positions of the names that stand alone in square brackets."""
-        return {
-            opening + 1
-            for opening, closing in self._ends.items()
-            if self._at(opening) == "[" and closing == opening + 2
-        }
 
     @cached_property
     def _fetching(self) -> set[int]:

@@ -20,7 +20,6 @@ class Search(NamedTuple):
     name: str
     #: As in `Feed`; or "call" or "type", with a position; or "caller".
     how: str
-    #: Of a field, its object. Of a call, the `case` in which alone the argument is a power.
     parent: str = ""
     position: int = 0
     #: Where it was met, if that narrows where it may be set.
@@ -75,18 +74,6 @@ def is_same_function(call: Mention, file: File, search: Search, names: Names) ->
     )
 
 
-def is_for_another_case(call: Mention, search: Search) -> bool:
-    """Whether it is a call such as `set(PARAM_SPEED, 9)`, where `PARAM_TX_POWER` is wanted."""
-    family = words(search.parent)[:1]
-    keys = [
-        argument[0]
-        for position, argument in enumerate(call.parts)
-        if position != search.position and len(argument) == 1 and argument[0].isupper()
-    ]
-    is_a_sibling = any(words(key)[:1] == family and "power" not in words(key) for key in keys)
-    return bool(family) and is_a_sibling and search.parent not in keys
-
-
 def gives_the_result(file: File, search: Search, names: Names) -> bool:
     """Whether the function of that name in this file is the one whose result is used."""
     is_in_reach = not search.parent and (not search.home or file is search.home)
@@ -127,4 +114,4 @@ def _is_local(mention: Mention, file: File) -> bool:
         parameter.name == mention.name for parameter in mention.function.parameters
     ):
         return True
-    return file.declares(mention.name, mention.function)
+    return file.declares(mention.name, mention)

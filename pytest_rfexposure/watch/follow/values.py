@@ -22,8 +22,8 @@ def to_follow(mention: Mention, held: Held, names: Names) -> list[Tokens]:
     """The parts of a held mention in which to look for what feeds it."""
     _, reason, column = held
     values = list(counted_values(mention, reason, column))
-    if reason.rule == "switch-write":  # the others say which pin it is
-        values = values[-1:]
+    if reason.rule == "switch-write":
+        values = [value for value in values if not names.has(" ".join(value), "pin")]
     elif mention.kind == "call" and reason.positions is None:
         values = _arguments_for_the_power(values, names)
     if mention.row_lines and column is None and "neighbour-in-a-list" in names.rules:
@@ -72,7 +72,9 @@ def likeliest(mentions: list[Mention], name: str, names: Names) -> list[Mention]
     is_any_settings_field = has_many_owners and "other-setting" in names.rules
 
     def is_a_default(mention: Mention) -> bool:
-        is_of_another = is_any_settings_field and mention.path and not names.rank(mention.path[0])
+        is_of_another = (
+            is_any_settings_field and mention.path[1:] and not names.rank(mention.path[0])
+        )
         return not mention.function and not is_of_another
 
     def speaks_of_power(mention: Mention) -> bool:
@@ -99,12 +101,12 @@ def _is_a_ladder(mentions: list[Mention]) -> bool:
 def is_a_fixed_choice(value: Tokens) -> bool:
     """Whether it states a figure of the product's.
 
-    A mask is none, nor the fallback for a user's setting. Nor are 0 and -1, as any other figure
-    in their stead is a new place.
+    A mask is none, nor the fallback for a user's setting. Nor is 0, as any other figure in its
+    stead is a new place.
     """
-    is_cleared = "".join(value) in ("0", "-1")
+    is_cleared = value == ["0"]
     has_a_variable = any(is_name(token) and not token.isupper() for token in value)
-    is_unpacked = has_a_variable and not {"<<", ">>", "&"}.isdisjoint(value)
+    is_unpacked = has_a_variable and (not {">>", "&"}.isdisjoint(value) or {"<<", "["} <= {*value})
     is_a_fallback = any(map(is_string, value))
     return states_a_figure(value) and not (is_cleared or is_unpacked or is_a_fallback)
 
@@ -136,7 +138,8 @@ def _is_an_object(mention: Mention, names: Names) -> bool:
         and any(names.has(entry, "setting") for entry in entries)
     )
     is_a_singleton = "".join(value).lower().endswith("instance()")
-    is_a_word = mention.name.strip("_").lower() in names.lists["truth"]
+    meaning = {"1": "yes", "0": "no", "0x00": "no", "0x01": "yes"}.get("".join(value))
+    is_a_word = bool(meaning and mention.name.strip("_").lower() in names.lists[meaning])
     is_of_a_service = any("uuid" in words(token) for token in (mention.name, *value[:12]))
     return is_a_singleton or is_a_driver or is_of_a_service or is_a_word or value[:1] in _NO_VALUES
 

@@ -108,22 +108,24 @@ class Code:
         if self._reads_strings:
             yield from (start for start, _ in occurrences(f"D{name}", self._text))
 
-    def declares(self, name: str, function: Function) -> bool:
-        """Whether the function declares the variable with no value, as `int a, name;` does."""
+    def declares_around(self, name: str, use: Mention) -> bool:
+        """Whether a block around the use declares the variable with no value, as `int a, b;`."""
         if not self._knows_bare_declarations:
             return False
-        holders = (self._holder(start) for start in self._starts_of(name))
+        blocks = [block for block in self._blocks_of(use) if block and self._function(block)]
         return any(
-            self._function(holder) is function and self._tokenized(holder).declares(name)
-            for holder in holders
+            holder.outer in blocks and self._tokenized(holder).declares(name)
+            for holder in map(self._holder, self._starts_of(name))
             if isinstance(holder, Statement)
         )
 
     def in_scope_at(self, use: Mention, assignments: list[Mention]) -> list[Mention]:
         """Of the assignments to a name that several blocks declare, those to the one in use."""
-        blocks = {self._blocks_of(mention)[0] for mention in assignments if mention.type_words}
+        declarations = [mention for mention in assignments if mention.type_words]
 
         def declaring_block(mention: Mention) -> Statement | None:
+            earlier = (other for other in declarations if other.position <= mention.position)
+            blocks = {self._blocks_of(other)[0] for other in earlier}
             return next((block for block in self._blocks_of(mention) if block in blocks), None)
 
         wanted = declaring_block(use)

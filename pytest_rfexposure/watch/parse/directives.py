@@ -5,19 +5,16 @@ from __future__ import annotations
 import re
 from array import array
 from bisect import bisect_right
-from functools import cached_property
 from typing import NamedTuple
 
 from ...text.c_tokens import is_name
 from ...text.conditionals import OPENERS, Branch, Outline, ends_a_branch
-from ...text.groups import grouped
 from .mentions import Flag, spelled, tokens_of
 
 #: Each stands in the code for a directive.
 IF, ELSE, ENDIF = "\x01", "\x02", "\x03"
 _DIRECTIVE = re.compile(r"(?m)^[ \t]*#[ \t]*([a-z_]+)(?![\w-])((?:[^\n\\]+|\\\n?)*)")
 _DEFINED = re.compile(r"\bdefined\s*(?:\(\s*(\w+)\s*\)|(\w+))")
-_COMPARED = re.compile(r"(\w+) [=!]= (\w+)")
 _LONG_BLOCK_LINES = 60
 _MOST_BRANCHES = 50
 
@@ -99,20 +96,12 @@ class Directives:
     def flags(self, position: int) -> tuple[Flag, ...]:
         """The names that the conditions around a position test."""
         return tuple(
-            Flag(name, self._is_long(branch), name in self._labels, _is_only_asked_for(name, test))
+            Flag(name, self._is_long(branch), _is_only_asked_for(name, test))
             for branch in self._around(position)
             for test in _tests(branch)
             for name in re.findall(r"\w+", test)
             if is_name(name)
         )
-
-    @cached_property
-    def _labels(self) -> set[str]:
-        """The names that a flag is compared with, where it is compared with more than one."""
-        tests = {branch.opening.text or "" for branch in self._branches if branch}
-        pairs = {pair for test in tests for pair in _COMPARED.findall(test)}
-        by_flag = grouped(pairs, lambda pair: pair[0])
-        return {label for alike in by_flag.values() if alike[1:] for _, label in alike} - {*by_flag}
 
     def _is_long(self, branch: Branch[Test]) -> bool:
         start = branch.opening.position

@@ -16,6 +16,7 @@ Kind = Literal["define", "assign", "key", "call", "return", "signature", "type",
 #: The condition of a macro that stands under its own `#ifndef`.
 ONLY_IF_UNSET = "if not yet defined"
 _VALUE_TOKEN = re.compile(rf"{STRING}|[\w.]+|&&|\|\||[=!<>]=|\S")
+_CONSTANT = re.compile(r"_*[A-Z][A-Z\d_]*|k[A-Z]\w*|[Tt]rue")
 _BOOLEANS = frozenset(["true", "false", "on", "off", "high", "low", "null", "nullptr", "none"])
 
 
@@ -25,8 +26,6 @@ class Flag(NamedTuple):
     name: str
     #: The condition is around a long block, such as a whole driver.
     is_far: bool = False
-    #: It is one of the values that another flag is compared with, as in `BOARD == BOARD_V2`.
-    is_a_label: bool = False
     #: The condition only asks whether it is defined.
     is_only_asked_for: bool = False
 
@@ -128,7 +127,8 @@ def states_a_figure(value: Tokens) -> bool:
         before, owner = padded[position + 1], padded[position]
         is_a_field = before in (".", "->") and not owner[:1].isupper()
         is_an_owner = value[position + 1 : position + 2] == ["."]
-        is_a_constant = token.isupper() and is_name(token) and not is_a_field and not is_an_owner
+        is_named_so = _CONSTANT.fullmatch(token) or (before == "::" and token[:1].isupper())
+        is_a_constant = is_named_so and not is_a_field and not is_an_owner
         if position >= after_index and (has_number([token]) or is_a_constant):
             return True
     return False
