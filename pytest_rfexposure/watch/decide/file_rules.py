@@ -19,11 +19,11 @@ _LICENCES = ("LICENSE", "LICENSE.md", "LICENSE.txt", "COPYING", "library.propert
 #: Of VS Code, clangd, IAR's debugger and checker, and Keil's windows.
 _EDITORS_FILES = ("c_cpp_properties.json", "compile_flags.txt", ".ewd", ".ewt", ".uvoptx", ".uvopt")
 _BACKUPS = ("sdkconfig.old", ".TMP")
-#: How the files of KiCad, Eagle, Fritzing, Graphviz, draw.io and Android's screens start.
+#: How the files of KiCad, Eagle, Fritzing, Graphviz, draw.io, Illustrator and Android start.
 _DRAWING = re.compile(
     r"\s*(?:\(kicad_|\(module |\(footprint |EESchema|Cmp-Mod|PCBNEW|(?:di)?graph\b[^\n]*\{|"
     r"<\?xml[^>]*>\s*(?:<!DOCTYPE eagle|<export version|<module fritzing|"
-    r"<resources|<\w[\w.]* +xmlns:android)|<resources|<mxfile)"
+    r"<resources|<\w[\w.]* +xmlns:android)|<resources|<mxfile|%PDF|%!PS)"
 )
 _SYMBOL = re.compile(r"\s*(?:PROVIDE *\( *)?\w+ *= *0x[\da-fA-F]{8} *\)? *;\s*")
 _FEWEST_SYMBOLS = 10

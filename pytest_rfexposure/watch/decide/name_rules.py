@@ -14,6 +14,8 @@ FIGURE_WITH_UNIT = re.compile(r"(?i)\d_?(?:dbm|mw)(?![a-z])")
 REGION_CODE = re.compile(
     r"(?i)(?<![a-z])(?:(?:EU|US|AU|AS|CN|IN|KR|RU|JP|FCC|ANZ|ISM|CE)_?(?:\d{3,4})(?!\d)|FCC|ETSI)"
 )
+#: Port A of a processor: one of its pins, or its clock.
+_PORT_A = re.compile(r"(?:^|_)pa_\d\d?$|^R(?:CU|CC)_.*_PA(?:EN|RST)$")
 #: The lists of words that tell of a radio.
 RADIO_LISTS = ("radio", "everyday_radio", "maybe_radio")
 
@@ -78,6 +80,8 @@ class Name:
     @property
     def is_amplifier(self) -> bool:
         """An `amp` is a radio's only beside a radio's word."""
+        if _PORT_A.search(self.text):
+            return False
         is_radios = self.has(*RADIO_LISTS, "transmit")
         return (self.has("amplifier") and is_radios) or self.spells("amplifier_parts")
 
@@ -218,7 +222,19 @@ def not_a_level(name: Name) -> bool:
     is_of_a_service = any(name.is_in(word, "service") for word in after_power)
     is_the_highest = name.has("bound") and name.words[-1] == "supported"
     ends_as_no_level = name.ends_in("not_a_level") and not is_the_highest
-    return ends_as_no_level or is_a_count or is_of_a_service or "invalid" in name.words
+    return (
+        ends_as_no_level
+        or is_a_count
+        or is_of_a_service
+        or "invalid" in name.words
+        or _is_of_the_build(name)
+    )
+
+
+def _is_of_the_build(name: Name) -> bool:
+    """Whether it is a level of logging, or Zephyr's note of what a chip or a devicetree has."""
+    is_noted = name.text.startswith(("CONFIG_DT_HAS_", "CONFIG_HAS_HW_", "DT_N_"))
+    return is_noted or ("log", "level") in pairwise(name.words)
 
 
 def advertised_level(name: Name) -> bool:

@@ -73,6 +73,8 @@ def has_radio_nearby(candidate: Candidate) -> bool:
     drives_a_screen = names.has(file.name.rpartition("/")[2], "screen")
     names_a_country = is_stated_as_a_region(candidate) or any(map(str.isupper, mention.value))
     is_any_country = names.has(mention.name, "region") and not names_a_country
+    if is_any_country and not file.is_code:  # as in a list of makers or of cities
+        return False
     titles = ("radio",) if drives_a_screen or is_any_country else ("radio", "everyday_radio")
     is_in_the_file = any(speaks_of(file, names, title) for title in titles)
     return is_in_the_file or _has_a_strong_name(file, names)

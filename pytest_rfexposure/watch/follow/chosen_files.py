@@ -16,7 +16,7 @@ from ..parse.mentions import ONLY_IF_UNSET, Mention
 from ..places import Place
 
 #: Files that a build takes only where it is told to.
-_FRAGMENT = re.compile(r".+\.(?:conf|overlay|dtsi|dtso|cmake|mk|ini|csv|ya?ml)|sdkconfig\..+")
+_FRAGMENT = re.compile(r".+\.(?:conf|overlay|dtsi|dtso|cmake|mk|ini|csv|ya?ml)|sdkconfig\.(?!h$).+")
 _TAKEN_ANYWAY = ("prj.conf", "app.overlay", "platformio.ini", "sdkconfig.defaults", "syscfg.yml")
 _HEADER = re.compile(r".+\.(?:h|hh|hpp|hxx|inc|def|conf)")
 _CHOOSERS = ("build", "ini", "yaml", "json", "devicetree", "c")
