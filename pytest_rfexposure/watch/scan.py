@@ -20,6 +20,9 @@ from .parse.code import Code
 from .parse.mentions import Function, Mention
 from .places import Held, Place, Recorder, in_order
 
+#: Compilers for the 8051 put one of these before `struct`, where it looks like the type's name.
+_MEMORY_SPACES = ("__code", "__data", "__idata", "__pdata", "__xdata")
+
 
 class Ignored(NamedTuple):
     """What would be a place, and the rule by which it is none."""
@@ -117,8 +120,8 @@ class Scan:
             is_sure, is_power = names.rank(name) >= Rank.SURE, names.has(name, "power")
             is_radios = file.is_radio and is_power and bool(names.rank(name))
             if mention.kind == "type":
-                is_anonymous = mention.name.startswith("__") and "zeroed-struct" in names.rules
-                if (is_sure or is_radios) and not is_anonymous:
+                is_nameless = "nameless-struct" in names.rules and mention.name in _MEMORY_SPACES
+                if (is_sure or is_radios) and not is_nameless:
                     follower.search(Search(mention.name, "type", position=position), Trail(name))
                 continue
             if mention.kind == "signature":

@@ -8,7 +8,7 @@ from edits import compared, edited_lines
 
 from pytest_rfexposure.catalogue import watch_rules
 from pytest_rfexposure.catalogue.watch_rules import Rank, WatchRules
-from pytest_rfexposure.watch.decide import file_rules, ignores, name_rules
+from pytest_rfexposure.watch.decide import file_rules, ignores, name_ignores, name_rules
 
 RULES = list(WatchRules(typed=("duty", "bandwidth")).by_id.values())
 LISTED = ("MY_*",)
@@ -73,7 +73,7 @@ def test_each_rule_has_its_own_id_and_says_its_edition():
 
 def test_each_function_has_its_rule():
     assert set(name_rules.MATCHES) == {rule.id for rule in RULES if rule.step == "name"}
-    functions = {*name_rules.IGNORES, *ignores.IGNORES, *file_rules.IGNORES, "other-command"}
+    functions = {*name_ignores.IGNORES, *ignores.IGNORES, *file_rules.IGNORES, "other-command"}
     ignoring = {rule.id for rule in RULES if rule.step == "ignore"}
     assert functions == ignoring - WHILE_FOLLOWING
 

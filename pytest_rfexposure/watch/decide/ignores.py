@@ -127,9 +127,8 @@ def other_antenna(candidate: Candidate, reason: Reason) -> bool:
 def field_of_something_else(candidate: Candidate, reason: Reason) -> bool:
     names, owner = candidate.names, candidate.owner
     others = ("not_a_region",) if names.has(candidate.mention.name, "region") else ()
-    return names.has(owner, "hardware", "appliance", "audio", *others) and not names.is_radio(
-        [owner]
-    )
+    is_of_another = names.has(owner, "hardware", "appliance", "audio", *others)
+    return is_of_another and not names.is_radio([owner])
 
 
 def no_figure(candidate: Candidate, reason: Reason) -> bool:

@@ -14,7 +14,7 @@ from . import file_rules, ignores
 from .candidates import is_worth_parsing_for, mentions_of
 from .decisions import Candidate, Decision, Reason
 from .matches import matches
-from .name_rules import is_other_command
+from .name_ignores import is_other_command
 from .names import Names
 from .surroundings import speaks_of
 

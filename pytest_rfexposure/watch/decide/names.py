@@ -13,7 +13,7 @@ from ...text.c_tokens import is_name
 from ...text.secrets import is_secret
 from ...text.words import words
 from ..parse.mentions import Mention
-from . import name_rules
+from . import name_ignores, name_rules
 from .name_rules import FIGURE_WITH_UNIT, RADIO_LISTS, REGION_CODE, Name, WordLists
 from .word_search import WordSearch
 
@@ -88,7 +88,7 @@ class Names:
         return [word for title in rule.looks_for for word in self.lists[title]]
 
     def _ignore_for(self, name: Name, match: WatchRule) -> WatchRule | None:
-        for rule_id, holds in name_rules.IGNORES.items():
+        for rule_id, holds in name_ignores.IGNORES.items():
             ignore = self.rules.by_id[rule_id]
             if ignore.rank >= match.rank and holds(name):
                 return ignore
@@ -131,7 +131,7 @@ class Names:
             name = self.of(text)
             is_part = name.has("antenna") or name.is_amplifier
             self._switches[text] = is_part and not (
-                name_rules.receiver(name) or name.has("hardware")
+                name_ignores.receiver(name) or name.has("hardware")
             )
         return self._switches[text]
 

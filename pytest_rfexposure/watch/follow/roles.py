@@ -9,7 +9,8 @@ from ...text.c_tokens import OPENING, is_name
 from ..decide.names import Names
 from ..parse.mentions import Tokens, is_string, spans
 
-#: A "picker" says whose power is taken, as `n` does in `remotes[n].tx_power`.
+#: A "picker" says whose power is taken, as `n` does in `remotes[n].tx_power`. "other" is a
+#: frequency or the like beside the power, which is not followed.
 Role = Literal["level", "picker", "other"]
 
 
@@ -31,9 +32,10 @@ class Roles:
             return "level"
         is_a_variable = following not in ("(", "[", ".", "->")
         is_a_quantity = is_a_variable and names.is_other_quantity(name)
-        if position in self._fetching or (is_a_quantity and position in self._picking):
+        if is_a_quantity and position in self._picking:
             return "other"
-        return "picker" if is_a_quantity or position in self._picking else "level"
+        only_picks = is_a_quantity or position in self._picking or position in self._fetching
+        return "picker" if only_picks else "level"
 
     def _at(self, position: int) -> str:
         return self._value[position] if 0 <= position < len(self._value) else ""

@@ -68,19 +68,11 @@ def likeliest(mentions: list[Mention], name: str, names: Names) -> list[Mention]
         return mentions
     if "ladder" in names.rules and _is_a_ladder(mentions):
         return mentions
-    has_many_owners = len({mention.path[:1] for mention in mentions}) > MOST_VALUES
-    is_any_settings_field = has_many_owners and "other-setting" in names.rules
-
-    def is_a_default(mention: Mention) -> bool:
-        is_of_another = (
-            is_any_settings_field and mention.path[1:] and not names.rank(mention.path[0])
-        )
-        return not mention.function and not is_of_another
 
     def speaks_of_power(mention: Mention) -> bool:
         return any(map(names.is_power, filter(is_name, (*mention.value, *mention.guard))))
 
-    return [mention for mention in mentions if is_a_default(mention) or speaks_of_power(mention)]
+    return [mention for mention in mentions if not mention.function or speaks_of_power(mention)]
 
 
 def _is_a_ladder(mentions: list[Mention]) -> bool:
