@@ -51,7 +51,7 @@ class Firmware:
                 file and is_built and (is_in_a_function or not self._libraries.is_in_one(file))
             )
 
-        requests = Requests(self.inventory.places, self.inventory.judge.names)
+        requests = Requests(self.inventory.places, self.inventory.judge.names, self._is_own_code)
         requests.found = [
             request
             for request in requests.found

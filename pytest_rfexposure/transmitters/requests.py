@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..catalogue.watch_rules import Rank
@@ -37,6 +37,8 @@ _BY_WORD = {
     **dict.fromkeys(("esb", "nrf24"), _BY_RULE["nrf"]),
 }
 _BY_CONSTANT = {"ESP_PWR_LVL_": _BY_RULE["ble"], "WIFI_POWER_": _BY_RULE["wifi"]}
+#: A product that writes the radio's registers has a protocol of its own, whatever else is started.
+_BY_PERIPHERAL = {"NRF_RADIO": _BY_RULE["nrf"]}
 #: A setter of these vendors is for their own chips alone.
 CHIP_VENDORS = ("nordic", "espressif", "silabs", "telink")
 _CAST = re.compile(r"\( (?:\w+ )*(?:\w+_t|int|char|short|long|float|byte) \) ")
@@ -61,6 +63,8 @@ class Request(NamedTuple):
     links: tuple[str, ...]
     #: It is only a constant named as a power. What reads it is not in sight.
     is_loose: bool = False
+    #: The product's own code writes the radio's register.
+    is_direct: bool = False
 
     @property
     def evidence(self) -> Evidence:
@@ -73,7 +77,8 @@ class Request(NamedTuple):
     @property
     def is_known(self) -> bool:
         """Whether a vendor's rule says which radio it sets."""
-        return bool(self.place.reason.setter and self.place.reason.setter.radio)
+        setter = self.place.reason.setter
+        return bool(setter and (setter.radio or self.is_direct))
 
     @property
     def vendor(self) -> str:
@@ -97,6 +102,13 @@ class Level(NamedTuple):
 def links_named_in(*names: str) -> tuple[str, ...]:
     """The links that the first telling word stands for, as `ble` does in `ble_tx_power`."""
     return next((_BY_WORD[word] for name in names for word in words(name) if word in _BY_WORD), ())
+
+
+def _links_of_peripheral(place: Place) -> tuple[str, ...]:
+    """The links of the radio whose register it writes, as `NRF_RADIO->TXPOWER = 4` does."""
+    mention = place.mention
+    named = mention.value[:1] if mention.kind == "call" else mention.path[-1:]
+    return next((_BY_PERIPHERAL[name] for name in named if name in _BY_PERIPHERAL), ())
 
 
 def _link_of_constant(parts: Sequence[Tokens]) -> tuple[str, ...]:
@@ -123,8 +135,10 @@ def level_of_constant(name: str) -> float | None:
 class Requests:
     """Finds the requests among a firmware's places, and works out their levels."""
 
-    def __init__(self, places: Sequence[Place], names: Names) -> None:
-        self._names = names
+    def __init__(
+        self, places: Sequence[Place], names: Names, is_own_code: Callable[[str], bool]
+    ) -> None:
+        self._names, self._is_own_code = names, is_own_code
         self._definitions: dict[str, list[Place]] = defaultdict(list)
         for place in places:
             if (
@@ -153,6 +167,8 @@ class Requests:
         if setter and setter.radio:
             is_switched_off = not setter.unit and mention.kind == "define" and is_off(mention.value)
             return None if is_switched_off else Request(place, _BY_RULE[setter.radio])
+        if setter and (links := _links_of_peripheral(place)) and self._is_own_code(place.file):
+            return Request(place, links, is_direct=True)
         if mention.kind != "define" and (link := _link_of_constant(mention.parts)):
             return Request(place, link)
         rule = self._names.rules.by_id.get(reason.rule)

@@ -157,3 +157,28 @@ def test_a_platform_may_say_that_a_board_has_no_radio(folder, platform, board, i
     files = {"platformio.ini": f"[env:a]\nplatform = {platform}\nboard = {board}\n"}
     lock = folder.approve(radio_table(tune_up="0 dBm") + "[watch]\n", files)
     assert (f"has the board {board}" in lock) == is_watched
+
+
+@pytest.mark.parametrize(
+    "write", ["NRF_RADIO->TXPOWER = level;", "nrf_radio_txpower_set(NRF_RADIO, level);"]
+)
+def test_a_write_to_the_radios_register_is_a_link_beside_bluetooth(folder, write):
+    folder.save({
+        "Makefile": "CFLAGS += -DNRF52840_XXAA\n",
+        "ble.c": "void f() { sd_ble_gap_adv_start(0, 0); sd_ble_gap_tx_power_set(1, 0, -16); }",
+        "own.c": f"void g(int level) {{ {write} }}",
+    })  # fmt: skip
+    (radios,) = survey(bare_watch(folder.path)).radios.values()
+    # The level of the second is not known, so it is the nRF52840's highest.
+    assert {radio.link: radio.dbm for radio in radios} == {"ble": -16, "2.4-ghz": 8}
+
+
+def test_a_bluetooth_stacks_own_write_to_that_register_is_no_other_link(folder):
+    folder.save({
+        "Makefile": "CFLAGS += -DNRF52840_XXAA\n",
+        "ble.c": '#include "phy.h"\nvoid f() { sd_ble_gap_adv_start(0, 0); }',
+        "libs/stack/phy.h": "void g(int level);",
+        "libs/stack/phy.c": "void g(int level) { NRF_RADIO->TXPOWER = level; }",
+    })  # fmt: skip
+    (radios,) = survey(bare_watch(folder.path)).radios.values()
+    assert [radio.link for radio in radios] == ["ble"]
