@@ -34,6 +34,7 @@ def reading(candidate: Candidate, reason: Reason) -> bool:
     )
     is_a_sensors = (
         reason.rank == Rank.BARE
+        and len(value) > 2
         and value[-2:] in ([".", "power"], ["->", "power"])
         and names.has(value[-3], "appliance")
     )
