@@ -169,7 +169,7 @@ def has_no_radio(board: str, platform: str = "") -> bool:
     """Whether a board's name, or its platform's, is that of a processor which cannot transmit."""
     facts = table("chips")
     is_bare = platform.partition("@")[0] in facts["bare_platforms"].split()
-    may_carry_a_radio = re.search(r"rf|wifi|lora|ble|radio|mote|zig|bee|\d{3}$", board.lower())
+    may_carry_a_radio = re.search(facts["tells_of_a_radio"], board.lower())
     return (is_bare and not may_carry_a_radio) or any(
         re.fullmatch(pattern, board.lower()) for pattern in facts["bare_boards"].split()
     )

@@ -25,7 +25,7 @@ def has_call_with(file: File, function: str, arguments: int) -> bool:
 def _is_only_defined(name: str, file: File, names: Names) -> bool:
     """Whether an SDK's header only gives a level's constant, or a register, its number."""
     is_a_code = names.rules.setters(name, "level") or (
-        names.has(file.name.rpartition("/")[2], "register_map") and not names.rank(name)
+        names.has(file.base_name, "register_map") and not names.rank(name)
     )
     return bool(is_a_code) and all(is_after_define(before) for before, _ in file.uses(name))
 

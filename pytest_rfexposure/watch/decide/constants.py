@@ -95,7 +95,7 @@ def _is_of_a_bit_pattern(token: str) -> bool:
 def _is_a_register_map(candidate: Candidate) -> bool:
     """Whether the file is one by its name, or is a header that names a great many registers."""
     _, file, names = candidate
-    if names.has(file.name.rpartition("/")[2], "register_map"):
+    if names.has(file.base_name, "register_map"):
         return True
     return file.name.endswith(".h") and file.words.count(b"REG_") >= _MANY_REGISTERS
 
@@ -141,16 +141,22 @@ def unused_level(candidate: Candidate, reason: Reason) -> bool:
     choices = [
         name for name in file.matchable if words(name)[:1] == family and _says_its_own_value(name)
     ]
-    are_counted = len({figure for name, figure in file.numbered if name in choices}) > 2
-    is_a_switch = not mention.is_enumerator and "".join(mention.value) in ("", "0", "1")
-    may_be_pasted = bool(_PASTED_UNIT.search(file.text))
-    if (is_a_switch and not are_counted) or may_be_pasted:
+    if len(choices) < _FEWEST_CHOICES or _is_a_switch(candidate, choices):
         return False
-    return len(choices) >= _FEWEST_CHOICES and all(
+    is_unused = all(
         _defines_a_choice(before, rest[len(mention.name) :])
         for other in file.index.by_matchable.get(mention.name, ())
         for before, rest in other.uses(mention.name)
     )
+    return is_unused and not _PASTED_UNIT.search(file.text)
+
+
+def _is_a_switch(candidate: Candidate, choices: Sequence[str]) -> bool:
+    """Whether it turns a choice on or off. The 0 and 1 of choices that count on are numbers."""
+    mention, file, _ = candidate
+    if mention.is_enumerator or "".join(mention.value) not in ("", "0", "1"):
+        return False
+    return len({figure for name, figure in file.numbered if name in choices}) <= 2
 
 
 def _says_its_own_value(name: str) -> bool:

@@ -81,7 +81,7 @@ def heard_from_a_peer(candidate: Candidate, reason: Reason) -> bool:
     is_unknown = "".join(mention.value) in ("0", "127")
     if reason.setter or mention.kind != "assign" or not (is_unknown or _is_a_copy(mention)):
         return False
-    around = (mention.function.name if mention.function else "", file.name.rpartition("/")[2])
+    around = (mention.function.name if mention.function else "", file.base_name)
     return any(names.of(name).spells("hearing") for name in around)
 
 

@@ -34,7 +34,7 @@ def unit_test(file: File) -> bool:
 
 
 def scripted_mock(file: File) -> bool:
-    name = file.name.rpartition("/")[2]
+    name = file.base_name
     is_a_mock = name.endswith((".js", ".ts", ".lua", ".py")) and {"mock", "mocks"} & {*words(name)}
     return bool(is_a_mock or re.search(r"\.(?:test|spec)\.[jt]s$|^pytest_.*\.py$", name))
 

@@ -120,7 +120,7 @@ def other_antenna(candidate: Candidate, reason: Reason) -> bool:
     if not any(names.has(name, "antenna") for name in its_names) or names.is_radio(its_names):
         return False
     function = [mention.function.name] if mention.function else []
-    around = (*its_names, *function, file.name.rpartition("/")[2])
+    around = (*its_names, *function, file.base_name)
     return any(names.has(name, "other_antenna") for name in around)
 
 

@@ -258,8 +258,7 @@ def is_pin_number(candidate: Candidate) -> bool:
     mention, names = candidate.mention, candidate.names
     if mention.function or not names.is_switch(mention.name):
         return False
-    value, own_words = "".join(mention.value).strip("()"), names.of(mention.name).words
-    last_word = own_words[-1]
+    value, last_word = "".join(mention.value).strip("()"), names.of(mention.name).words[-1]
     if last_word in ("pin", "gpio") or _PIN.fullmatch(value) or _NO_PIN.fullmatch(value):
         return bool(value) and not names.has(mention.name, "boost", "radiated")
     # A small number may as well be a mode.

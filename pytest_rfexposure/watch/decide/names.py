@@ -117,6 +117,13 @@ class Names:
         is_plain = rank > Rank.BARE or (rank == Rank.BARE and len(words(name)) <= 3)
         return is_plain and (self.subject(name) == POWER or "gain" in words(name))
 
+    def is_a_power_variable(self, token: str) -> bool:
+        return is_name(token) and not token.isupper() and self.is_power(token)
+
+    def is_a_key(self, text: str) -> bool:
+        """Whether the text of a string is the name of a setting, as `rf24_power` is."""
+        return is_name(text) and self.rank(text) >= Rank.SURE
+
     def is_level(self, name: str) -> bool:
         """Whether it is a constant such as `WIFI_POWER_19_5dBm`."""
         is_figure = FIGURE_WITH_UNIT.search(name) and self.rank(name)
@@ -180,8 +187,8 @@ class Names:
 
     def is_figure_in_quotes(self, string: str) -> bool:
         """Whether a string has a figure. The name of a setting, as "rf24_power", has none."""
-        is_a_key = is_name(string[1:-1]) and self.rank(string[1:-1]) >= Rank.SURE
-        return bool(re.search(r"\d", string)) and (not is_a_key or self.is_level(string[1:-1]))
+        text = string[1:-1]
+        return bool(re.search(r"\d", text)) and (not self.is_a_key(text) or self.is_level(text))
 
     def is_translation(self, path: str) -> bool:
         """Whether a word of the path says so, or a whole folder: `i18n` is no one word."""

@@ -70,7 +70,7 @@ def has_radio_nearby(candidate: Candidate) -> bool:
         return True
     if names.subject(mention.name) == POWER and not _is_stated_as_a_level(candidate):
         return False
-    drives_a_screen = names.has(file.name.rpartition("/")[2], "screen")
+    drives_a_screen = names.has(file.base_name, "screen")
     names_a_country = is_stated_as_a_region(candidate) or any(map(str.isupper, mention.value))
     is_any_country = names.has(mention.name, "region") and not names_a_country
     if is_any_country and not file.is_code:  # as in a list of makers or of cities

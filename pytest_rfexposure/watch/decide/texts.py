@@ -38,7 +38,7 @@ def words_for_people(candidate: Candidate, reason: Reason) -> bool:
     is_translation = names.is_translation(file.name)
     is_weak = reason.rank <= Rank.WEAK
     says_no_level = is_weak or not text or bool(names.meaning(text))
-    is_a_key = text.islower() and is_name(text) and names.rank(text) >= Rank.SURE and not is_a_level
+    is_a_key = text.islower() and names.is_a_key(text) and not is_a_level
     return is_sentence or is_translation or is_a_key or (is_label and says_no_level)
 
 

@@ -83,6 +83,10 @@ class File:
         self.topics: dict[str, bool] = {}
 
     @property
+    def base_name(self) -> str:
+        return self.name.rpartition("/")[2]
+
+    @property
     def is_program(self) -> bool:
         return self.kind in PROGRAMS
 

@@ -80,13 +80,10 @@ def _choices(wanted: set[str], index: Index, names: Names) -> dict[str, list[Pla
     by_word = grouped(sorted(wanted), _longest_word)
     found: dict[str, list[Place]] = defaultdict(list)
     for file, words in index.mentioning(by_word):
+        if file.kind not in _CHOOSERS or file.is_test or names.is_translation(file.name):
+            continue
         for name in (name for word in words for name in by_word[word]):
-            if (
-                file.kind in _CHOOSERS
-                and not file.is_test
-                and name in file.text
-                and not names.is_translation(file.name)
-            ):
+            if name in file.text:
                 found[name] += _choices_in(file, name)
     return found
 

@@ -40,14 +40,19 @@ class Roles:
     def _at(self, position: int) -> str:
         return self._value[position] if 0 <= position < len(self._value) else ""
 
+    def _arguments(self, opening: int, closing: int) -> list[range]:
+        """The positions of each argument between two brackets."""
+        stop = min(closing, len(self._value))
+        return [range(*span) for span in spans(self._value, opening + 1, stop, self._ends)]
+
     @cached_property
     def _fetching(self) -> set[int]:
         """The positions from a function to its key, as in `get(document, "level")`."""
         found: set[int] = set()
         for opening, closing in self._ends.items():
             is_a_call = self._at(opening) == "(" and is_name(self._at(opening - 1))
-            arguments = spans(self._value, opening + 1, min(closing, len(self._value)), self._ends)
-            keys = (start for start, _ in arguments if is_string(self._at(start)))
+            starts = (argument.start for argument in self._arguments(opening, closing))
+            keys = (start for start in starts if is_string(self._at(start)))
             if is_a_call and (key := next(keys, None)):
                 found.update(range(opening - 1, key))
         return found
@@ -74,18 +79,13 @@ class Roles:
     def _beside_the_power(self, function: str, opening: int, closing: int) -> list[int]:
         """The arguments with no power, if another has it, or if the function only fetches it."""
         names = self._names
-        arguments = [
-            range(*span)
-            for span in spans(self._value, opening + 1, min(closing, len(self._value)), self._ends)
-        ]
+        arguments = self._arguments(opening, closing)
         others = [
-            argument for argument in arguments if not any(map(self._is_a_power_variable, argument))
+            argument
+            for argument in arguments
+            if not any(names.is_a_power_variable(self._value[position]) for position in argument)
         ]
         only_fetches = names.is_getter(function) and names.is_power(function)
         if names.has(function, "bound", "clamping") or not (only_fetches or others != arguments):
             return []
         return [position for argument in others for position in argument]
-
-    def _is_a_power_variable(self, position: int) -> bool:
-        name = self._value[position]
-        return is_name(name) and not name.isupper() and self._names.is_power(name)

@@ -39,7 +39,7 @@ def is_near(file: File, home: File | None) -> bool:
 
 
 def _stem(file: File) -> str:
-    return file.name.rpartition("/")[2].partition(".")[0]
+    return file.base_name.partition(".")[0]
 
 
 def may_hold(file: File, search: Search, names: Names) -> bool:

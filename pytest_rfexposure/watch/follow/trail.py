@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 #: Constants are followed to any depth. Variables that do not speak of power are, this far.
 MOST_STEPS = 3
 #: What a trail may follow, the least first.
-_BREADTHS = ("presence", "flags", "constants", "figures", "near", "all")
+Breadth = Literal["presence", "flags", "constants", "figures", "near", "all"]
+_BREADTHS = get_args(Breadth)
 
 
 class Trail(NamedTuple):
@@ -20,7 +21,7 @@ class Trail(NamedTuple):
     #: "figures": only the lines that state a figure are held.
     #: "constants" are all that is followed from a choice, or from a row of many columns.
     #: "flags" are those of a condition; "presence" is for one of which `#ifdef` asks no value.
-    follows: Literal["all", "near", "figures", "constants", "flags", "presence"] = "all"
+    follows: Breadth = "all"
     #: The rule by which a flag is followed.
     flag_rule: str = "flag-around-a-place"
     #: The function that was entered for its result. The call that led here has its arguments.

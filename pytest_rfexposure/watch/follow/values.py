@@ -43,8 +43,7 @@ def _arguments_for_the_power(arguments: list[Tokens], names: Names) -> list[Toke
     """Keep the arguments that are named as a power, and only the constants of the others."""
 
     def names_a_power(argument: Tokens) -> bool:
-        variables = (token for token in argument if is_name(token) and not token.isupper())
-        return any(map(names.is_power, variables))
+        return any(map(names.is_a_power_variable, argument))
 
     if not any(map(names_a_power, arguments)):
         return arguments
