@@ -10,7 +10,7 @@ from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from ..errors import InputError, nearest
-from .tables import Band, bands_in, holds, table
+from .tables import Band, bands_in, holds, newest_edition, table
 
 
 class Output(NamedTuple):
@@ -32,11 +32,14 @@ class Chip:
     #: "mcu", "transceiver", "modem" or "amplifier".
     kind: str
     outputs: tuple[Output, ...]
-    source: str
-    also: Sequence[str]
-    parts: Sequence[str]
-    marks: Sequence[str]
-    boards: Sequence[str]
+    #: The edition of the catalogue that it is from.
+    edition: int
+    source: str = ""
+    also: Sequence[str] = ()
+    parts: Sequence[str] = ()
+    marks: Sequence[str] = ()
+    boards: Sequence[str] = ()
+    stems: Sequence[str] = ()
 
     def outputs_for(self, link: str | None, band: Band | None = None) -> list[Output]:
         """What it can send with a protocol, or with any if `link` is None; on a whole band if
@@ -99,8 +102,8 @@ def folded(name: str) -> str:
 
 
 @cache
-def chips() -> dict[str, Chip]:
-    rows = {row["name"]: row for row in table("chips")["chip"]}
+def chips(edition: int) -> dict[str, Chip]:
+    rows = {row["name"]: row for row in table("chips", edition)["chip"]}
 
     def outputs(name: str) -> Iterator[Output]:
         for radio in rows[name].get("radios", ()):
@@ -110,35 +113,34 @@ def chips() -> dict[str, Chip]:
 
     return {
         name: Chip(
-            name,
-            row["vendor"],
-            row["kind"],
-            tuple(outputs(name)),
-            row.get("source", ""),
-            *(row.get(key, ()) for key in ("also", "parts", "marks", "boards")),
+            outputs=tuple(outputs(name)),
+            edition=edition,
+            **{key: value for key, value in row.items() if key != "radios"},
         )
         for name, row in rows.items()
     }
 
 
 @cache
-def _chips_by_name() -> dict[str, Chip]:
-    return {name: chip for chip in chips().values() for name in (chip.name, *chip.also)}
+def sdks(edition: int) -> dict[str, Sdk]:
+    return {name: Sdk(name, **fields) for name, fields in table("sdks", edition).items()}
 
 
 @cache
-def sdks() -> dict[str, Sdk]:
-    return {name: Sdk(name, **fields) for name, fields in table("sdks").items()}
+def chip_called(name: str, edition: int) -> Chip:
+    """Find a chip by any of its names, or by a whole part number. Raises `InputError`.
 
-
-def chip_called(name: str) -> Chip:
-    """Find a chip by any of its names, or by a whole part number. Raises `InputError`."""
-    by_name, wanted = _chips_by_name(), folded(name)
+    One that the edition lacks is taken from the newest.
+    """
+    wanted = folded(name)
+    by_name = {known: chip for chip in chips(edition).values() for known in (chip.name, *chip.also)}
     for known, chip in by_name.items():
         if folded(known) == wanted:
             return chip
-    if part := _by_part_number(wanted):
+    if part := _by_part_number(wanted, edition):
         return part
+    if edition != newest_edition():
+        return chip_called(name, newest_edition())
     swapped = [known for known in by_name if sorted(folded(known)) == sorted(wanted)]
     hint = f' Did you mean "{swapped[0]}"?' if swapped else nearest(name, by_name, 0.5)
     raise InputError(
@@ -147,37 +149,23 @@ def chip_called(name: str) -> Chip:
     )
 
 
-def _by_part_number(wanted: str) -> Chip | None:
+def _by_part_number(wanted: str, edition: int) -> Chip | None:
     """Find a chip by its part number, in the families whose further letters are understood."""
-    if not re.fullmatch(r"efr32[a-z]g\d\d[a-z]\d{3}\w*|nrf5\d{4}[a-z]{4}|stm32w[bl]\w{4,}", wanted):
+    if not table("signs", edition).pattern("part_numbers").fullmatch(wanted):
         return None
     patterns = (
         (found, chip)
-        for chip in chips().values()
+        for chip in chips(edition).values()
         for mark in chip.patterns
         if not chip.parts and (found := re.match(mark, wanted))
     )
     return max(patterns, key=lambda pair: pair[0].end(), default=(None, None))[1]
 
 
-def names_a_module(text: str) -> bool:
-    """Whether it holds a name such as ESP32-WROOM-32 or RAK4631."""
-    return any(re.search(mark, text.lower()) for mark in table("chips")["module_marks"].split())
-
-
-def has_no_radio(board: str, platform: str = "") -> bool:
-    """Whether a board's name, or its platform's, is that of a processor which cannot transmit."""
-    facts = table("chips")
-    is_bare = platform.partition("@")[0] in facts["bare_platforms"].split()
-    may_carry_a_radio = re.search(facts["tells_of_a_radio"], board.lower())
-    return (is_bare and not may_carry_a_radio) or any(
-        re.fullmatch(pattern, board.lower()) for pattern in facts["bare_boards"].split()
-    )
-
-
-def sdk_called(name: str) -> Sdk:
-    """Find an SDK by any of its names. Raises `InputError`."""
-    for sdk in sdks().values():
+def sdk_called(name: str, edition: int) -> Sdk:
+    """Find an SDK by any of its names, in the edition or else the newest. Raises `InputError`."""
+    known = sdks(newest_edition()) | sdks(edition)
+    for sdk in known.values():
         if folded(name) in map(folded, (sdk.name, *sdk.also)):
             return sdk
-    raise InputError(f"no such SDK.{nearest(name, sdks())} The known ones are {', '.join(sdks())}")
+    raise InputError(f"no such SDK.{nearest(name, known)} The known ones are {', '.join(known)}")

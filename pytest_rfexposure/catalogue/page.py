@@ -7,9 +7,10 @@ from typing import Any
 
 from ..model import Assumed
 from ..text.display import plain
+from ..text.groups import grouped
 from .chips import Chip, Output, Sdk, chips, sdks
 from .protocols import markets, protocols
-from .tables import Band
+from .tables import Band, newest_edition
 
 _INTRODUCTION = """# The catalogue
 
@@ -44,10 +45,17 @@ def _output(output: Output) -> str:
     return f"{figure} for {', '.join(sorted(output.sends))} at {where}"
 
 
-def _chip(chip: Chip) -> list[str]:
+def _power(chip: Chip) -> str:
     strongest = f"the strongest of {', '.join(chip.parts)}"
-    power = strongest if chip.parts else "; ".join(map(_output, chip.outputs))
-    return [f"`{chip.name}`", ", ".join(f"`{name}`" for name in chip.also), power, chip.source]
+    return strongest if chip.parts else "; ".join(map(_output, chip.outputs))
+
+
+def _chips() -> Iterator[list[str]]:
+    """One row for all that have the same figures from the same source."""
+    alike = grouped(chips(newest_edition()).values(), lambda chip: (_power(chip), chip.source))
+    for (power, source), its_chips in alike.items():
+        names = (f"`{name}`" for chip in its_chips for name in (chip.name, *chip.also))
+        yield [", ".join(names), power, "" if source == "Recalled." else source]
 
 
 def _default(row: Mapping[str, Any]) -> str:
@@ -66,8 +74,10 @@ def _bands_of_protocols() -> Iterator[list[str]]:
         for market, mhz, rule, assumed in protocol.bands:
             told = Assumed(False, {"": assumed}).told("")
             rows.setdefault((market, f"`{rule}`" if rule else "none", told), []).append(mhz)
+        alike: dict[tuple[str, str, str], list[str]] = {}
         for (market, rule, told), bands in rows.items():
-            yield [f"`{name}`", market, ", ".join(map(_band, bands)), rule, told]
+            alike.setdefault((", ".join(map(_band, bands)), rule, told), []).append(market)
+        yield from ([f"`{name}`", ", ".join(names), *cells] for cells, names in alike.items())
 
 
 def page() -> Iterator[str]:
@@ -83,9 +93,10 @@ def page() -> Iterator[str]:
     yield from _table("Protocol | Is | Source", rows)
     yield from _table("Protocol | Market | Bands | Power rule | Assumed", _bands_of_protocols())
     yield from ("## Chips\n", _CHIPS)
-    yield from _table("Chip | Also called | Highest power | Source", map(_chip, chips().values()))
+    yield from _table("Chips | Highest power | Source", _chips())
     yield "## SDKs\n"
-    yield from _table("SDK | Is | Default power | Source", map(_sdk, sdks().values()))
+    rows = (_sdk(sdk) for sdk in sdks(newest_edition()).values())
+    yield from _table("SDK | Is | Default power | Source", rows)
 
 
 if __name__ == "__main__":

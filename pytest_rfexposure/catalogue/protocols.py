@@ -16,6 +16,8 @@ class Market(NamedTuple):
     #: The exposure rule that it takes, unless another of its regulator's is named.
     exposure: str
     power_rules: Sequence[str]
+    #: Whether a rule with no market is held on its bands.
+    is_implied: bool = True
 
 
 class MarketBand(NamedTuple):
@@ -39,10 +41,11 @@ def markets() -> dict[str, Market]:
 
 
 @cache
-def protocols() -> dict[str, Protocol]:
+def protocols(edition: int | None = None) -> dict[str, Protocol]:
+    """The newest edition's; each as an earlier edition has it, if that is given and has it."""
     return {
         name: Protocol(name, fields["title"], fields["source"], _bands(fields["bands"]))
-        for name, fields in table("protocols").items()
+        for name, fields in (table("protocols") | table("protocols", edition)).items()
     }
 
 

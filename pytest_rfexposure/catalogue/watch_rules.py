@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from enum import IntEnum
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, IntEnum
 from fnmatch import translate
 from functools import cache, cached_property
-from pathlib import Path
 from typing import Any
 
-import tomli
+from . import tables
 
-FOLDER = Path(__file__).with_name("watch")
-NEWEST_EDITION = 2
 #: The key that holds a setter's pattern says what kind of thing it matches.
 SETTER_KINDS = ("call", "name", "key", "register", "level", "command", "file")
 #: C source; or files by name. «old|new» marks an edit.
@@ -37,17 +34,27 @@ class Rank(IntEnum):
     LISTED = 5
 
 
+class Subject(Enum):
+    """What a name chooses. Each value is how a message says it."""
+
+    POWER = "transmit power"
+    ANTENNA = "the antenna"
+    AMPLIFIER = "an amplifier"
+    REGION = "the region"
+    FREQUENCY = "the frequency"
+    DUTY = "the duty cycle"
+    BANDWIDTH = "the bandwidth"
+
+
 @dataclass(frozen=True, eq=False)
 class WatchRule:
     """One entry of the tables in catalogue/watch/."""
 
     id: str
-    #: The table that it stands in: "setter", "name", "match", "ignore", "follow" or "read".
+    #: Its table: "setter", "name", "match", "ignore", "follow", "read" or "model".
     step: str
     #: The name of the file that it stands in.
     vendor: str = ""
-    #: The edition that it came with.
-    since: int = NEWEST_EDITION
     why: str = ""
     #: Of a match, how sure it is. Of an ignore, the surest match that it overrides.
     rank: Rank = Rank.STRONG
@@ -57,8 +64,8 @@ class WatchRule:
 
     #: Of a rule for names: the lists of which a name must hold a word, and what it chooses.
     looks_for: Sequence[str] = ()
-    about: str = "transmit power"
-    #: It counts only where the declaration types this setting.
+    about: Subject = Subject.POWER
+    #: It counts only where a verdict rests on this: "duty", "bandwidth" or "modem".
     only_for: str = ""
 
     #: The rest is of a setter. One of `SETTER_KINDS`, and its pattern.
@@ -80,6 +87,19 @@ class WatchRule:
     sdk: bool = False
     #: A gain, in the same steps, that the SDK takes off the value to set the chip.
     less: str = ""
+    #: Whether it can replace the default. A pattern says so of the calls whose arguments match.
+    lowers: bool | str = True
+    #: By a pattern for chips: the dBm that it takes, as in "-40 -20 2..8". The SDK refuses any
+    #: other; or if it `clamps`, sends the next above.
+    takes: Mapping[str, str] = field(default_factory=dict)
+    clamps: bool = False
+    #: It takes an SDK's constant for its number in the list that starts at this level, too.
+    counts_from: int | None = None
+
+    @property
+    def is_of_any_power(self) -> bool:
+        """Whether every call that has its name sets a power."""
+        return not self.needs and self.about == Subject.POWER
 
     def positions(self, count: int) -> tuple[int, ...]:
         """The indexes, from 0, of the arguments that hold the power in a call with `count` of
@@ -89,18 +109,19 @@ class WatchRule:
 
 
 @cache
-def _read(folder: Path) -> tuple[list[WatchRule], dict[str, str]]:
+def _read(edition: int) -> tuple[list[WatchRule], dict[str, frozenset[str]]]:
+    """An edition's rules, and its lists of words."""
     rules: list[WatchRule] = []
     word_lists: dict[str, str] = {}
-    for path in sorted(folder.glob("*.toml")):
-        tables = tomli.loads(path.read_text("utf-8"))
-        word_lists |= tables.pop("words", {})
+    for path in sorted(tables.FOLDER.glob("watch/*.toml")):
+        steps = dict(tables.table(f"watch/{path.stem}", edition))
+        word_lists |= steps.pop("words", {})
         rules += (
             _rule(step, {**fields, "vendor": path.stem})
-            for step, entries in tables.items()
+            for step, entries in steps.items()
             for fields in entries
         )
-    return rules, word_lists
+    return rules, {title: tables.words_of(text, edition) for title, text in word_lists.items()}
 
 
 def _rule(step: str, fields: dict[str, Any]) -> WatchRule:
@@ -113,27 +134,18 @@ def _rule(step: str, fields: dict[str, Any]) -> WatchRule:
         fields["rank"] = Rank[fields.pop(key).upper()]
     if step == "ignore":
         fields.setdefault("rank", Rank.WEAK)
+    if "about" in fields:
+        fields["about"] = Subject(fields["about"])
     return WatchRule(step=step, **fields)
-
-
-def _words_of(text: str, edition: int) -> Iterator[str]:
-    """The words of a list that an edition has. `word@2` came with edition 2."""
-    for entry in text.split():
-        word, _, since = entry.partition("@")
-        if int(since or 1) <= edition:
-            yield word
 
 
 class WatchRules:
     """The rules and word lists of one edition."""
 
-    def __init__(self, edition: int = NEWEST_EDITION, typed: Collection[str] = ()) -> None:
-        rules, word_lists = _read(FOLDER)
-        wanted = (rule for rule in rules if rule.only_for in ("", *typed))
-        self.by_id = {rule.id: rule for rule in wanted if rule.since <= edition}
-        self.words = {
-            title: frozenset(_words_of(text, edition)) for title, text in word_lists.items()
-        }
+    def __init__(self, edition: int, typed: Collection[str] = ()) -> None:
+        self.edition = edition
+        rules, self.words = _read(edition)
+        self.by_id = {rule.id: rule for rule in rules if rule.only_for in ("", *typed)}
         setters = self.of_step("setter")
         self.commands = [rule for rule in setters if rule.kind == "command"]
         self.files = [rule for rule in setters if rule.kind == "file"]
@@ -157,7 +169,7 @@ class WatchRules:
         return re.compile("|".join(map(translate, patterns)))
 
     def setters(self, name: str, kind: str | None = None) -> list[WatchRule]:
-        """The rules whose pattern matches the name, those for one receiver first."""
+        """The rules whose pattern matches the name, a power's and one receiver's first."""
         if name not in self._setters:
             is_known = name in self._plain_names or self._wildcards.match(name)
             found = [rule for rule in self.named if _matches(rule, name)] if is_known else []
@@ -172,5 +184,6 @@ def _matches(rule: WatchRule, name: str) -> bool:
     )
 
 
-def _generality(rule: WatchRule) -> tuple[bool, bool]:
-    return not rule.receiver, "*" in rule.pattern
+def _generality(rule: WatchRule) -> tuple[bool, bool, bool]:
+    is_beside_a_power = rule.kind == "call" and rule.about != Subject.POWER
+    return is_beside_a_power, not rule.receiver, "*" in rule.pattern

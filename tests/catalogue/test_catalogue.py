@@ -6,6 +6,7 @@ from conftest import ROOT, radio_table
 from pytest_rfexposure.catalogue.chips import chip_called, chips, folded
 from pytest_rfexposure.catalogue.page import page
 from pytest_rfexposure.catalogue.protocols import markets, protocols
+from pytest_rfexposure.catalogue.tables import newest_edition
 from pytest_rfexposure.rules.power.built_in import POWER_RULES
 
 SEVEN_LINES = """[device]
@@ -28,9 +29,15 @@ def test_the_page_is_the_datas():
 
 
 def test_no_two_chips_share_a_name_and_each_has_its_source():
-    names = [folded(name) for chip in chips().values() for name in (chip.name, *chip.also)]
+    names = [
+        folded(name)
+        for chip in chips(newest_edition()).values()
+        for name in (chip.name, *chip.also)
+    ]
     assert len(names) == len(set(names))
-    assert [chip.name for chip in chips().values() if not (chip.source or chip.parts)] == []
+    assert [
+        chip.name for chip in chips(newest_edition()).values() if not (chip.source or chip.parts)
+    ] == []
 
 
 def test_every_power_rule_has_a_market():
@@ -64,7 +71,7 @@ def test_each_protocol_is_covered_in_each_market(folder, protocol, market):
     ],
 )
 def test_a_name_gives_its_chips_highest(name, link, dbm):
-    assert chip_called(name).highest_dbm(link) == dbm
+    assert chip_called(name, newest_edition()).highest_dbm(link) == dbm
 
 
 @pytest.mark.parametrize(
