@@ -14,10 +14,14 @@ TABLE_ROWS = 1_100_000
 INCLUDES = 10_000
 WATCHED_FILES = 200_000
 WATCHED_MB = 2_000
-#: A file that is no code, and speaks of transmit power; under edition 1 of the watch, and since.
-WATCHED_DATA_MB = {1: 16, 2: 2}
+#: A file that is no code, and speaks of transmit power.
+WATCHED_DATA_MB = 2
 FAULTS_PER_FILE = 1_000
 
 # Outside these a power has a mistaken unit.
 HIGHEST_POWER_DBM = 100.0
 LOWEST_POWER_DBM = -200.0
+#: Directives and pieces of code that one unit of C may pass through.
+PREPROCESSOR_STEPS = 600_000
+#: For a compiler to preprocess one unit.
+UNIT_SECONDS = 60

@@ -6,6 +6,7 @@ import codecs
 import os
 import re
 import stat
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import InputError, Location
@@ -18,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+#: Follows a file's name in the fault that says so.
+IS_ABSENT = " does not exist. Correct the path, or build the firmware first"
 #: Stands in `read_text`'s result for each byte that is not UTF-8.
 UNDECODED = re.compile("[\udc80-\udcff]")
 
@@ -39,9 +42,7 @@ def read_bytes(path: Path, name: str, limit_mb: int) -> bytes:
             raise InputError(f"{name} is larger than the limit of {limit_mb} MB. Split it")
         return path.read_bytes()
     except FileNotFoundError:
-        raise InputError(
-            f"{name} does not exist. Correct the path, or build the firmware first"
-        ) from None
+        raise InputError(f"{name}{IS_ABSENT}") from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{name} cannot be read: {cause}. Check the path and its rights") from None
@@ -49,7 +50,11 @@ def read_bytes(path: Path, name: str, limit_mb: int) -> bytes:
 
 def read_text(path: Path, name: str, limit_mb: int) -> str:
     """Decode a regular file, with `\\n` for every line ending."""
-    text = _decode(read_bytes(path, name, limit_mb), name).lstrip("\ufeff").rstrip("\0\x1a")
+    return decoded(read_bytes(path, name, limit_mb), name)
+
+
+def decoded(data: bytes, name: str) -> str:
+    text = _decode(data, name).lstrip("\ufeff").rstrip("\0\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
@@ -81,6 +86,33 @@ def _wide_encoding(data: bytes) -> str | None:
     if max(even, odd) > len(head) / 8 and min(even, odd) < max(even, odd) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def with_lines_added(data: bytes, lines: Sequence[str]) -> bytes:
+    """A text file's bytes with more lines at its end, in its own encoding and line ending."""
+    encoding = _wide_encoding(data) or "utf-8"
+    if encoding in ("utf-16", "utf-32"):  # these would write a second mark
+        encoding += "-le" if data.startswith(codecs.BOM_UTF16_LE) else "-be"
+    text = data.decode(encoding, "surrogateescape")
+    body = text.rstrip("\0\x1a")
+    newline = next((ending for ending in ("\r\n", "\n", "\r") if ending in body), "\n")
+    added = "" if body.endswith(("\n", "\r")) else newline
+    added += "".join(line + newline for line in lines)
+    return (body + added + text[len(body) :]).encode(encoding, "surrogateescape")
+
+
+def write_new(path: Path, lines: Sequence[str]) -> None:
+    """Write a file that does not exist yet, whole or not at all. Raises `InputError`."""
+    try:
+        with path.open("xb") as stream:
+            try:
+                stream.write("".join(f"{line}\n" for line in lines).encode("utf-8", "replace"))
+                stream.flush()
+            except BaseException:
+                path.unlink()
+                raise
+    except OSError as error:
+        raise InputError(f"cannot write {path.name}: {error.strerror}. Check the folder") from None
 
 
 def write_whole(path: Path, data: bytes) -> None:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import posixpath
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
@@ -15,15 +16,36 @@ from .places import Place
 
 #: Stands for the file of the places that are facts of the whole firmware.
 ANYWHERE = "(anywhere)"
-#: How the places start that say which chips a firmware has, and which protocols it starts.
-HAS, STARTS = "has", "starts"
-_FACT = re.compile(rf"({HAS} the \w+ \S+|{STARTS} \S+)(?: @ (.*))?")
+#: The folder that has one of these is a project's, whose build takes files by their names.
+_OF_A_PROJECT = ("prj.conf", "platformio.ini", "sdkconfig.defaults")
 _IN_FUNCTION = re.compile(r"(.*): (\w+)\(\)")
 _BOARDS = re.compile(r"(?i)(?:^|/)(?:boards?|variants?|targets?|shields?|products?|devices?|socs)/")
 _CHOSEN_BY_NAME = re.compile(
     r"(?i).*(?:\.conf|\.overlay|\.dts|defconfig)|sdkconfig.*|kconfig.*|platformio\.ini|"
     r"(?:boot|main|code)\.py"
 )
+
+
+class Fact(NamedTuple):
+    """A place that says which chip a firmware has, or which protocol it starts."""
+
+    text: str
+    #: The section of a project file that it holds for.
+    section: str | None = None
+
+    @classmethod
+    def of_part(cls, kind: str, name: str) -> Fact:
+        return cls(f"has the {kind} {name}")
+
+    @classmethod
+    def of_link(cls, link: str) -> Fact:
+        return cls(f"starts {link}")
+
+    @classmethod
+    def read(cls, locked: str) -> Fact | None:
+        """Read a line of a lock file. None if it is another kind of place."""
+        found = re.fullmatch(r"(has the \w+ \S+|starts \S+)(?: @ (.*))?", locked)
+        return cls(*found.groups()) if found else None
 
 
 class Difference(NamedTuple):
@@ -64,12 +86,9 @@ def compare(
     entries: Mapping[str, Sequence[str]],
     places: Iterable[Place],
     existing: Collection[str],
-    template_matters: bool = True,
+    rules: Container[str],
 ) -> list[Difference]:
-    """How the places differ from the lock file's entries.
-
-    `existing` are the files there are now. `a.h.example` is not built, if `template_matters`.
-    """
+    """How the places differ from the lock file's entries. `existing` are the files of today."""
     now, before = defaultdict[str, list[Place]](list), defaultdict[str, list[Approved]](list)
     for place in places:
         now[_file_of(place)].append(place)
@@ -77,17 +96,8 @@ def compare(
         file, function = found.groups() if (found := _IN_FUNCTION.fullmatch(where)) else (where, "")
         before[file] += (Approved(text, function) for text in texts)
 
-    def identity(file: str, texts: Iterable[str]) -> tuple[object, ...]:
-        is_template = template_matters and without_template_suffix(file) != file
-        return _name_for_build(file), is_template, *sorted(texts)
-
-    gone = defaultdict(list)
-    for file, approved in before.items():
-        if file not in existing and file != ANYWHERE:
-            gone[identity(file, (entry.text for entry in approved))].append(file)
-    for file in [file for file in now if file not in before]:
-        if renamed := gone[identity(file, (place.locked for place in now[file]))]:
-            before[file] = before.pop(renamed.pop())
+    for new_name, old_name in _renamed(before, now, existing, rules).items():
+        before[new_name] = before.pop(old_name)
     differences = [
         difference
         for file in sorted({*before, *now})
@@ -100,6 +110,45 @@ def compare(
     return list(_less_harmless_facts(differences, before))
 
 
+def _renamed(
+    before: Mapping[str, Sequence[Approved]],
+    now: Mapping[str, Sequence[Place]],
+    existing: Collection[str],
+    rules: Container[str],
+) -> dict[str, str]:
+    """The old name of each file that has moved with its places, and is built as it was."""
+
+    def identity(file: str, texts: Iterable[str]) -> tuple[object, ...]:
+        is_template = "template-file" in rules and without_template_suffix(file) != file
+        return _name_for_build(file), is_template, *sorted(texts)
+
+    gone, moved = defaultdict(list), {}
+    for file, approved in before.items():
+        if file not in existing and file != ANYWHERE:
+            gone[identity(file, (entry.text for entry in approved))].append(file)
+    for file in (file for file in now if file not in before):
+        if alike := gone[identity(file, (place.locked for place in now[file]))]:
+            moved[file] = alike.pop()
+    projects = {file for file in existing if posixpath.basename(file) in _OF_A_PROJECT}
+    stayed = set(map(_home, projects)) - set(map(_home, projects & moved.keys()))
+
+    def enters_or_leaves_a_project(new: str, old: str) -> bool:
+        homes = {_home(new), _home(old)}
+        return bool(_name_for_build(new) and len(homes) > 1 and homes & stayed)
+
+    return {
+        new: old
+        for new, old in moved.items()
+        if not ("moved-into-use" in rules and enters_or_leaves_a_project(new, old))
+    }
+
+
+def _home(file: str) -> str:
+    """The folder that the file, or its folder of boards, is in."""
+    boards = _BOARDS.search(file)
+    return file[: boards.start()] if boards else posixpath.dirname(file)
+
+
 def _less_harmless_facts(
     differences: Iterable[Difference], approved: Mapping[str, Sequence[Approved]]
 ) -> Iterator[Difference]:
@@ -108,17 +157,16 @@ def _less_harmless_facts(
         (file, fact)
         for file, entries in approved.items()
         for entry in entries
-        if (fact := _FACT.fullmatch(entry.text))
+        if (fact := Fact.read(entry.text))
     ]
-    known = {fact[1] for _, fact in facts}
-    boards = {(file, fact[2]) for file, fact in facts if file != ANYWHERE}
+    known = {fact.text for _, fact in facts}
+    boards = {(file, fact.section) for file, fact in facts if file != ANYWHERE}
     for difference in differences:
         file, old, new = difference
-        if new is None:
-            is_harmless = bool(_FACT.fullmatch(old or ""))
-        else:
-            fact = _FACT.fullmatch(new.locked)
-            is_harmless = fact is not None and fact[1] in known and (file, fact[2]) not in boards
+        fact = Fact.read(new.locked if new else old or "")
+        is_harmless = fact and (
+            not new or (fact.text in known and (file, fact.section) not in boards)
+        )
         if not is_harmless:
             yield difference
 

@@ -7,11 +7,14 @@ under exactly these, so that what was green stays green and what was stopped is 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from pathlib import PurePosixPath
 
-from ..catalogue.watch_rules import Rank, WatchRule, WatchRules
+from ..catalogue.watch_rules import Rank, Subject, WatchRule, WatchRules
+from ..firmware.files.contents import PROGRAMS
+from ..firmware.files.index import File
+from ..firmware.parse.mentions import Mention, has_number, is_boolean, is_cap, is_string, tokens_of
 from ..text import languages
 from ..text.c_tokens import is_name
 from ..text.languages import Language
@@ -22,11 +25,8 @@ from .decide.decisions import Candidate, Decision, Reason
 from .decide.judge import Judge
 from .decide.matches import is_call_of, is_only_a_level, sets
 from .decide.name_rules import FIGURE_WITH_UNIT, REGION_CODE
-from .decide.names import POWER, Meaning, Names
+from .decide.names import Meaning, Names
 from .decide.word_search import name_at
-from .files.contents import PROGRAMS
-from .files.index import File
-from .parse.mentions import Mention, has_number, is_boolean, is_cap, is_string, tokens_of
 
 #: The lists that later editions have dropped, or have taken words from.
 _NO_LEVEL = """pin pins gpio gpios ramp mask msk pos shift bit bits addr address reg register opcode
@@ -81,9 +81,9 @@ _COMMENTS = {
     "python": languages.PYTHON.comments,
     **dict.fromkeys(("c", "rust", "script", "devicetree", "json"), languages.C.comments),
 }
-_BY_WORDS = WatchRule("edition-1", "name", since=1)
-_LISTED = WatchRule("listed-in-names", "match", since=1, rank=Rank.LISTED)
-_MOCK = WatchRule("scripted-mock", "ignore", since=1)
+_BY_WORDS = WatchRule("edition-1", "name")
+_LISTED = WatchRule("listed-in-names", "match", rank=Rank.LISTED)
+_MOCK = WatchRule("scripted-mock", "ignore")
 
 
 class Edition1Names(Names):
@@ -99,6 +99,9 @@ class Edition1Names(Names):
 
     def is_radio(self, names: Iterable[str]) -> bool:
         return any(self.has(name, "radio") for name in names)
+
+    def _sets_a_radio(self, setter: str, file: File) -> bool:
+        return self.rank(setter) == Rank.SURE
 
     def is_level(self, name: str) -> bool:
         is_figure = FIGURE_WITH_UNIT.search(name) and not self.has(name.replace("Pos", ""), "never")
@@ -227,12 +230,10 @@ class Edition1Names(Names):
 
 
 class Edition1Judge(Judge):
-    edition = 1
-
     def __init__(
-        self, listed: Sequence[str] = (), is_thorough: bool = False, typed: Collection[str] = ()
+        self, rules: WatchRules, listed: Sequence[str] = (), is_thorough: bool = False
     ) -> None:
-        super().__init__(listed, is_thorough)
+        super().__init__(rules, listed, is_thorough)
         self.names = Edition1Names(self.rules, listed)
 
     def language_of(self, file_name: str) -> Language:
@@ -248,9 +249,6 @@ class Edition1Judge(Judge):
     def ignore_for(self, file: File) -> WatchRule | None:
         is_mock = re.search(r"(?i)mock[^/]*\.(?:js|ts|lua|py)$", file.name)
         return _MOCK if is_mock or file_rules.unit_test(file) else None
-
-    def _sets_a_radio(self, setter: str, file: File) -> bool:
-        return self.names.rank(setter) == Rank.SURE
 
     def commands_in(self, file: File) -> Sequence[WatchRule]:
         return file.commands if _COMMAND_WORDS.search(file.words) else ()
@@ -282,7 +280,8 @@ class Edition1Judge(Judge):
             return False
         lines = (tokens_of(before + rest) for before, rest in file.settings_of(name))
         return any(
-            file.is_radio or names.is_radio(line) or names.looks_like_region(line) for line in lines
+            names.is_radios(file) or names.is_radio(line) or names.looks_like_region(line)
+            for line in lines
         )
 
     def decide(self, mention: Mention, file: File) -> Decision | None:
@@ -345,7 +344,9 @@ def _counts(candidate: Candidate) -> bool:
         return not (is_pin and _PIN.fullmatch("".join(mention.value).strip("()")))
     if rank == Rank.WEAK and not (mention.function and names.has(mention.name, "region")):
         is_share = re.fullmatch(r"\{?(0\.\d+|1\.0+)f?\}?", "".join(mention.value[:4]))
-        return not (names.has(owner, "never") or ((is_share or file.is_test) and not file.is_radio))
+        return not (
+            names.has(owner, "never") or ((is_share or file.is_test) and not names.is_radios(file))
+        )
     if file.kind == "devicetree" and mention.name in _NODE_PROPERTIES:
         return names.is_switch(owner)
     if rank == Rank.NONE:
@@ -362,7 +363,9 @@ def _counts(candidate: Candidate) -> bool:
     is_setting = (mention.kind != "assign" or not mention.function) and len(
         words(mention.name)
     ) == 1
-    return names.is_radio([owner]) or (is_setting and file.is_radio and has_number(mention.value))
+    return names.is_radio([owner]) or (
+        is_setting and names.is_radios(file) and has_number(mention.value)
+    )
 
 
 def _is_no_value(candidate: Candidate) -> bool:
@@ -370,7 +373,11 @@ def _is_no_value(candidate: Candidate) -> bool:
     value = mention.value
     is_text = len(value) == 1 and is_string(value[0]) and not has_number(value)
     return (
-        (is_text and bool(names.rank(value[0][1:-1])) and names.subject(mention.name) == POWER)
+        (
+            is_text
+            and bool(names.rank(value[0][1:-1]))
+            and names.subject(mention.name) == Subject.POWER
+        )
         or (mention.kind == "assign" and "".join(value).strip("{}") in ("nullptr", "NULL", "None"))
         or (value == ["n"] and any(setter.choice for setter in names.rules.setters(mention.name)))
         or (
@@ -453,7 +460,7 @@ def _of_return(candidate: Candidate) -> Reason | None:
         and not names.has(mention.name, "setting")
     )
     if is_constant and not is_boolean(mention.value) and gives_limit:
-        return _reason(f"it gives {names.subject(mention.name)}")
+        return _reason(f"it gives {names.subject(mention.name).value}")
     return None
 
 
@@ -494,4 +501,4 @@ def _is_setter(candidate: Candidate) -> bool:
     is_radios = names.is_radio([candidate.owner])
     if names.has(mention.name, "region") and not names.has(mention.name, "power"):
         return is_radios or any(map(names.looks_like_region, mention.parts))
-    return rank == Rank.WEAK or (bool(mention.parts) and (is_radios or file.is_radio))
+    return rank == Rank.WEAK or (bool(mention.parts) and (is_radios or names.is_radios(file)))

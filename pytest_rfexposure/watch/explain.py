@@ -5,14 +5,19 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from ..catalogue.watch_rules import Rank
 from ..errors import InputError
+from ..firmware.files.contents import NOT_SETTINGS
+from ..firmware.files.index import File
 from ..model import Watch
 from ..text.c_tokens import is_name
 from ..text.display import counted
 from ..text.languages import without_comments
-from .files.contents import NOT_SETTINGS
+from ..text.toml_writing import inline
 from .inventory import Inventory
 from .places import Place
+
+_NO_SETTINGS = ("define", "undef", "set", "export", "echo", "const", "static")
 
 
 def explain(watch: Watch, found: Inventory, file: str, line: int) -> list[str]:
@@ -26,7 +31,7 @@ def explain(watch: Watch, found: Inventory, file: str, line: int) -> list[str]:
             f"holds: {place.locked}"
             for place in places
         )
-        return [*why, f'To stop watching its file, add "{file}" to `exclude` under [watch].']
+        return [*why, _how_to_stop(places, found)]
     ignored = [entry for entry in found.ignored if _covers(entry.place, file, line)]
     return [
         text
@@ -34,9 +39,34 @@ def explain(watch: Watch, found: Inventory, file: str, line: int) -> list[str]:
         for text in (
             f"It is not watched. {place.name} matches the rule {place.reason.rule}, and the rule "
             f"{rule.id} ignores it. {rule.why}",
-            _add_name(place.name) if _is_read(found, file) else _hold_whole(file),
+            _how_to_start(place, rule.id, found),
         )
     ] or list(_unmatched(found, file, line))
+
+
+def ignore_entry(place: Place, found: Inventory) -> str | None:
+    """The entry of `ignore` that leaves a place out, if only its name has made it one."""
+    rule = found.judge.rules.by_id.get(place.reason.rule)
+    is_a_plain_setter = place.mention.kind == "call" and place.reason.rank >= Rank.STRONG
+    may_be_ignored = rule and rule.step in ("name", "match") and rule.rank < Rank.LISTED
+    calls = (other.mention for other in found.places if other.mention.kind == "call")
+    feeds_a_setter = is_a_plain_setter or any(
+        place.name in part for call in calls for part in call.parts
+    )
+    entry = f"{re.sub(r'[][*?]', '?', place.file)}:{place.name}"
+    return entry if may_be_ignored and not feeds_a_setter else None
+
+
+def _how_to_stop(places: list[Place], found: Inventory) -> str:
+    if entry := ignore_entry(places[0], found):
+        return f"If it only looks like one, write under [watch]: ignore = {inline([entry])}"
+    return f'To stop watching its file, add "{places[0].file}" to `exclude` under [watch].'
+
+
+def _how_to_start(place: Place, rule_id: str, found: Inventory) -> str:
+    if rule_id == "listed-in-ignore":
+        return "To watch it, take its pattern out of `ignore` under [watch]."
+    return _add_name(place.name) if _is_read(found, place.file) else _hold_whole(place.file)
 
 
 def _covers(place: Place, file: str, line: int) -> bool:
@@ -71,15 +101,18 @@ def _unmatched(found: Inventory, name: str, line: int) -> Iterator[str]:
         lines = without_comments(file.text, file.language).split("\n")
         if line > len(lines):
             raise InputError(f"{name} has only {counted(len(lines), 'line')}. Name one of them")
-        names = [word for word in re.findall(r"\w+", lines[line - 1]) if is_name(word)]
-        mentions = [mention for word in names for mention in file.parsed.mentioning(word)]
-        on_the_line = [
-            mention.name
-            for mention in mentions
-            if mention.line == line and mention.kind != "signature"
-        ]
-        if not on_the_line:
+        if not (telling := _name_on(file, line, lines[line - 1])):
             yield "It is not watched: it is blank, a comment, disabled code, or gives no value."
             return
-        yield f"It is not watched: no rule matches {on_the_line[0]}, and it feeds no place."
-        yield _add_name(on_the_line[0])
+        yield f"It is not watched: no rule matches {telling}, and it feeds no place."
+        yield _add_name(telling)
+
+
+def _name_on(file: File, line: int, text: str) -> str | None:
+    """The name by which `names` reaches a line: a key in its string, or else what it sets."""
+    if pair := re.search(r"""["'](?:[^"']*\W)?([A-Za-z_]\w*)=[^="'%]""", text):
+        return pair[1]
+    words = [word for word in re.findall(r"\w+", text) if is_name(word)]
+    mentions = (mention for word in words for mention in file.parsed.mentioning(word))
+    names = (one.name for one in mentions if one.line == line and one.kind != "signature")
+    return next((name for name in names if name not in _NO_SETTINGS), None)

@@ -4,20 +4,25 @@ from __future__ import annotations
 
 import glob
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from ..catalogue.watch_rules import NEWEST_EDITION
+from ..catalogue.tables import has_rule, table
+from ..catalogue.watch_rules import WatchRules
 from ..errors import InputError
+from ..firmware.compiled.folders import Compiled
+from ..firmware.files.contents import NOT_SETTINGS
+from ..firmware.files.digests import state_of
+from ..firmware.files.index import Index, Noted, Progress
+from ..firmware.files.listing import FileList, is_litter
+from ..firmware.libraries import Libraries
 from ..model import Watch
 from ..text.display import for_count, listed, printable
 from ..text.files import relative_name
 from ..text.languages import language_of
 from .decide.judge import Judge
-from .files.contents import NOT_SETTINGS
-from .files.digests import state_of
-from .files.index import Index, Noted, Progress
-from .files.listing import FileList, is_litter
+from .follow import relied
 from .places import Place
 from .scan import Ignored, Scan
 
@@ -28,8 +33,8 @@ class Inventory(NamedTuple):
     places: list[Place]
     #: Every file under the paths.
     files: dict[str, Path]
-    #: Why the places may not be all. Each has its cause and fix.
-    gaps: list[str]
+    #: What should be watched and cannot be read. Each has its cause and fix.
+    unread: list[str]
     #: What matched and was ignored, if that was asked for.
     ignored: list[Ignored]
     contents: Index
@@ -39,11 +44,29 @@ class Inventory(NamedTuple):
     untracked: frozenset[str]
     #: Why git could not be asked, if that may matter.
     without_git: str
+    libraries: Libraries
+    compiled: Compiled | None
+
+    def name_to_show(self, file: str, folder: Path) -> str:
+        """Where a file is, from the firmware's folder. A build's may be held by another name."""
+        return relative_name(self.files[file], folder) if file in self.contents.given else file
+
+    @property
+    def gaps(self) -> list[str]:
+        """Why the places may not be all."""
+        empty = self.empty_submodules
+        of_submodules = (
+            f"the {for_count(empty, 'submodule', 'submodules')} {listed(empty)} "
+            f"{for_count(empty, 'is', 'are')} empty, so a power that is set there is unseen. "
+            "Run git submodule update --init; or list it in `exclude`, and in `files` to hold "
+            "its commit"
+        )
+        return [of_submodules, *self.unread] if empty else self.unread
 
 
 def take(
     watch: Watch,
-    edition: int = NEWEST_EDITION,
+    edition: int,
     progress: Progress | None = None,
     with_ignored: bool = False,
     noted: Noted | None = None,
@@ -52,32 +75,41 @@ def take(
 
     Raises `InputError` for a firmware that is too large.
     """
-    files, gaps = FileList(watch, is_edition_1=edition == 1), []
+    assumed = watch.assumed if has_rule("assumed-settings", edition) else frozenset()
+    rules = WatchRules(edition, watch.typed | assumed)
+    files, gaps = FileList(watch, rules), []
     for pattern in watch.paths or (".",):
         if not sum(map(files.add, _matches(watch.folder, pattern))):
             gaps.append(f'"{pattern}" in `paths` matches no file. Correct it, or remove it')
-    if empty := files.empty_submodules:
-        gaps.append(
-            f"the {for_count(empty, 'submodule', 'submodules')} {listed(empty)} "
-            f"{for_count(empty, 'is', 'are')} empty, so a power that is set there is unseen. "
-            "Run git submodule update --init; or list it in `exclude`, and in `files` to hold "
-            "its commit"
-        )
     if absent := [name for name in files.absent if language_of(name).kind not in NOT_SETTINGS]:
         gaps.append(
             f"the sparse checkout lacks {listed(absent, 3)}, so what that sets is unseen. Add it "
             "with git sparse-checkout, or list it in `exclude`"
         )
-    judge = _judge_of(edition)(watch.names, with_ignored, watch.typed)
+    judge = _judge_of(edition)(rules, watch.names, with_ignored)
     firmware = {name: path for name, path in files.files.items() if name not in watch.extended}
-    index = Index(firmware, judge, progress, noted)
+    compiled = _compiled(watch, firmware, judge, noted, progress)
+    if compiled:
+        firmware = {
+            name: firmware[name] for name in firmware.keys() - compiled.replaced
+        } | compiled.paths
+    index = Index(firmware, judge, progress, noted, compiled.texts if compiled else {})
+    libraries = Libraries(index, compiled.outside if compiled else ())
     gaps += [f"{cause}. Mend that, or list it in `exclude`" for cause in index.unreadable]
     gaps += index.too_large.values()
-    scan = Scan(index, judge)
+    scan = Scan(index, judge, watch, compiled, libraries)
     places = scan.places(progress)
+    found = {place.name for place in places if place.reason.rule == relied.RULE}
+    if relied.RULE in rules and (
+        missing := [name for name in watch.relies_on if name not in found]
+    ):
+        gaps.append(
+            f"`relies_on` lists {listed(missing)}, and no watched file has such a function. "
+            "Correct it, or remove it"
+        )
     return Inventory(
         places,
-        files.files,
+        files.files | (compiled.paths if compiled else {}),
         gaps,
         scan.ignored() if with_ignored else [],
         index,
@@ -85,7 +117,31 @@ def take(
         files.empty_submodules,
         files.untracked,
         files.without_git,
+        libraries,
+        compiled,
     )
+
+
+def _compiled(
+    watch: Watch,
+    files: dict[str, Path],
+    judge: Judge,
+    noted: Noted | None,
+    progress: Progress | None,
+) -> Compiled | None:
+    if not watch.build or "as-compiled" not in judge.rules:
+        return None
+
+    def kept(macros: Mapping[str, str]) -> set[str]:
+        """A vendor's settings, and what shows a radio: a binary may be all that reads them."""
+        switches = (
+            name for name, value in macros.items() if value in ("", "1") or value.isidentifier()
+        )
+        vocabulary = f" {' '.join(switches)} ".encode()
+        settings = {name for name in macros if judge.rules.setters(name, "name")}
+        return settings | (noted(vocabulary) if noted else set())
+
+    return Compiled(watch, files, table("projects", judge.rules.edition), kept, progress)
 
 
 def _judge_of(edition: int) -> type[Judge]:
@@ -106,14 +162,14 @@ def _matches(folder: Path, pattern: str) -> list[Path]:
     return [Path(os.path.normpath(folder / name)) for name in sorted(names)]
 
 
-def digests(watch: Watch, edition: int = NEWEST_EDITION) -> dict[str, str]:
+def digests(watch: Watch, edition: int) -> dict[str, str]:
     """The digest or commit of each thing that `files` holds whole. Raises `InputError`."""
-    found = {}
+    found, rules = {}, WatchRules(edition)
     for pattern in watch.files:
         if not (paths := _matches(watch.folder, pattern)):
             raise InputError(f'"{pattern}" in `files` matches nothing. Correct it, or remove it')
         for path in paths:
             name = printable(relative_name(path, watch.folder))
-            if edition == 1 or not is_litter(path.name) or not glob.has_magic(pattern):
-                found[name] = state_of(path, name, is_edition_1=edition == 1)
+            if not ("litter" in rules and is_litter(path.name) and glob.has_magic(pattern)):
+                found[name] = state_of(path, name, rules)
     return dict(sorted(found.items()))

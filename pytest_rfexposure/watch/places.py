@@ -8,12 +8,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from ..firmware.evidence import Evidence
+from ..firmware.files.index import File
+from ..firmware.parse.mentions import Condition, Mention, Tokens, is_string, items, spelled, under
 from ..text.c_tokens import is_name
 from ..text.display import excerpt, printable
 from .decide.decisions import Reason
 from .decide.judge import Judge
-from .files.index import File
-from .parse.mentions import Mention, Tokens, is_string, items, spelled
 
 #: With its quotes and indent, a place's line in the lock file is within 100 characters.
 _WIDTH = 92
@@ -38,7 +39,8 @@ class Place(NamedTuple):
     line: int
     name: str
     text: str
-    conditions: tuple[str, ...]
+    #: Their texts have no secret.
+    conditions: tuple[Condition, ...]
     reason: Reason
     mention: Mention
     #: It is a fact of the whole firmware, and it is no change if another line comes to show it.
@@ -49,13 +51,17 @@ class Place(NamedTuple):
         return excerpt(self.text, 160)
 
     @property
+    def evidence(self) -> Evidence:
+        return Evidence(self.file, self.line, self.shown, self.conditions)
+
+    @property
     def function(self) -> str:
         return self.mention.function.name if self.mention.function else ""
 
     @property
     def locked(self) -> str:
         """Its line in the lock file. What is cut off is held by a digest."""
-        whole = self.text + "".join(f" @ {condition}" for condition in self.conditions)
+        whole = self.text + "".join(f" @ {condition.text}" for condition in self.conditions)
         shown = printable(whole).replace('"', "'").replace("\\", "/")
         if len(shown) <= _WIDTH and "\ufffd" not in shown:
             return shown
@@ -72,7 +78,7 @@ class Recorder:
     def places(self, mention: Mention, held: Held) -> Iterator[Place]:
         """One place; or for a table of rows, one for each."""
         masked, reason = self._judge.masked, held.reason
-        conditions = tuple(masked(condition) for condition in mention.conditions if condition)
+        conditions = tuple(one._replace(text=masked(one.text)) for one in mention.conditions)
         is_flag = reason.rule.startswith("flag-")
         has_text = any(is_string(token) and not self._is_safe(token) for token in mention.value)
         own_name = "" if is_flag or has_text else mention.name
@@ -149,6 +155,7 @@ class Recorder:
         text, names = string[1:-1], self._judge.names
         return (
             bool(_FIGURE.fullmatch(text))
+            or (len(text) <= 2 and "letters-in-a-table" in names.rules)
             or names.looks_like_region([string])
             or names.is_level_name(string)
             or (is_name(text) and bool(names.rank(text)))
@@ -168,14 +175,15 @@ def in_order(places: Iterable[Place]) -> list[Place]:
         if _is_in_an_entry(place):
             seen[key := (place.file, place.name, place.conditions)] += 1
             if seen[key] > 1:
-                found[index] = place._replace(conditions=(*place.conditions, f"entry {seen[key]}"))
+                entry = under("keys", f"entry {seen[key]}")
+                found[index] = place._replace(conditions=place.conditions + entry)
     return found
 
 
 def _is_in_an_entry(place: Place) -> bool:
     if not place.conditions or place.mention.function:
         return False
-    return place.mention.kind == "key" or place.conditions[-1].startswith("in ")
+    return place.mention.kind == "key" or place.conditions[-1].kind == "initializer"
 
 
 def _is_row(tokens: Tokens) -> bool:

@@ -5,19 +5,23 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..catalogue.watch_rules import Rank, WatchRule
+from ..firmware.compiled.folders import Compiled
+from ..firmware.files.digests import digest_of
+from ..firmware.files.index import File, Index, Progress
+from ..firmware.libraries import Libraries
+from ..firmware.parse.code import Code
+from ..firmware.parse.mentions import Function, Mention, under
+from ..model import Watch
 from .decide.decisions import Reason
-from .decide.judge import Judge
+from .decide.judge import Judge, is_listed_in
 from .decide.surroundings import is_of_an_app
-from .files.digests import digest_of
-from .files.index import File, Index, Progress
-from .follow import bodies
-from .follow.chosen_files import chosen_files
+from .follow import bodies, relied
+from .follow.chosen_files import chosen_files, displaced_files
+from .follow.expansions import expansions
 from .follow.feeds import Feed
 from .follow.follower import Follower
 from .follow.sameness import Search
 from .follow.trail import Trail
-from .parse.code import Code
-from .parse.mentions import Function, Mention
 from .places import Held, Place, Recorder, in_order
 
 #: Compilers for the 8051 put one of these before `struct`, where it looks like the type's name.
@@ -34,7 +38,19 @@ class Ignored(NamedTuple):
 class Scan:
     """One pass over a firmware's files."""
 
-    def __init__(self, index: Index, judge: Judge) -> None:
+    def __init__(
+        self,
+        index: Index,
+        judge: Judge,
+        watch: Watch,
+        compiled: Compiled | None,
+        libraries: Libraries,
+    ) -> None:
+        self._compiled, self._libraries = compiled, libraries
+        self._relies_on = watch.relies_on if relied.RULE in judge.rules else ()
+        self._ignore = watch.ignore if "listed-in-ignore" in judge.rules else ()
+        #: With `ignore`: the vendors' setters and what feeds them, which it cannot hide.
+        self._protected = Follower(index, judge.names)
         self._index = index
         self._judge = judge
         self._names = judge.names
@@ -46,8 +62,9 @@ class Scan:
     def places(self, progress: Progress | None = None) -> list[Place]:
         """Match and ignore in every file, follow what is left, and give the places in order."""
         files, tell = self._index.files, progress or (lambda done, total: None)
-        ignores = {file: self._judge.ignore_for(file) for file in files}
-        self._index.files = [file for file in files if not ignores[file]]
+        as_text = (file for file in files if file.name not in self._index.given)
+        ignores = dict.fromkeys(files) | {file: self._judge.ignore_for(file) for file in as_text}
+        self._index.leave_out({file: rule.id for file, rule in ignores.items() if rule})
         for done, file in enumerate(files if self._judge.is_thorough else self._index.files):
             tell(len(files) + done, 2 * len(files))
             kept = len(self._follower.held), len(self._functions)
@@ -58,8 +75,14 @@ class Scan:
             ):
                 file.release()  # an SDK's headers would fill the memory
         self._follower.run()
+        if self._compiled:
+            self._take_expansions(self._compiled)
         if "setter-body" in self._judge.rules:
             self._take_bodies()
+        self._take_relied()
+        self._drop_what_is_listed()
+        if self._compiled:
+            self._weigh_by_reach()
         tell(1, 1)
         held = self._follower.held.items()
         found = [
@@ -67,7 +90,10 @@ class Scan:
         ]
         found += (self._whole_file(*known) for known in self._index.known_by_name.items())
         if "chosen-file" in self._judge.rules:
-            found += list(chosen_files(found, self._index, self._names))
+            as_written = [place for place in found if place.file not in self._index.given]
+            found += list(chosen_files(as_written, self._index, self._names))
+        if "displaced-file" in self._judge.rules:
+            found += list(displaced_files(found, self._index))
         return in_order(found)
 
     def ignored(self) -> list[Ignored]:
@@ -84,28 +110,86 @@ class Scan:
         return [unique[key] for key in sorted(unique)]
 
     def _match(self, file: File, file_ignore: WatchRule | None) -> None:
-        file.is_radio = self._judge.is_radios(file)
         for mention in self._judge.candidates(file):
             if not file_ignore:
                 self._note_declared_powers(mention, file)
             if decision := self._judge.decide(mention, file):
                 self._take(mention, file, decision.reason, file_ignore or decision.ignored_by)
+        commanded: set[int] = set()
         for rule in self._judge.commands_in(file):
             reason = Reason(rule.id, "it is a command that sets the power or the region")
+            if rule.only_for:
+                reason = Reason(rule.id, "it is a command that sets the modem up", is_level=False)
             for mention in file.parsed.commands(rule.pattern):
-                ignored_by = file_ignore or self._judge.ignore_for_command(mention)
-                self._take(mention, file, reason, ignored_by)
+                ignored_by = file_ignore or self._judge.ignore_for_command(mention, rule)
+                is_new = not (rule.only_for and mention.line in commanded)
+                commanded.add(mention.line)
+                if is_new:
+                    self._take(mention, file, reason, ignored_by)
+        for mention, reason in self._judge.pairs_in_strings(file):
+            self._take(mention, file, reason, file_ignore)
 
     def _take(
         self, mention: Mention, file: File, reason: Reason, ignored_by: WatchRule | None
     ) -> None:
+        is_a_vendors = self._judge.is_a_vendors(reason)
+        if not (ignored_by or is_a_vendors) and is_listed_in(self._ignore, file.name, mention.name):
+            ignored_by = self._judge.rules.by_id["listed-in-ignore"]
+        if not ignored_by and not self._is_in_reach(mention, file):
+            ignored_by = self._judge.rules.by_id["out-of-reach"]
         if ignored_by:
             self._ignored[mention] = Held(file, reason), ignored_by
-        else:
-            is_sure_level = reason.is_level and (reason.rank > Rank.WEAK or file.is_radio)
-            is_a_form = "app" in self._judge.rules and is_of_an_app(file) and mention.kind != "call"
-            trail = Trail(follows="all" if is_sure_level and not is_a_form else "constants")
-            self._follower.take(mention, file, reason, trail)
+            return
+        trail = self._trail_from(mention, file, reason)
+        self._follower.take(mention, file, reason, trail)
+        if is_a_vendors and self._ignore:
+            self._protected.take(mention, file, reason, trail)
+
+    def _trail_from(self, mention: Mention, file: File, reason: Reason) -> Trail:
+        """How much of what feeds a match is followed."""
+        if reason.setter in reason.tunings:
+            return Trail(follows="near")
+        is_sure = reason.rank > Rank.WEAK or self._names.is_radios(file)
+        is_a_form = "app" in self._judge.rules and is_of_an_app(file) and mention.kind != "call"
+        return Trail(
+            follows="all" if reason.is_level and is_sure and not is_a_form else "constants"
+        )
+
+    def _is_in_reach(self, mention: Mention, file: File) -> bool:
+        function = mention.function.name if mention.function else ""
+        return file.name not in self._index.given or self._libraries.may_run(file, function)
+
+    def _take_expansions(self, compiled: Compiled) -> None:
+        for mentions, file, reason in expansions(self._index, compiled, self._judge):
+            if not any(mention in self._follower.held for mention in mentions):
+                self._take(mentions[0], file, reason, None)
+        self._follower.run()
+
+    def _weigh_by_reach(self) -> None:
+        """Let go of what following has found out of reach, and mark what nothing names."""
+        reach = self._libraries.reach
+        for mention, held in list(self._follower.held.items()):
+            if not self._is_in_reach(mention, held.file):
+                del self._follower.held[mention]
+            elif mention.function and held.file.name in self._index.given:
+                is_named = reach.is_named(mention.function.name)
+                mention.conditions += (
+                    () if is_named else under("keys", "nothing names its function")
+                )
+
+    def _take_relied(self) -> None:
+        for mention, file, reason in relied.relied_on(self._relies_on, self._index):
+            self._hold_step(mention, Held(file, reason))
+        self._follower.run()
+
+    def _drop_what_is_listed(self) -> None:
+        """Let go of what `ignore` lists, and only following has found."""
+        self._protected.run()
+        for mention, held in list(self._follower.held.items()) if self._ignore else ():
+            is_kept = mention in self._protected.held or mention.kind == "step"
+            if not is_kept and is_listed_in(self._ignore, held.file.name, mention.name):
+                del self._follower.held[mention]
+                self._ignored[mention] = held, self._judge.rules.by_id["listed-in-ignore"]
 
     def _note_declared_powers(self, mention: Mention, file: File) -> None:
         """A parameter or a field that is called a power makes a place of what is given for it."""
@@ -118,7 +202,7 @@ class Scan:
             self._functions[mention.function] = file
         for position, (name, is_scalar) in enumerate(mention.parameters):
             is_sure, is_power = names.rank(name) >= Rank.SURE, names.has(name, "power")
-            is_radios = file.is_radio and is_power and bool(names.rank(name))
+            is_radios = names.is_radios(file) and is_power and bool(names.rank(name))
             if mention.kind == "type":
                 is_nameless = "nameless-struct" in names.rules and mention.name in _MEMORY_SPACES
                 if (is_sure or is_radios) and not is_nameless:
@@ -139,15 +223,19 @@ class Scan:
                 continue
             why = f"{function.name}() does this with the power that it is given"
             for step in list(bodies.uses_of_the_power(code, function, self._names, follower.held)):
-                follower.held[step] = Held(file, Reason("setter-body", why))
-                trail = Trail(function.name, follows="constants")
-                for constant in bodies.constants_in(step):
-                    if not self._names.is_beside_the_point(constant, is_whole_level=False):
-                        follower.resolve(Feed(constant, "value"), step, file, trail)
+                self._hold_step(step, Held(file, Reason("setter-body", why)))
         follower.run()
+
+    def _hold_step(self, step: Mention, held: Held) -> None:
+        """Hold a statement of a function, and follow the constants that it calculates with."""
+        self._follower.held[step] = held
+        trail = Trail(step.name, follows="constants")
+        for constant in bodies.constants_in(step):
+            if not self._names.is_beside_the_point(constant, is_whole_level=False):
+                self._follower.resolve(Feed(constant, "value"), step, held.file, trail)
 
     def _whole_file(self, name: str, rule: WatchRule) -> Place:
         base_name = name.rpartition("/")[2]
-        text = f"sha256 {digest_of(self._index.paths[name], name)}"
+        text = f"sha256 {digest_of(self._index.paths[name], name, self._judge.rules)}"
         reason = Reason(rule.id, "a file of this name holds a radio's calibration or its limits")
         return Place(name, 1, base_name, text, (), reason, Mention("line", base_name, [[text]], 1))

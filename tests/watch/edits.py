@@ -2,6 +2,7 @@
 
 import re
 
+from pytest_rfexposure.catalogue.tables import newest_edition
 from pytest_rfexposure.errors import Location
 from pytest_rfexposure.model import Watch
 from pytest_rfexposure.watch import differences, inventory
@@ -30,7 +31,7 @@ def edited_lines(edit):
 def scanned(folder, files, names=(), typed=frozenset(), **options):
     folder.save(files)
     watch = Watch(folder.path, Location("", 1), names=names, typed=typed)
-    return inventory.take(watch, **options)
+    return inventory.take(watch, newest_edition(), **options)
 
 
 def compared(folder, edit, names=(), **options):
@@ -39,4 +40,8 @@ def compared(folder, edit, names=(), **options):
     assert old != new
     before, after = (scanned(folder, files, names, **options) for files in (old, new))
     approved = differences.lock_entries(before.places)
-    return before, after, differences.compare(approved, after.places, after.files)
+    return (
+        before,
+        after,
+        differences.compare(approved, after.places, after.files, after.judge.rules),
+    )

@@ -61,12 +61,12 @@ def test_what_was_stopped_is_still_stopped(tag, file, old, new, where):
 def test_what_only_edition_2_holds_stops_from_the_next_approval(tag, file, old, new):
     tag.edit(file, old, new)
     assert watch(tag).passed
-    assert tomli.loads(tag.approve())["watch"]["catalogue"] == 2
+    assert tomli.loads(tag.approve())["watch"]["catalogue"] == 3
     assert not watch(tag).notes
     tag.edit(file, new, old)
     assert watch(tag).changes[0]["where"].startswith(file)
 
 
 def test_a_later_edition_asks_for_an_upgrade(tag):
-    tag.edit("tag.rf.lock", "catalogue = 1", "catalogue = 3")
+    tag.edit("tag.rf.lock", "catalogue = 1", "catalogue = 99")
     assert "Upgrade pytest-rfexposure" in tag.command("check", status=1)

@@ -19,7 +19,7 @@ FILES = {
 @pytest.mark.parametrize(
     ("where", "said"),
     [
-        ("src/a.c:1", ["watched by the rule says-transmit-power", '"src/a.c" to `exclude`']),
+        ("src/a.c:1", ["watched by the rule says-transmit-power", 'ignore = ["src/a.c:']),
         ("src/a.c:2", ["no rule matches MAX_VOLUME", '"MAX_VOLUME" to `names`']),
         ("src/a.c:3", ["a comment"]),
         ("src/a.c:4", ["the rule not-a-level ignores it", '"TX_POWER_MASK" to `names`']),

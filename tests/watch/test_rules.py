@@ -1,16 +1,14 @@
 """Every example of every rule in the catalogue, and what the rules must have in common."""
 
-import shutil
-
 import pytest
 import tomli
 from edits import compared, edited_lines
 
-from pytest_rfexposure.catalogue import watch_rules
+from pytest_rfexposure.catalogue.tables import FOLDER, newest_edition
 from pytest_rfexposure.catalogue.watch_rules import Rank, WatchRules
 from pytest_rfexposure.watch.decide import file_rules, ignores, name_ignores, name_rules
 
-RULES = list(WatchRules(typed=("duty", "bandwidth")).by_id.values())
+RULES = list(WatchRules(newest_edition(), typed=("duty", "bandwidth")).by_id.values())
 LISTED = ("MY_*",)
 #: These keep something from being followed, so nothing matches that they could list.
 WHILE_FOLLOWING = {
@@ -56,7 +54,9 @@ def test_it_stays_quiet(folder, rule, edit):
         assert rule.id in {one.rule.id for one in after.ignored}
 
 
-@pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.id)
+@pytest.mark.parametrize(
+    "rule", [rule for rule in RULES if rule.step != "model"], ids=lambda rule: rule.id
+)
 def test_a_rule_has_examples_and_a_reason(rule):
     assert rule.quiet if rule.step == "ignore" else rule.stops
     assert rule.why or rule.step == "setter"
@@ -64,11 +64,13 @@ def test_a_rule_has_examples_and_a_reason(rule):
         assert rule.stops, "an ignore that overrides a sure match shows where it ends"
 
 
-def test_each_rule_has_its_own_id_and_says_its_edition():
-    tables = [tomli.loads(path.read_text("utf-8")) for path in watch_rules.FOLDER.glob("*.toml")]
+@pytest.mark.parametrize("edition", range(1, newest_edition() + 1))
+def test_each_rule_has_its_own_id_and_says_its_edition(edition):
+    tables = [tomli.loads(path.read_text("utf-8")) for path in FOLDER.glob("watch/*.toml")]
     entries = [one for table in tables for step in table.keys() - {"words"} for one in table[step]]
-    assert len({entry["id"] for entry in entries}) == len(entries)
     assert [entry["id"] for entry in entries if "since" not in entry] == []
+    ids = [one["id"] for one in entries if one["since"] <= edition <= one.get("until", edition)]
+    assert len(set(ids)) == len(ids)
 
 
 def test_each_function_has_its_rule():
@@ -91,13 +93,7 @@ def test_each_function_has_its_rule():
         ("words.toml", 'antenna = "', 'antenna = "aer ', "#define AER_SELECT «0|1»"),
     ],
 )
-def test_an_addition_to_the_data_alone_takes_effect(
-    folder, tmp_path_factory, monkeypatch, file, old, new, edit
-):
+def test_an_addition_to_the_data_alone_takes_effect(folder, catalogue, file, old, new, edit):
     assert compared(folder, edit)[2] == []
-    data = shutil.copytree(watch_rules.FOLDER, tmp_path_factory.mktemp("data") / "watch")
-    text = (data / file).read_text("utf-8")
-    text = text.replace(f"\n{old}", f"\n{new}", 1) if old else f"{text}\n{new}\n"
-    (data / file).write_text(text, "utf-8")
-    monkeypatch.setattr(watch_rules, "FOLDER", data)
+    catalogue.change(f"watch/{file}", old, new)
     assert compared(folder, edit)[2]

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
-from ...catalogue.watch_rules import Rank
+from ...catalogue.watch_rules import Rank, Subject, WatchRule
+from ...firmware.files.index import File, is_after_define
+from ...firmware.parse.mentions import Mention, tokens_of
 from ...text.words import words
-from ..files.index import File, is_after_define
-from ..parse.mentions import Mention, tokens_of
 from .name_rules import RADIO_LISTS
 from .names import Names
-from .surroundings import speaks_of
 
 
 def mentions_of(file: File, wanted: Iterable[str]) -> Iterable[Mention]:
@@ -20,6 +20,13 @@ def mentions_of(file: File, wanted: Iterable[str]) -> Iterable[Mention]:
 def has_call_with(file: File, function: str, arguments: int) -> bool:
     """Whether the function may be called with at least so many arguments."""
     return any(file.uses(function, rf"\s*\((?:[^;,(]*(?:\([^;()]*\))?,){{{arguments - 1}}}"))
+
+
+def _may_be_called(setter: WatchRule, name: str, file: File, names: Names) -> bool:
+    """Whether a name as common as `begin` may be this setter's. It may also count by its words."""
+    is_near = setter.about == Subject.POWER or re.search(setter.needs, file.words.decode().lower())
+    has_the_call = is_near and has_call_with(file, name, min(setter.args))
+    return bool(has_the_call) or (setter.about != Subject.POWER and names.rank(name) > Rank.BARE)
 
 
 def _is_only_defined(name: str, file: File, names: Names) -> bool:
@@ -34,26 +41,47 @@ def is_worth_parsing_for(name: str, file: File, names: Names) -> bool:
     """Whether the name may give a place: not if nothing can match, or if every match is ignored."""
     setters = names.rules.setters(name)
     if setters and all(setter.needs for setter in setters):
-        least = min(max(setter.args) for setter in setters)
-        return file.is_program and has_call_with(file, name, least)
+        return file.is_program and any(_may_be_called(one, name, file, names) for one in setters)
     if file.is_program and _is_only_defined(name, file, names):
         return False
     rank = names.rank(name)
     if setters or rank > Rank.BARE or names.is_switch(name) or names.is_register(name):
         return not file.is_program or any(file.uses(name)) or any(file.uses(f"D{name}"))
+    return _may_have_a_radio_nearby(name, file, names)
+
+
+def _is_in_a_radio(before: str, file: File, names: Names) -> bool:
+    """Whether the text before a field ends in an object whose type is a radio's."""
+    owner = re.search(r"(\w+)(?:\.|->)$", before)
+    return bool(owner and names.is_of_a_radios_type(owner[1], file))
+
+
+def _may_have_a_radio_nearby(name: str, file: File, names: Names) -> bool:
+    """Whether a name as plain as `power` may be a radio's in this file."""
+    rank = names.rank(name)
     if not file.is_program:
         topics = (*RADIO_LISTS, "transmit")
         needs_no_radio = not rank or names.has(name, "region")
         return (
             needs_no_radio
-            or file.is_radio
-            or any(speaks_of(file, names, topic) for topic in topics)
+            or names.is_radios(file)
+            or any(names.is_in(file, topic) for topic in topics)
         )
     if not rank:
         return False
+    if len(words(name)) == 1 and any(
+        _is_in_a_radio(before, file, names) for before, _ in file.settings_of(name)
+    ):
+        return True
+    if names.subject(name) == Subject.FREQUENCY:
+        lines = (tokens_of(before + rest) for before, rest in file.settings_of(name))
+        return any(
+            names.has(" ".join(line), "radio") or names.states_a_channel(line) for line in lines
+        )
     if len(words(name)) > 2 and not names.has(name, "setting", "region"):
         return False
     lines = (tokens_of(before + rest) for before, rest in file.settings_of(name))
     return any(
-        file.is_radio or names.is_radio(line) or names.looks_like_region(line) for line in lines
+        names.is_radios(file) or names.is_radio(line) or names.looks_like_region(line)
+        for line in lines
     )

@@ -9,10 +9,10 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+from ...firmware.files.index import is_after_define
+from ...firmware.parse.mentions import Mention, has_number
 from ...text.c_tokens import is_name
 from ...text.words import words
-from ..files.index import is_after_define
-from ..parse.mentions import Mention, has_number
 from .decisions import Candidate, Reason
 from .name_rules import FIGURE_WITH_UNIT, REGION_CODE
 

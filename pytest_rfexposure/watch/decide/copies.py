@@ -5,11 +5,10 @@ from __future__ import annotations
 import re
 from itertools import pairwise
 
-from ...catalogue.watch_rules import Rank
+from ...catalogue.watch_rules import Rank, Subject
+from ...firmware.parse.mentions import Mention, has_number, is_string
 from ...text.words import words
-from ..parse.mentions import Mention, has_number, is_string
 from .decisions import Candidate, Reason
-from .names import POWER
 
 #: No radio is set to so many dB under a milliwatt.
 _FAINTEST_DBM = 70
@@ -64,7 +63,7 @@ def copy_in_a_report(candidate: Candidate, reason: Reason) -> bool:
         return b" schema " in file.words
     if mention.kind == "key":  # as in `document["tx_power"] = tx_power`
         is_of_a_power = any(names.rank(token) and not token.isupper() for token in mention.value)
-        is_of_a_variable = names.subject(mention.name) != POWER and _is_a_copy(mention)
+        is_of_a_variable = names.subject(mention.name) != Subject.POWER and _is_a_copy(mention)
         return bool(mention.function) and (is_of_a_power or is_of_a_variable)
     if mention.kind not in ("assign", "call") or (mention.kind == "call" and reason.setter):
         return False
@@ -103,7 +102,7 @@ def idle_local(candidate: Candidate, reason: Reason) -> bool:
 
 def local_index(candidate: Candidate, reason: Reason) -> bool:
     mention, file, names = candidate
-    if mention.kind != "assign" or mention.path or not mention.function or file.is_radio:
+    if mention.kind != "assign" or mention.path or not mention.function or names.is_radios(file):
         return False
     is_an_index = words(mention.name)[-1:] in (("idx",), ("index",))
     return is_an_index and not names.is_radio([mention.name, mention.function.name])

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ...catalogue.watch_rules import Rank, WatchRule
-from ..files.index import File
-from ..parse.mentions import Mention, Tokens
+from ...firmware.files.index import File
+from ...firmware.parse.mentions import Mention, Tokens
 from .names import Names
 
 
@@ -38,6 +38,8 @@ class Reason(NamedTuple):
     cells: tuple[Cell, ...] = ()
     #: What is recorded in place of the value, if the value does not count.
     instead: str = ""
+    #: Of a call: the vendor's rules for its frequency, bandwidth or duty, whatever `setter` is.
+    tunings: tuple[WatchRule, ...] = ()
 
 
 class Decision(NamedTuple):

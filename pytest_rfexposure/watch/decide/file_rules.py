@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
+from ...firmware.files.index import File, Index
 from ...text.words import words
-from ..files.index import File, Index
 
 _ASSERTS = re.compile(
     rb" (?:TEST_ASSERT|TEST_CASE|RUN_TEST|EXPECT_|ASSERT_[ETN]|zassert|BOOST_CHECK|REQUIRE |pytest "

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from ...catalogue.watch_rules import Rank
+from ...catalogue.watch_rules import Rank, Subject
+from ...firmware.parse.mentions import Mention, Tokens, has_number, is_boolean
 from ...text.c_tokens import is_name
 from ...text.words import words
-from ..parse.mentions import Mention, Tokens, has_number, is_boolean
 from . import constants, copies, texts
 from .decisions import Candidate, Reason
 from .matches import is_pin_number
@@ -17,12 +17,12 @@ from .surroundings import (
     is_about_sound,
     is_field_of_a_radio,
     is_stated_as_a_region,
-    speaks_of,
 )
 
 #: A port or a pin, as ST's, Espressif's and Zephyr's macros name it.
 _NAMES_A_PIN = re.compile(r"GPIO[A-K]|GPIO_(?:PIN|NUM)_\d+|GPIO_DT_SPEC_\w+|DT_(?:NODELABEL|ALIAS)")
 _ENDS_IN_A_LEVEL = re.compile(r"(?:_[NP]\d+|(?:PLUS|MINUS)_\d+|\d_?DBM)$")
+_BASIC_TYPES = ("void", "int", "char", "short", "long", "signed", "unsigned", "float", "const")
 _MOST_ANTENNAS = 8
 _SHARE_OF_ONE = re.compile(r"\{?(0\.\d+|1\.0+)f?\}?")
 
@@ -34,10 +34,14 @@ def choice_not_taken(candidate: Candidate, reason: Reason) -> bool:
 
 
 def prototype(candidate: Candidate, reason: Reason) -> bool:
-    mention = candidate.mention
-    return (
-        mention.kind == "call" and bool(mention.parts) and all(map(_is_a_parameter, mention.parts))
+    mention, _, names = candidate
+    if mention.kind != "call" or not mention.parts:
+        return False
+    has_only_types = "as-compiled" in names.rules and all(
+        part and (part[0] in _BASIC_TYPES or part[0].endswith("_t")) and "(" not in part
+        for part in mention.parts
     )
+    return has_only_types or all(map(_is_a_parameter, mention.parts))
 
 
 def _is_a_parameter(argument: Tokens) -> bool:
@@ -135,11 +139,11 @@ def no_figure(candidate: Candidate, reason: Reason) -> bool:
     mention, _, names = candidate
     if mention.kind == "line":
         return not _is_given_a_value(mention)
-    if mention.row_lines and names.subject(mention.name) == "the antenna":
+    if mention.row_lines and names.subject(mention.name) == Subject.ANTENNA:
         return len(mention.row_lines) > _MOST_ANTENNAS
     if reason.setter or reason.target is not None or reason.instead:
         return False
-    if names.subject(mention.name) == "the region":
+    if names.subject(mention.name) == Subject.REGION:
         is_computed = mention.kind == "call" or (mention.kind == "assign" and "(" in mention.value)
         is_radios = names.is_radio([candidate.owner]) or "country" in words(mention.name)
         return is_computed and not is_radios and not is_stated_as_a_region(candidate)
@@ -161,7 +165,7 @@ def _is_given_a_value(line: Mention) -> bool:
 def pulse_width(candidate: Candidate, reason: Reason) -> bool:
     _, file, names = candidate
     is_a_duty = reason.rule == "some-duty-cycle"
-    return is_a_duty and speaks_of(file, names, "pulses") and not speaks_of(file, names, "radio")
+    return is_a_duty and names.is_in(file, "pulses") and not names.is_in(file, "radio")
 
 
 def no_radio_nearby(candidate: Candidate, reason: Reason) -> bool:

@@ -2,33 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
 
-from ...catalogue.watch_rules import NEWEST_EDITION, Rank, WatchRule, WatchRules
+from ...catalogue.watch_rules import Rank, WatchRule, WatchRules
+from ...firmware.files.index import File
+from ...firmware.files.listing import spec_of
+from ...firmware.parse.mentions import Mention
 from ...text import languages, secrets
 from ...text.languages import Language
-from ...text.words import words
-from ..files.index import File
-from ..parse.mentions import Mention
 from . import file_rules, ignores
 from .candidates import is_worth_parsing_for, mentions_of
 from .decisions import Candidate, Decision, Reason
-from .matches import matches
+from .matches import matches, sets
 from .name_ignores import is_other_command
 from .names import Names
-from .surroundings import speaks_of
+
+_SCRIPTS = ("build", "yaml", "ini")
+
+
+def is_listed_in(patterns: Sequence[str], file: str, name: str) -> bool:
+    """Whether a pattern of `ignore`, which is `NAME` or `FILE:NAME`, matches."""
+    pairs = (pattern.replace("\\", "/").rpartition(":") for pattern in patterns)
+    return any(
+        fnmatchcase(name, of_name) and (not of_file or spec_of([of_file]).match_file(file))
+        for of_file, _, of_name in pairs
+    )
 
 
 class Judge:
-    """Decides by the newest edition. An earlier one overrides what it did otherwise."""
-
-    edition = NEWEST_EDITION
+    """Decides by one edition's rules."""
 
     def __init__(
-        self, listed: Sequence[str] = (), is_thorough: bool = False, typed: Collection[str] = ()
+        self, rules: WatchRules, listed: Sequence[str] = (), is_thorough: bool = False
     ) -> None:
-        """Load the rules. `listed` is `names`; a thorough judge also looks at what it ignores."""
-        self.rules = WatchRules(self.edition, typed)
+        """`listed` is `names`. A thorough judge also looks at what it ignores."""
+        self.rules = rules
         self.names = Names(self.rules, listed)
         self.is_thorough = is_thorough
 
@@ -42,24 +52,9 @@ class Judge:
         return self.names.rank(name) >= Rank.SURE
 
     def ignore_for(self, file: File) -> WatchRule | None:
-        ignoring = (rule_id for rule_id, holds in file_rules.IGNORES.items() if holds(file))
+        known = (rule_id for rule_id in file_rules.IGNORES if rule_id in self.rules)
+        ignoring = (rule_id for rule_id in known if file_rules.IGNORES[rule_id](file))
         return next((self.rules.by_id[rule_id] for rule_id in ignoring), None)
-
-    def is_radios(self, file: File) -> bool:
-        """Whether it is a radio's driver or settings, where a plain `power` is a radio's."""
-        if file.is_test:
-            return False
-        setters = (name for name in file.matchable if self.names.has(name, "setting"))
-        return self.names.is_radio(file.name.split("/")[-2:]) or any(
-            self._sets_a_radio(name, file) for name in setters
-        )
-
-    def _sets_a_radio(self, setter: str, file: File) -> bool:
-        rank = self.names.rank(setter)
-        if rank >= Rank.STRONG or (rank == Rank.SURE and self.names.is_radio([setter])):
-            return True
-        is_an_output = rank == Rank.WEAK and "output" in words(setter)
-        return is_an_output and speaks_of(file, self.names, "radio")
 
     def candidates(self, file: File) -> Iterable[Mention]:
         names = self.names
@@ -80,9 +75,30 @@ class Judge:
     def commands_in(self, file: File) -> Sequence[WatchRule]:
         return file.commands
 
-    def ignore_for_command(self, command: Mention) -> WatchRule | None:
-        ignore = self.rules.by_id.get("other-command")
-        return ignore if ignore and is_other_command(self.names.of(command.name)) else None
+    def ignore_for_command(self, command: Mention, rule: WatchRule) -> WatchRule | None:
+        ignore, name = self.rules.by_id.get("other-command"), self.names.of(command.name)
+        is_quiet = rule.only_for and name.letters[2:].startswith(
+            tuple(name.lists["quiet_commands"])
+        )
+        return ignore if ignore and (is_quiet or is_other_command(name)) else None
+
+    def pairs_in_strings(self, file: File) -> Iterator[tuple[Mention, Reason]]:
+        """Each `tx_power=20` in a string or among a command's arguments, and each listed name."""
+        rule, names = self.rules.by_id.get("pair-in-a-string"), self.names
+        for name in file.matchable if rule and (file.is_program or file.kind in _SCRIPTS) else ():
+            pattern = rf"\b{name}\b" if names.is_listed(name) else rf"\b{name}=\\?[\"']?[-\w$]"
+            may_have_it = self.is_sure(name) and (names.is_listed(name) or f"{name}=" in file.text)
+            if rule and may_have_it:
+                parsed = {one.line for one in file.parsed.mentioning(name) if one.name == name}
+                reason = sets(name, names, rule)
+                found = file.parsed.commands(pattern)
+                yield from (
+                    (replace(one, name=name), reason) for one in found if one.line not in parsed
+                )
+
+    def is_a_vendors(self, reason: Reason) -> bool:
+        rule = self.rules.by_id.get(reason.rule)
+        return bool(rule and rule.step == "setter")
 
     def decide(self, mention: Mention, file: File) -> Decision | None:
         """The first match that nothing ignores; or else the first that is ignored."""

@@ -6,17 +6,27 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from ...catalogue.watch_rules import Rank, WatchRule
+from ...catalogue.watch_rules import Rank, Subject, WatchRule
+from ...firmware.parse.mentions import (
+    Mention,
+    Tokens,
+    has_number,
+    is_boolean,
+    is_cap,
+    items,
+    tokens_of,
+)
 from ...text.c_tokens import is_name
 from ...text.words import words
-from ..parse.mentions import Mention, Tokens, has_number, is_boolean, is_cap, items, tokens_of
 from .decisions import Candidate, Cell, Decision, Reason
-from .names import POWER, Names
+from .name_rules import REGION_CODE
+from .names import Names
 
 _VALUED = ("define", "assign", "key")
 _NODE_PROPERTIES = ("status", "compatible", "output-high", "output-low")
 _NOT_RADIOS = re.compile(r"(?i)serial|spi|wire|eth|wifi|uart|lcd|display|i2|sd$|http|mqtt")
 _PIN = re.compile(r"\d+\+\d+|\w*(?:GPIO|PIN)\w*.*|P[A-H]_?\d+|P\d_\d+|D\d+")
+_ONE_ANTENNA = re.compile(r"ANT(?:ENNA)?_?(?:\d|[AB]|(?:EXT|INT)(?:ERNAL)?|PCB|CHIP|UFL|IPEX)$")
 _NO_PIN = re.compile(r"-1|255|0[xX][fF]+|\w*(?:NC|NO_PIN|NOT_A_PIN|UNUSED|UNDEF\w*)")
 
 
@@ -28,16 +38,16 @@ def matches(candidate: Candidate) -> Iterator[Decision]:
         rules = (listed_in_names, vendor_call, register_write, switch_write)
         yield from _tried(candidate, *rules)
         yield from _setter_by_name(candidate)
-        yield from _tried(candidate, level_chosen)
+        yield from _tried(candidate, level_chosen, choice_in_a_value)
     elif candidate.mention.kind == "return":
         yield from _tried(candidate, refusal, returns_a_limit)
     elif candidate.mention.kind == "line":
         yield from _line_by_name(candidate)
     elif candidate.mention.kind in _VALUED:
-        yield from _tried(candidate, vendor_key)
+        yield from _tried(candidate, vendor_key, field_of_a_radios_type)
         yield from _by_name(candidate)
         rules = (register_in_a_value, amplifier_field, key_under_a_power, level_chosen)
-        yield from _tried(candidate, *rules, amplifier_pin)
+        yield from _tried(candidate, *rules, amplifier_pin, choice_in_a_value)
 
 
 def _tried(
@@ -52,14 +62,15 @@ def _reason(candidate: Candidate, rule_id: str, why: str) -> Reason:
 
 def sets(name: str, names: Names, rule: WatchRule) -> Reason:
     """The reason of a mention whose own name a rule matches."""
-    subject = names.subject(name)
+    is_a_tuning = rule.kind == "call" and rule.about != Subject.POWER
+    subject = rule.about if is_a_tuning else names.subject(name)
     is_choice = names.has(name, "antenna") or {"config", "cfg", "select"} & set(words(name))
     return Reason(
         rule.id,
-        "it is listed in `names`" if rule.rank == Rank.LISTED else f"it sets {subject}",
+        "it is listed in `names`" if rule.rank == Rank.LISTED else f"it sets {subject.value}",
         rule.rank,
         setter=rule if rule.step == "setter" else None,
-        is_level=subject == POWER or (names.has(name, "amplifying") and not is_choice),
+        is_level=subject == Subject.POWER or (names.has(name, "amplifying") and not is_choice),
     )
 
 
@@ -73,7 +84,7 @@ def _line_by_name(candidate: Candidate) -> Iterator[Decision]:
     """Match a line of a file of no known kind. One plain word, such as `antenna`, may be prose."""
     name, names = candidate.mention.name, candidate.names
     for setter in names.rules.setters(name, "call"):
-        if not setter.needs and not setter.receiver:
+        if setter.is_of_any_power and not setter.receiver:
             yield Decision(sets(name, names, setter))
     is_plain_word = name.isalpha() and name.islower() and len(words(name)) == 1
     if not is_plain_word or names.is_listed(name):
@@ -109,11 +120,17 @@ def vendor_key(candidate: Candidate) -> Reason | None:
 
 def vendor_call(candidate: Candidate) -> Reason | None:
     mention, names = candidate.mention, candidate.names
-    for setter in names.rules.setters(mention.name, "call"):
-        if setter.receiver in ("", candidate.owner) and is_call_of(setter, candidate):
-            positions = setter.positions(len(mention.parts))
-            return sets(mention.name, names, setter)._replace(positions=positions or None)
-    return None
+    setters = [
+        setter
+        for setter in names.rules.setters(mention.name, "call")
+        if setter.receiver in ("", candidate.owner) and is_call_of(setter, candidate)
+    ]
+    if not setters:
+        return None
+    tunings = tuple(setter for setter in setters if setter.about != Subject.POWER)
+    counted = (n for setter in (setters[0], *tunings) for n in setter.positions(len(mention.parts)))
+    positions = tuple(dict.fromkeys(counted)) if setters[0].args else None
+    return sets(mention.name, names, setters[0])._replace(positions=positions, tunings=tunings)
 
 
 def is_call_of(setter: WatchRule, candidate: Candidate) -> bool:
@@ -121,14 +138,21 @@ def is_call_of(setter: WatchRule, candidate: Candidate) -> bool:
     mention, receiver, vocabulary = candidate.mention, candidate.owner, candidate.file.words
     if not setter.needs:
         return bool(mention.parts) or "High" in mention.name
-    if len(mention.parts) < max(setter.args) or _NOT_RADIOS.search(receiver):
+    if len(mention.parts) < min(setter.args) or (
+        not setter.receiver and _NOT_RADIOS.search(receiver)
+    ):
         return False
     may_be_a_radio = (
         receiver in ("", "this")
-        or b" RadioLib " in vocabulary
+        or (b" RadioLib " in vocabulary and setter.about == Subject.POWER)
         or re.search("(?i)radio|lora|rf", receiver)
     )
-    context = f"{receiver} {vocabulary.decode() if may_be_a_radio else ''}"
+    its_type = (
+        candidate.file.type_of(receiver)
+        if "field-of-a-radios-type" in candidate.names.rules
+        else ""
+    )
+    context = f"{receiver} {its_type} {vocabulary.decode() if may_be_a_radio else ''}"
     return bool(re.search(setter.needs, context.lower()))
 
 
@@ -220,6 +244,46 @@ def level_chosen(candidate: Candidate) -> Reason | None:
     return _reason(candidate, rule_id, "it chooses a power level")._replace(positions=positions)
 
 
+def choice_in_a_value(candidate: Candidate) -> Reason | None:
+    """Match `#define PATH WIFI_ANTENNA_EXTERNAL`, or `start(REGION_EU868)`."""
+    mention, names = candidate.mention, candidate.names
+    if "choice-in-a-value" not in names.rules or names.is_getter(mention.name):
+        return None
+
+    def is_a_choice(value: Tokens) -> bool:
+        if not value or not all(is_name(token) or token == "::" for token in value):
+            return False
+        is_named_so = names.subject(value[-1]) in (Subject.ANTENNA, Subject.REGION)
+        is_sure = value[-1].isupper() and names.rank(value[-1]) >= Rank.SURE
+        return names.is_listed(value[-1]) or (is_named_so and is_sure and _names_one(value[-1]))
+
+    positions = tuple(n for n, part in enumerate(mention.parts) if is_a_choice(part))
+    if not positions:
+        return None
+    reason = _reason(
+        candidate, "choice-in-a-value", f"it chooses {mention.parts[positions[0]][-1]}"
+    )
+    return reason._replace(positions=positions, is_level=False)
+
+
+def _names_one(constant: str) -> bool:
+    """Whether it is one antenna or region among several, and not a pin or a setting."""
+    return bool(_ONE_ANTENNA.search(constant) or REGION_CODE.search(constant))
+
+
+def field_of_a_radios_type(candidate: Candidate) -> Reason | None:
+    mention, file, names = candidate
+    rule = names.rules.by_id.get("field-of-a-radios-type")
+    is_plain = len(words(mention.name)) == 1 and names.rank(mention.name) == Rank.BARE
+    if not rule or not is_plain or mention.kind != "assign" or not candidate.owner:
+        return None
+    return (
+        sets(mention.name, names, rule)
+        if names.is_of_a_radios_type(candidate.owner, file)
+        else None
+    )
+
+
 def is_only_a_level(value: Tokens, names: Names) -> bool:
     if not 0 < len(value) <= 7 or not all(
         is_name(token) or token in (".", "::") for token in value
@@ -249,7 +313,7 @@ def key_under_a_power(candidate: Candidate) -> Reason | None:
     if not is_figure or names.of(mention.name).ends_in("not_a_level", "hardware", "receiving"):
         return None
     for parent in (parent for parent in mention.path[-2:] if names.rank(parent) >= Rank.SURE):
-        return _reason(candidate, "key-under-a-power", f"it sets {names.subject(parent)}")
+        return _reason(candidate, "key-under-a-power", f"it sets {names.subject(parent).value}")
     return None
 
 
@@ -295,5 +359,5 @@ def returns_a_limit(candidate: Candidate) -> Reason | None:
     is_limit = names.has(mention.name, "bound") and not names.has(mention.name, "setting")
     rank = names.rank(mention.name)
     if is_constant and not is_boolean(mention.value) and is_limit and rank >= Rank.WEAK:
-        return Reason("returns-a-limit", f"it gives {names.subject(mention.name)}", rank)
+        return Reason("returns-a-limit", f"it gives {names.subject(mention.name).value}", rank)
     return None

@@ -192,6 +192,16 @@ def some_bandwidth(name: Name) -> bool:
     return name.has("bandwidth") and not name.has("receiving") and "afc" not in name.words
 
 
+def some_frequency(name: Name) -> bool:
+    others = ("other_frequency", "hardware", "audio", "pulses", "receiving", "power", "region")
+    return name.has("frequency") and not name.has(*others)
+
+
+def radio_frequency(name: Name) -> bool:
+    ends_well = name.ends_in("frequency", "quantity", "limit", "transmit")
+    return some_frequency(name) and name.has("radio", "sending") and ends_well
+
+
 MATCHES: dict[str, Callable[[Name], bool]] = {
     "airtime-limit": airtime_limit,
     "some-duty-cycle": some_duty_cycle,
@@ -208,6 +218,9 @@ MATCHES: dict[str, Callable[[Name], bool]] = {
     "radio-region": radio_region,
     "band-plan": band_plan,
     "power-limit": power_limit,
+    "radio-frequency": radio_frequency,
+    "some-frequency": some_frequency,
+    "numbered-antenna": lambda name: bool(re.search(r"_ANTENNA_\d$", name.text)),
     "some-antenna": lambda name: words(name.text)[-1:] == ("antenna",),
     "some-country": some_country,
     "bare-power": lambda name: name.has("power"),

@@ -5,22 +5,25 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from fnmatch import translate
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
-from ...catalogue.watch_rules import Rank, WatchRule, WatchRules
+from ...catalogue.watch_rules import Rank, Subject, WatchRule, WatchRules
+from ...firmware.files.index import File
+from ...firmware.parse.mentions import Mention
 from ...text.c_tokens import is_name
 from ...text.secrets import is_secret
 from ...text.words import words
-from ..parse.mentions import Mention
 from . import name_ignores, name_rules
 from .name_rules import FIGURE_WITH_UNIT, RADIO_LISTS, REGION_CODE, Name, WordLists
 from .word_search import WordSearch
 
-POWER = "transmit power"
 _COUNTRY_OR_BAND = re.compile(
     r"""["']?(?:[A-Z]{2}|00)["']?|(?:433|470|86\d|9[012]\d)(?:\.0|[eE]6|000000)?"""
 )
+
+
+_CHANNEL = re.compile(r"(?:315|43[34]|86\d|9[012]\d)(?:\.\d+|(?:\.\d+)?[eE]6|\d{6})?[fFuUlL]*")
 
 
 class Meaning(NamedTuple):
@@ -28,6 +31,9 @@ class Meaning(NamedTuple):
 
     rule: WatchRule
     ignored_by: WatchRule | None = None
+
+
+_search_for = cache(WordSearch)
 
 
 class Names:
@@ -44,6 +50,27 @@ class Names:
         self._listed = re.compile("|".join(map(translate, listed)) or "(?!)")
         self._meanings: dict[str, Meaning | None] = {}
         self._switches: dict[str, bool] = {}
+        self.is_in = cache(self._is_in)
+        self.is_radios = cache(self._is_radios)
+
+    def _is_in(self, file: File, title: str) -> bool:
+        """Whether the file has a word of the catalogue's list, outside its comments."""
+        found = _search_for(self.lists[title]).names_in(file.words)
+        return any(self.has(name, title) and any(file.uses(name)) for name in found)
+
+    def _is_radios(self, file: File) -> bool:
+        """Whether it is a radio's driver or settings, where a plain `power` is a radio's."""
+        setters = (name for name in file.matchable if self.has(name, "setting"))
+        return not file.is_test and (
+            self.is_radio(file.name.split("/")[-2:])
+            or any(self._sets_a_radio(name, file) for name in setters)
+        )
+
+    def _sets_a_radio(self, setter: str, file: File) -> bool:
+        rank = self.rank(setter)
+        if rank >= Rank.STRONG or (rank == Rank.SURE and self.is_radio([setter])):
+            return True
+        return rank == Rank.WEAK and "output" in words(setter) and self.is_in(file, "radio")
 
     def of(self, text: str) -> Name:
         return Name(text, self.lists)
@@ -89,8 +116,8 @@ class Names:
 
     def _ignore_for(self, name: Name, match: WatchRule) -> WatchRule | None:
         for rule_id, holds in name_ignores.IGNORES.items():
-            ignore = self.rules.by_id[rule_id]
-            if ignore.rank >= match.rank and holds(name):
+            ignore = self.rules.by_id.get(rule_id)
+            if ignore and ignore.rank >= match.rank and holds(name):
                 return ignore
         return None
 
@@ -98,24 +125,25 @@ class Names:
         meaning = self.meaning(name)
         return meaning.rule.rank if meaning and not meaning.ignored_by else Rank.NONE
 
-    def subject(self, name: str) -> str:
-        """What the name chooses, for a message."""
+    def subject(self, name: str) -> Subject:
+        """What the name chooses."""
+        if (meaning := self.meaning(name)) and meaning.rule.about == Subject.FREQUENCY:
+            return Subject.FREQUENCY
         if self.has(name, "power", "radiated"):
-            return POWER
+            return Subject.POWER
         if self.has(name, "antenna"):
-            return "the antenna"
+            return Subject.ANTENNA
         if self.has(name, "region") or "regulatory" in words(name):
-            return "the region"
+            return Subject.REGION
         if self.has(name, "amplifier") or "gain" in words(name):
-            return "an amplifier"
-        meaning = self.meaning(name)
-        return meaning.rule.about if meaning else POWER
+            return Subject.AMPLIFIER
+        return meaning.rule.about if meaning else Subject.POWER
 
     def is_power(self, name: str) -> bool:
         """Whether it speaks of a level, and not of a choice such as the region."""
         rank = self.rank(name)
         is_plain = rank > Rank.BARE or (rank == Rank.BARE and len(words(name)) <= 3)
-        return is_plain and (self.subject(name) == POWER or "gain" in words(name))
+        return is_plain and (self.subject(name) == Subject.POWER or "gain" in words(name))
 
     def is_a_power_variable(self, token: str) -> bool:
         return is_name(token) and not token.isupper() and self.is_power(token)
@@ -131,6 +159,15 @@ class Names:
 
     def is_radio(self, names: Iterable[str]) -> bool:
         return any(self.has(name, *RADIO_LISTS) for name in names)
+
+    def is_of_a_radios_type(self, variable: str, file: File) -> bool:
+        """Whether the file declares it with a type such as `ConfigLoRa_t`."""
+        is_asked = "field-of-a-radios-type" in self.rules and file.is_program
+        return is_asked and self.has(file.type_of(variable), "radio", "modulation")
+
+    def states_a_channel(self, tokens: Iterable[str]) -> bool:
+        """Whether a figure among them is in a free band below 1 GHz, in MHz or Hz."""
+        return "some-frequency" in self.rules and any(map(_CHANNEL.fullmatch, tokens))
 
     def is_switch(self, text: str) -> bool:
         """Whether it may be the pin of an amplifier or of an antenna switch."""

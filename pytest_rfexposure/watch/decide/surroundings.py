@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import cache
 
-from ...catalogue.watch_rules import Rank
+from ...catalogue.watch_rules import Rank, Subject
+from ...firmware.files.index import File
+from ...firmware.parse.mentions import has_number
 from ...text.c_tokens import is_name
 from ...text.words import words
-from ..files.index import File
-from ..parse.mentions import has_number
 from .decisions import Candidate
 from .name_rules import REGION_CODE
-from .names import POWER, Names
-from .word_search import WordSearch
+from .names import Names
 
 #: A level in quarters of a dBm is at most this. A kettle's watts are more.
 _HIGHEST_LEVEL = 127
@@ -27,19 +25,6 @@ _OF_AN_APP = re.compile(rb" (?:android|androidx|javax|UIKit|SwiftUI|Foundation|f
 _BAND_IN_HZ = re.compile(r"(?:433|470|86\d|9[012]\d)(?:[eE]6|000000)")
 
 
-@cache
-def _search_for(wanted: frozenset[str]) -> WordSearch:
-    return WordSearch(wanted)
-
-
-def speaks_of(file: File, names: Names, title: str) -> bool:
-    """Whether the file has a word of the catalogue's list, outside its comments."""
-    if title not in file.topics:
-        found = _search_for(names.lists[title]).names_in(file.words)
-        file.topics[title] = any(names.has(name, title) and any(file.uses(name)) for name in found)
-    return file.topics[title]
-
-
 def is_of_an_app(file: File) -> bool:
     """Whether it is the code of a web page, or of a program for a phone or a desktop."""
     if file.name.endswith((".java", ".kt", ".swift", ".dart", ".cs")):
@@ -49,7 +34,7 @@ def is_of_an_app(file: File) -> bool:
 
 def _names_around(candidate: Candidate) -> Iterator[str]:
     mention = candidate.mention
-    yield from (mention.name, *mention.path, *mention.conditions)
+    yield from (mention.name, *mention.path, *(around.text for around in mention.conditions))
     yield from (token for part in mention.parts for token in part[:20] if is_name(token))
     if mention.function:
         yield mention.function.name
@@ -66,9 +51,9 @@ def has_radio_nearby(candidate: Candidate) -> bool:
     is_in_a_radios_folder = any(
         names.has(folder, "radio", "everyday_radio") for folder in file.name.split("/")
     )
-    if (file.is_radio or is_in_a_radios_folder) and not is_a_list_of_countries:
+    if (names.is_radios(file) or is_in_a_radios_folder) and not is_a_list_of_countries:
         return True
-    if names.subject(mention.name) == POWER and not _is_stated_as_a_level(candidate):
+    if names.subject(mention.name) == Subject.POWER and not _is_stated_as_a_level(candidate):
         return False
     drives_a_screen = names.has(file.base_name, "screen")
     names_a_country = is_stated_as_a_region(candidate) or any(map(str.isupper, mention.value))
@@ -76,7 +61,7 @@ def has_radio_nearby(candidate: Candidate) -> bool:
     if is_any_country and not file.is_code:  # as in a list of makers or of cities
         return False
     titles = ("radio",) if drives_a_screen or is_any_country else ("radio", "everyday_radio")
-    is_in_the_file = any(speaks_of(file, names, title) for title in titles)
+    is_in_the_file = any(names.is_in(file, title) for title in titles)
     return is_in_the_file or _has_a_strong_name(file, names)
 
 
@@ -88,7 +73,7 @@ def _is_worked_out(candidate: Candidate) -> bool:
     calls = (use for use in file.parsed.mentioning(mention.name) if use.kind == "call")
     if any(names.has(call.name, "writing", "setting") for call in calls):
         return False
-    if names.subject(mention.name) == POWER:
+    if names.subject(mention.name) == Subject.POWER:
         return not _is_stated_as_a_level(candidate)
     return "(" in mention.value and not is_stated_as_a_region(candidate)
 
@@ -121,16 +106,19 @@ def is_field_of_a_radio(candidate: Candidate) -> bool:
     """
     mention, file, names = candidate
     is_in_a_radio = names.is_radio([candidate.owner])
-    if names.subject(mention.name) != POWER:
+    if names.subject(mention.name) == Subject.FREQUENCY:
+        is_stated = any(names.states_a_channel(part[:20]) for part in mention.parts)
+        return names.has(candidate.owner, "radio") or (is_stated and names.is_in(file, "radio"))
+    if names.subject(mention.name) != Subject.POWER:
         return is_in_a_radio or (is_stated_as_a_region(candidate) and has_radio_nearby(candidate))
     if mention.kind == "call":
-        return bool(mention.parts) and (is_in_a_radio or file.is_radio)
+        return bool(mention.parts) and (is_in_a_radio or names.is_radios(file))
     is_a_peripherals_switch = mention.name == "POWER" and bool(mention.path)
     if is_a_peripherals_switch or len(words(mention.name)) > 2:
         return False
     is_a_setting = mention.kind != "assign" or not mention.function
     is_a_level = has_number(mention.value) and len(words(mention.name)) == 1
-    return is_in_a_radio or (file.is_radio and is_a_setting and is_a_level)
+    return is_in_a_radio or (names.is_radios(file) and is_a_setting and is_a_level)
 
 
 def is_about_sound(candidate: Candidate, own_names: Iterable[str]) -> bool:
@@ -141,6 +129,4 @@ def is_about_sound(candidate: Candidate, own_names: Iterable[str]) -> bool:
     function = [mention.function.name] if mention.function else []
     if any(names.has(name, "audio") for name in (*own_names, *function, *file.name.split("/"))):
         return True
-    return speaks_of(file, names, "audio") and not (
-        file.is_radio or speaks_of(file, names, "radio")
-    )
+    return names.is_in(file, "audio") and not (names.is_radios(file) or names.is_in(file, "radio"))

@@ -5,12 +5,11 @@ from __future__ import annotations
 import re
 from itertools import pairwise
 
-from ...catalogue.watch_rules import Rank
+from ...catalogue.watch_rules import Rank, Subject
+from ...firmware.parse.mentions import has_number, is_string, states_a_figure
 from ...text.c_tokens import is_name
 from ...text.words import words
-from ..parse.mentions import has_number, is_string, states_a_figure
 from .decisions import Candidate, Reason
-from .names import POWER
 from .surroundings import is_of_an_app
 
 _MOST_STRAY_BYTES = 5
@@ -34,7 +33,7 @@ def words_for_people(candidate: Candidate, reason: Reason) -> bool:
     text = mention.value[0][1:-1]
     is_sentence = mention.kind == "key" and len(text.split()) > 2
     is_a_level = not names.lists["level_names"].isdisjoint(words(text)[-1:])
-    is_label = names.subject(mention.name) == POWER and not is_a_level
+    is_label = names.subject(mention.name) == Subject.POWER and not is_a_level
     is_translation = names.is_translation(file.name)
     is_weak = reason.rank <= Rank.WEAK
     says_no_level = is_weak or not text or bool(names.meaning(text))

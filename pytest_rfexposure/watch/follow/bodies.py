@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator
 
-from ...catalogue.watch_rules import Rank
+from ...catalogue.watch_rules import Rank, Subject
+from ...firmware.parse.code import Code, Step
+from ...firmware.parse.mentions import Function, Mention, Tokens
 from ...text.c_tokens import is_name
-from ..decide.names import POWER, Names
-from ..parse.code import Code, Step
-from ..parse.mentions import Function, Mention, Tokens
+from ..decide.names import Names
 
 _ARITHMETIC = frozenset(["<", ">", "<=", ">=", "+", "-", "*", "/", "=", "+=", "-="])
 _IDLE = (["break"], ["continue"], ["return"], ["pass"], ["else"])
@@ -17,8 +17,12 @@ _IDLE = (["break"], ["continue"], ["return"], ["pass"], ["else"])
 def power_parameters(function: Function, names: Names) -> list[str]:
     """The parameters that carry the power, if the function is a setter."""
     name, parameters = function.name, function.parameters
-    setters = [rule for rule in names.rules.setters(name, "call") if not rule.needs]
-    is_named_so = names.rank(name) >= Rank.SURE and names.subject(name) == POWER
+    setters = [rule for rule in names.rules.setters(name, "call") if rule.is_of_any_power]
+    subjects = (
+        Subject.POWER,
+        Subject.AMPLIFIER if "amplifier-setter-body" in names.rules else None,
+    )
+    is_named_so = names.rank(name) >= Rank.SURE and names.subject(name) in subjects
     is_known = names.is_listed(name) or any(not rule.receiver for rule in setters)
     if not is_known and (not is_named_so or names.is_getter(name)):
         return []

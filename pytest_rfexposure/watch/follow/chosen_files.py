@@ -7,12 +7,13 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
+from ...catalogue.tables import table
+from ...firmware.files.index import File, Index
+from ...firmware.parse.mentions import ONLY_IF_UNSET, Mention, references_in
 from ...text.groups import grouped
 from ...text.languages import without_template_suffix
 from ..decide.decisions import Reason
 from ..decide.names import Names
-from ..files.index import File, Index
-from ..parse.mentions import ONLY_IF_UNSET, Mention
 from ..places import Place
 
 #: Files that a build takes only where it is told to.
@@ -44,6 +45,21 @@ def chosen_files(places: Sequence[Place], index: Index, names: Names) -> Iterato
             yield from choices
         elif choices:
             yield choices[0]._replace(text=f"takes {name}", conditions=(), is_anywhere=True)
+
+
+def displaced_files(places: Sequence[Place], index: Index) -> Iterator[Place]:
+    """A place for each line that has the build leave out a usual file which has places."""
+    with_places = {_base_name(place.file) for place in places}
+    usual = table("projects", index.rules.edition)["displacing"]
+    wanted = [variable for variable, name in usual.items() if name in with_places]
+    for file, variables in index.mentioning(wanted):
+        mentions = (one for name in variables for one in file.parsed.mentioning(name))
+        for mention in (one for one in mentions if one.name in variables and file.kind != "other"):
+            name, value = usual[mention.name], "".join(mention.value)
+            if mention.operator == "=" and not references_in(value, name) and "$" not in value:
+                reason = Reason("displaced-file", f"the build then leaves {name} out")
+                text = f"leaves out {name}"
+                yield Place(file.name, mention.line, name, text, (), reason, mention)
 
 
 def _base_name(file: str) -> str:

@@ -8,11 +8,11 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from ...catalogue.watch_rules import Rank
+from ...firmware.parse.expressions import KEYWORDS
+from ...firmware.parse.mentions import Tokens, is_string
 from ...text.c_tokens import closers, is_name
 from ...text.words import words
 from ..decide.names import Names
-from ..parse.expressions import KEYWORDS
-from ..parse.mentions import Tokens, is_string
 from .roles import Roles
 
 _MEMBER = (".", "->")

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ...firmware.files.index import File
+from ...firmware.parse.mentions import Mention, is_off
 from ..decide.decisions import Reason
 from ..decide.names import Names
-from ..files.index import File
-from ..parse.mentions import Mention, is_off
 from .feeds import Feed
 from .trail import Trail
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from ...catalogue.watch_rules import Rank
+from ...catalogue.watch_rules import Rank, Subject
+from ...firmware.files.index import File, Index
+from ...firmware.parse.code import Code
+from ...firmware.parse.mentions import Function, Mention, is_cap
 from ...text.c_tokens import is_name
 from ...text.groups import grouped
 from ..decide.decisions import Reason
 from ..decide.names import Names
-from ..files.index import File, Index
-from ..parse.code import Code
-from ..parse.mentions import Mention, is_cap
 from ..places import Held, counted_values
 from . import sameness
 from .feeds import Feed, feeds, references
@@ -94,7 +94,8 @@ class Follower:
 
     def search_calls(self, function: str, position: int, file: File, trail: Trail) -> None:
         """The argument at `position` is a power in each call. A known setter has its own rule."""
-        if not self._names.rules.setters(function, "call"):
+        setters = self._names.rules.setters(function, "call")
+        if not any(setter.about == Subject.POWER for setter in setters):
             home = None if is_distinct(function) else file
             self.search(Search(function, "call", position=position, home=home), trail)
 
@@ -158,7 +159,7 @@ class Follower:
         if not (function := mention.function):
             return False
         uses = [use for use in file.parsed.mentioning(feed.name) if use.function is function]
-        parameters = [parameter.name for parameter in function.parameters]
+        is_a_parameter = any(parameter.name == feed.name for parameter in function.parameters)
         assigned = [
             use for use in uses if use.kind == "assign" and use.name == feed.name and not use.path
         ]
@@ -166,8 +167,22 @@ class Follower:
         is_declared = any(use.type_words or needs_no_type for use in assigned) or (
             "bare-declaration" in self._names.rules and file.declares(feed.name, mention)
         )
-        if feed.name not in parameters and not is_declared:
+        if not is_a_parameter and not is_declared:
             return False
+        self._take_local(feed, mention, assigned, file, trail)
+        if feed.how == "value" and self._names.is_power(feed.name):
+            for use in (use for use in uses if use.kind == "return" and is_cap(use)):
+                if feed.name in use.guard:
+                    reason = Reason("cap-on-a-value", "it refuses a power beyond a limit")
+                    self.take(use, file, reason, trail._replace(follows="constants"))
+        if feed.how == "value" and is_a_parameter:
+            self._follow_parameter(feed.name, function, file, trail)
+        return True
+
+    def _take_local(
+        self, feed: Feed, mention: Mention, assigned: list[Mention], file: File, trail: Trail
+    ) -> None:
+        """Hold the assignments to a local variable that reach the mention."""
         has_namesakes = sum(bool(use.type_words) for use in assigned) > 1 and file.kind == "c"
         if has_namesakes and "block-scope" in self._names.rules and isinstance(file.parsed, Code):
             assigned = file.parsed.in_scope_at(mention, assigned)
@@ -175,20 +190,15 @@ class Follower:
             assigned = []
         for assignment in likeliest(assigned, feed.name, self._names):
             self._take_feeding(assignment, file, feed.name, feed.how, trail)
-        if feed.how != "value":
-            return True
-        is_power = self._names.is_power(feed.name)
-        for use in uses if is_power else ():
-            if use.kind == "return" and is_cap(use) and feed.name in use.guard:
-                reason = Reason("cap-on-a-value", "it refuses a power beyond a limit")
-                self.take(use, file, reason, trail._replace(follows="constants"))
+
+    def _follow_parameter(self, name: str, function: Function, file: File, trail: Trail) -> None:
+        """Hold what each call of the function gives for it."""
+        position = [parameter.name for parameter in function.parameters].index(name)
         goes_on = trail.steps < MOST_STEPS and trail.follows_variables
-        if feed.name in parameters and goes_on and function.name != trail.helper:
-            position = parameters.index(feed.name)
-            if function.parameters[position].is_scalar:
-                further = Trail(trail.name, 0 if is_power else trail.steps + 1, trail.follows)
-                self.search_calls(function.name, position, file, further)
-        return True
+        if goes_on and function.name != trail.helper and function.parameters[position].is_scalar:
+            steps = 0 if self._names.is_power(name) else trail.steps + 1
+            further = Trail(trail.name, steps, trail.follows)
+            self.search_calls(function.name, position, file, further)
 
     def _search_files(self) -> None:
         pending = self._pending

@@ -5,9 +5,9 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Literal
 
+from ...firmware.parse.mentions import Tokens, is_string, spans
 from ...text.c_tokens import OPENING, is_name
 from ..decide.names import Names
-from ..parse.mentions import Tokens, is_string, spans
 
 #: A "picker" says whose power is taken, as `n` does in `remotes[n].tx_power`. "other" is a
 #: frequency or the like beside the power, which is not followed.

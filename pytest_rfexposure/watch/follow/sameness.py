@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from ...firmware.files.index import File
+from ...firmware.parse.mentions import Mention
 from ...text.words import words
 from ..decide.names import Names
 from ..decide.surroundings import is_of_an_app
-from ..files.index import File
-from ..parse.mentions import Mention
 
 _SLOT = re.compile(r"\[([A-Z][A-Z\d_]+)\]")
 
@@ -56,10 +56,13 @@ def may_hold(file: File, search: Search, names: Names) -> bool:
         return bool(is_key) or search.name[:1].isupper() or search.how == "flag"
     if search.how == "key" or (home and home.kind != file.kind):
         return False
-    if not file.is_program:
-        return True
-    settings = file.settings_of(search.name)
-    if not home or is_near(file, home) or (file.is_radio and names.rank(search.name)):
+    return not file.is_program or _may_set(file, search, names)
+
+
+def _may_set(file: File, search: Search, names: Names) -> bool:
+    """Whether a program's text may give the wanted variable a value."""
+    settings, home = file.settings_of(search.name), search.home
+    if not home or is_near(file, home) or (names.is_radios(file) and names.rank(search.name)):
         return any(settings)
     if search.parent:
         return any(search.parent in before for before, _ in settings)
@@ -70,7 +73,10 @@ def may_hold(file: File, search: Search, names: Names) -> bool:
 def is_same_function(call: Mention, file: File, search: Search, names: Names) -> bool:
     is_unmistakable = not (search.home and call.path)
     return (
-        is_unmistakable or is_near(file, search.home) or file.is_radio or names.is_radio(call.path)
+        is_unmistakable
+        or is_near(file, search.home)
+        or names.is_radios(file)
+        or names.is_radio(call.path)
     )
 
 
@@ -86,8 +92,11 @@ def is_same_variable(mention: Mention, file: File, search: Search, names: Names)
         return not search.parent
     if search.how == "result" or (mention.kind == "key") != (search.how == "key"):
         return False
-    if mention.kind == "key":
-        return not file.is_code
+    return not file.is_code if mention.kind == "key" else _assigns_it(mention, file, search, names)
+
+
+def _assigns_it(mention: Mention, file: File, search: Search, names: Names) -> bool:
+    """Whether an assignment is to the wanted variable, and not to a namesake or another slot."""
     if search.slot and (slot := _SLOT.match(mention.operator)) and slot[1] != search.slot:
         return False
     parent = mention.path[-1] if mention.path and mention.path[-1] not in ("this", "self") else ""
@@ -96,7 +105,7 @@ def is_same_variable(mention: Mention, file: File, search: Search, names: Names)
     speaks_of_power = bool(names.rank(search.name))
     if not search.home or is_near(file, search.home):
         return bool(parent) == bool(search.parent) or not mention.function or speaks_of_power
-    if speaks_of_power and file.is_radio:
+    if speaks_of_power and names.is_radios(file):
         return True
     if search.parent:
         return parent == search.parent

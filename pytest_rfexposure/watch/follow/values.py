@@ -3,10 +3,19 @@
 from __future__ import annotations
 
 from ...catalogue.watch_rules import Rank
+from ...firmware.parse.mentions import (
+    COUNTS_AS,
+    Mention,
+    Tokens,
+    has_number,
+    is_cap,
+    is_string,
+    items,
+    states_a_figure,
+)
 from ...text.c_tokens import is_name
 from ...text.words import words
 from ..decide.names import Names
-from ..parse.mentions import Mention, Tokens, has_number, is_cap, is_string, items, states_a_figure
 from ..places import Held, counted_values
 
 #: A variable with more values than this, in one file, serves more than one purpose.
@@ -137,6 +146,6 @@ def _is_an_object(mention: Mention, names: Names) -> bool:
 
 def _is_a_counter(mention: Mention) -> bool:
     """Whether it is a loop's index, or an enumerator far down its list."""
-    if mention.operator == "counts as":
+    if mention.operator == COUNTS_AS:
         return mention.value[-1].isdigit() and int(mention.value[-1]) > _MOST_LEVELS
     return len(mention.name) == 1 and (mention.operator in COUNTING or mention.value == ["0"])

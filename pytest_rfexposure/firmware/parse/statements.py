@@ -33,6 +33,12 @@ class Statement:
     is_tail: bool = False
 
 
+def heads_of(statement: Statement) -> Iterator[Statement]:
+    """The heads of the blocks around it, the innermost first."""
+    while statement.outer:
+        yield (statement := statement.outer)
+
+
 @dataclass(slots=True)
 class _Block:
     head: Statement | None

@@ -3,17 +3,32 @@
 from __future__ import annotations
 
 import csv
+import html
 import re
 from collections.abc import Container, Iterable, Iterator
 from functools import cached_property
 from itertools import islice
 
+from ...readers.kconfig.symbols import Property, properties
 from ...text.c_tokens import is_name
 from ...text.languages import Language, without_comments
 from ...text.tree import LineCounter
-from . import build_scripts, kconfig_definitions, key_trees, project_files
+from . import build_scripts, key_trees
 from .lines import PAIR, flags_in, mentions_on_line, numbered
-from .mentions import Mention, Reference, occurrences, references_in, tokens_of
+from .mentions import (
+    DEFAULTS_TO,
+    HAS_THE_RANGE,
+    Condition,
+    Flag,
+    Mention,
+    Reference,
+    occurrences,
+    references_in,
+    spelled,
+    tokens_of,
+    under,
+    whole_command,
+)
 
 _NOT_SET = re.compile(r"(?m)^# (CONFIG_\w+) is not set")
 _DEFINE = re.compile(r"(?m)^[ \t]*#define[ \t]+(\w+)(.*)")
@@ -63,9 +78,9 @@ class SettingsFile:
             case "yaml":
                 return key_trees.of_yaml(numbered(text), flags_in)
             case "kconfig":
-                return kconfig_definitions.mentions(numbered(text))
+                return _of_kconfig(numbered(text))
             case "project":
-                return project_files.mentions(text)
+                return _of_project(text)
             case "text":
                 return _of_text(text)
             case "table":
@@ -76,8 +91,10 @@ class SettingsFile:
     def _by_word(self) -> dict[str, list[Mention]]:
         found: dict[str, list[Mention]] = {}
         for mention in self.mentions:
+            is_a_choice = len(mention.value) == 1 and "choice-in-a-value" in self._rules
             for word in {
                 mention.name,
+                *(mention.value if is_a_choice else ()),
                 *re.findall(r"\w+", " ".join((mention.name, *mention.path[-2:]))),
             }:
                 found.setdefault(word, []).append(mention)
@@ -93,6 +110,8 @@ class SettingsFile:
         for found in () if self._kind in ("kconfig", "text") else re.finditer(pattern, self._text):
             rest = self._text[found.start() : found.start() + 200]
             text = re.split(r"\\[rn]|[\n;\"'&|]", rest, maxsplit=1)[0]
+            if "whole-command" in self._rules and text.endswith(("\\", "=", ",")):
+                text = whole_command(rest)
             tokens = [" ".join(text.split()), *re.findall(r"\$\W?(\w+)", text)]
             yield Mention("line", found[0].rstrip("="), [tokens], lines.at(found.start()))
 
@@ -102,12 +121,12 @@ class SettingsFile:
             script = build_scripts.statements(numbered(self._text), joins=True)
             for statement, tests in build_scripts.under_conditions(script):
                 for path in references_in(statement.text, file_name):
-                    yield Reference(statement.line_of(file_name), path, tests)
+                    yield Reference(statement.line_of(file_name), path, under("script", *tests))
             return
-        section: tuple[str, ...] = ()
+        section: tuple[Condition, ...] = ()
         for number, line in numbered(self._text):
             if self._kind == "ini" and (header := _SECTION.match(line)):
-                section = (f"[{header[1].strip()}]",)
+                section = under("section", f"[{header[1].strip()}]")
             yield from (Reference(number, path, section) for path in references_in(line, file_name))
 
 
@@ -138,8 +157,8 @@ def _of_ini(text: str, joins: bool) -> Iterator[Mention]:
         if empty and not found:
             empty.parts = [[*empty.value, *tokens_of(line)]]
         for mention in found:
-            in_section = [f"[{section}]"] if section else []
-            unflags = ["build_unflags"] if option == "build_unflags" else []
+            in_section = under("section", f"[{section}]") if section else ()
+            unflags = under("unflags", option) if option == "build_unflags" else ()
             mention.conditions = (*in_section, *unflags, *mention.conditions)
             mention.path = (
                 (*section.split(".")[-1:], *mention.path) if mention.kind == "key" else ()
@@ -184,6 +203,65 @@ def _of_table(text: str) -> Iterator[Mention]:
             header = cells if sum(map(is_name, cells)) > 1 else []
             continue
         for name, cell in zip(header, cells, strict=False):
-            yield Mention("key", name, [[cell]], number, conditions=(f"row {cells[0]}",))
+            yield Mention(
+                "key", name, [[cell]], number, conditions=under("keys", f"row {cells[0]}")
+            )
         if len(cells) > 1 and is_name(cells[0]):  # a key on each row, as in a table for NVS
             yield Mention("key", cells[0], [cells[1:]], number)
+
+
+# The XML that Keil, IAR, Eclipse and Segger's IDE keep a project in.
+_CONFIGURATION = (
+    r"<TargetName>(?P<keil>[^<]*)|<configuration>\s*<name>(?P<iar>[^<]*)"
+    r'|<configuration\b(?=[^>]*?\b[nN]ame="(?P<named>[^"]*))'
+)
+#: An element's text, or an attribute's value.
+_PART = re.compile(rf'{_CONFIGURATION}|>(?P<text>[^<]+)|="(?P<value>[^"]*)"')
+_BARE_MACRO = re.compile(r"(?:^|(?<=[\s,;]))[A-Z_][A-Z\d]*[_\d][A-Z\d_x]*(?=[\s,;]|$)")
+
+
+def _of_project(text: str) -> Iterator[Mention]:
+    lines, configuration = LineCounter(text), ""
+    for part in _PART.finditer(text):
+        content = html.unescape(part[part.lastgroup or 0])
+        if part.lastgroup in ("keil", "iar", "named"):
+            configuration = content.strip()
+        elif content.strip():
+            line = lines.at(part.start())
+            bare = (Mention("define", name, [[]], line) for name in _BARE_MACRO.findall(content))
+            for mention in (*flags_in(content, line), *bare):
+                mention.conditions = (
+                    under("target", f"target {configuration}") if configuration else ()
+                )
+                yield mention
+
+
+_SYMBOL = re.compile(r"[A-Z_][A-Z\d_]*")
+
+
+def _of_kconfig(lines: Iterable[tuple[int, str]]) -> Iterator[Mention]:
+    return filter(None, map(_of_property, properties(lines)))
+
+
+def _of_property(found: Property) -> Mention | None:
+    value = [
+        f"CONFIG_{token}" if _SYMBOL.fullmatch(token) else token for token in tokens_of(found.value)
+    ]
+    name, operator = f"CONFIG_{found.symbol}", DEFAULTS_TO
+    tests = list(found.conditions)
+    if found.keyword in ("select", "imply") or (found.is_choice and found.keyword == "default"):
+        name, operator, value = (
+            value[0] if value else name,
+            "is chosen by",
+            [found.symbol or "its choice"],
+        )
+        tests += [] if found.is_choice else [found.symbol]
+    elif found.keyword == "range":
+        operator = HAS_THE_RANGE
+    elif not found.keyword.startswith("def"):
+        return None
+    conditions = under("script", *(f"if {spelled(tokens_of(test))}" for test in tests))
+    inherited = len(found.conditions) - (1 if found.own_condition else 0)
+    own_tests = " ".join(tests[inherited:])
+    flags = tuple(Flag(f"CONFIG_{symbol}") for symbol in _SYMBOL.findall(own_tests))
+    return Mention("define", name, [value], found.line, conditions, flags, operator=operator)

@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 import re
 import subprocess
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from ...errors import InputError
 
-_SUBMODULE = "160000"
+SUBMODULE = "160000"
 
 
 class Listing(NamedTuple):
@@ -23,16 +24,24 @@ class Listing(NamedTuple):
     absent: set[str]
 
 
-def git(folder: Path, *arguments: str) -> str:
-    """What git prints. Raises `InputError` with all that git says, as that holds the fix."""
-    environment = {
+def _environment() -> dict[str, str]:
+    """Without what a git hook is given, which would point git at another repository."""
+    return {
         name: value
         for name, value in os.environ.items()
         if name not in ("GIT_DIR", "GIT_INDEX_FILE", "GIT_WORK_TREE")
-    }
+    } | {"LC_ALL": "C"}
+
+
+def git(folder: Path, *arguments: str, stdin: str = "") -> str:
+    """What git prints. Raises `InputError` with all that git says, as that holds the fix."""
     try:
         done = subprocess.run(
-            ["git", *arguments], cwd=folder, capture_output=True, env=environment | {"LC_ALL": "C"}
+            ["git", *arguments],
+            cwd=folder,
+            input=os.fsencode(stdin),
+            capture_output=True,
+            env=_environment(),
         )
     except OSError as error:
         raise InputError(f"git cannot be run: {error.strerror}. Install it") from None
@@ -40,6 +49,25 @@ def git(folder: Path, *arguments: str) -> str:
         complaint = " ".join(os.fsdecode(done.stderr).split()) or f"status {done.returncode}"
         raise InputError(f"git says: {complaint}")
     return os.fsdecode(done.stdout)
+
+
+def blobs(folder: Path, hashes: Iterable[str]) -> Iterator[bytes | None]:
+    """The content that each hash names, one at a time; None where the clone lacks it."""
+    with subprocess.Popen(
+        ["git", "cat-file", "--batch"],
+        cwd=folder,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=_environment(),
+    ) as process:
+        assert process.stdin
+        assert process.stdout
+        for name in hashes:
+            os.write(process.stdin.fileno(), f"{name}\n".encode())
+            if not (header := process.stdout.readline().split()):
+                raise InputError(f"git cannot read the object {name}. Use a full clone")
+            yield process.stdout.read(int(header[2]) + 1)[:-1] if header[2:] else None
 
 
 def top_of(path: Path) -> Path | None:
@@ -89,7 +117,7 @@ def commit_of(folder: Path) -> str | None:
             return None
         raise
     mode, _, rest = entry.partition(" ")
-    return rest.partition(" ")[0] if mode == _SUBMODULE else None
+    return rest.partition(" ")[0] if mode == SUBMODULE else None
 
 
 def patched_files(folder: Path) -> list[str]:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -75,11 +75,12 @@ def with_slashes(patterns: Sequence[str]) -> list[str]:
 class FileList:
     """Gathers the watched files, and what the checkout lacks."""
 
-    def __init__(self, watch: Watch, is_edition_1: bool = False) -> None:
-        """Edition 1 took litter too, and no backslash in `exclude`."""
+    def __init__(self, watch: Watch, rules: Container[str]) -> None:
+        """`rules` are the ids of the edition's rules."""
         self._folder = watch.folder
-        self._exclude = spec_of(watch.exclude if is_edition_1 else with_slashes(watch.exclude))
-        self._takes_litter = is_edition_1
+        takes_backslashes = "backslash-in-exclude" in rules
+        self._exclude = spec_of(with_slashes(watch.exclude) if takes_backslashes else watch.exclude)
+        self._takes_litter = "litter" not in rules
         #: The approved files, and the folders above them.
         self._approved = {
             name[:end]
@@ -107,14 +108,15 @@ class FileList:
         if not path.is_dir():
             self.files[relative_name(path, self._folder)] = path
             return 1
-        top = top_of(path)
+        # A link from outside may lead into a repository.
+        top = top_of(path) or (top_of(path.resolve()) and path)
         outer = [parent for parent in path.parents if not top or parent.is_relative_to(top)]
         ignores = [ignore for folder in reversed(outer) for ignore in self._ignores(folder)]
         # A folder that is named is watched even if it is ignored as a whole.
         kept = [
             ignore for ignore in ignores if not self._is_ignored(f"{path.as_posix()}/", [ignore])
         ]
-        asks_git = top and len(kept) == len(ignores) and not path.is_symlink()
+        asks_git = top and len(kept) == len(ignores) and (path == top or not path.is_symlink())
         listed = (self._listed_by_git(path) or None) if asks_git else None
         count = 0
         for name, file in self._walk(_Folder(path, listed, kept)):
@@ -179,30 +181,36 @@ class FileList:
             if folder is not start and ".git" in names:
                 listed = self._listed_by_git(folder.path)
             for entry in entries:
-                is_folder = os.path.isdir(entry) if entry.is_symlink() else entry.is_dir()
-                name, path = prefix + entry.name, entry.path.replace(os.sep, "/")
-                slash = "/" if is_folder else ""
-                if self._is_left_out(entry.name) or self._is_excluded(name + slash):
-                    continue
-                if listed is not None:
-                    is_ignored = path not in listed and Path(path) not in self._submodules
-                else:
-                    is_ignored = folder.is_ignored or self._is_ignored(path + slash, ignores)
-                # Where git cannot say what it tracks, the lock file does.
-                if is_ignored and (listed is not None or name not in self._approved):
-                    continue
-                if not is_folder:
-                    yield name, Path(path)
-                elif entry.is_symlink():  # git does not look into it
-                    if self._follows(Path(path)):
-                        pending.append(_Folder(Path(path), None, ignores))
-                else:
-                    is_unlisted = Path(path) in self._submodules and not self._is_inside(
-                        path, listed
-                    )
-                    pending.append(
-                        _Folder(Path(path), None if is_unlisted else listed, ignores, is_ignored)
-                    )
+                inner = self._watched(
+                    entry, prefix, folder._replace(listed=listed, ignores=ignores)
+                )
+                if isinstance(inner, _Folder):
+                    pending.append(inner)
+                elif inner:
+                    yield prefix + entry.name, inner
+
+    def _watched(
+        self, entry: os.DirEntry[str], prefix: str, folder: _Folder
+    ) -> Path | _Folder | None:
+        """An entry of a folder as a file to watch, or a folder to walk; None if it is neither."""
+        is_folder = os.path.isdir(entry) if entry.is_symlink() else entry.is_dir()
+        name, path = prefix + entry.name, entry.path.replace(os.sep, "/")
+        slash, listed = "/" if is_folder else "", folder.listed
+        if self._is_left_out(entry.name) or self._is_excluded(name + slash):
+            return None
+        if listed is not None:
+            is_ignored = path not in listed and Path(path) not in self._submodules
+        else:
+            is_ignored = folder.is_ignored or self._is_ignored(path + slash, folder.ignores)
+        # Where git cannot say what it tracks, the lock file does.
+        if is_ignored and (listed is not None or name not in self._approved):
+            return None
+        if not is_folder:
+            return Path(path)
+        if entry.is_symlink():  # git does not look into it
+            return _Folder(Path(path), None, folder.ignores) if self._follows(Path(path)) else None
+        is_unlisted = Path(path) in self._submodules and not self._is_inside(path, listed)
+        return _Folder(Path(path), None if is_unlisted else listed, folder.ignores, is_ignored)
 
     def _is_inside(self, folder: str, listed: set[str] | None) -> bool:
         """Whether git lists files in a submodule's folder, as if that were a plain one."""

@@ -7,7 +7,18 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from ...text.c_tokens import CLOSING, OPENING, closers, is_name
-from .mentions import Function, Kind, Mention, Parameter, is_string, spans
+from .mentions import (
+    COUNTS_AS,
+    IS_UNDEFINED,
+    Function,
+    Kind,
+    Mention,
+    Parameter,
+    is_string,
+    spans,
+    under,
+    whole_command,
+)
 from .statements import Statement
 
 _ASSIGNMENTS = frozenset(["=", "+=", "-=", "*=", "/=", "|=", "&=", "^=", "<<=", ">>="])
@@ -96,7 +107,7 @@ class Tokenized:
             return
         body = self.ends[1] + 1 if has_parameters and 1 in self.ends else 1
         mention = self._valued("define", 0, body, len(self.tokens))
-        mention.operator = "=" if directive == "define" else "is undefined"
+        mention.operator = "=" if directive == "define" else IS_UNDEFINED
         mention.parameters = [
             Parameter(name, True) for name in self.tokens[2:body] if is_name(name)
         ]
@@ -184,7 +195,7 @@ class Tokenized:
             else:
                 mention.parts, mention.operator = (
                     [[*base, "+", str(steps)] if steps else base],
-                    "counts as",
+                    COUNTS_AS,
                 )
             mention.is_enumerator, steps = True, steps + 1
             yield mention
@@ -212,7 +223,8 @@ class Tokenized:
                 mention = self._assignment(place)
                 if mention and owner:
                     mention.path = (owner, *mention.path)
-                    mention.conditions = (f"in {owner}",) if owners[-1][0] == "{" else ()
+                    is_in_braces = owners[-1][0] == "{"
+                    mention.conditions = under("initializer", f"in {owner}") if is_in_braces else ()
                     mention.type_words = ()
                 last = mention.name if mention else ""
             elif token in OPENING:
@@ -235,15 +247,7 @@ class Tokenized:
 
     def _assignment(self, operator: int) -> Mention | None:
         """The assignment that has its operator at this index, if it assigns to a name."""
-        name, sign = operator - 1, self.tokens[operator]
-        if sign in ("++", "--") and not is_name(self.at(name)):
-            name = operator + 1
-        if self.kind == "c" and self.at(name).isupper() and self.at(name - 1) == "]":  # PROGMEM
-            name -= 1
-        if self.kind in ("rust", "python") and sign == "=":  # `name: type =`
-            colon = next((n for n in range(min(operator, 6)) if self.tokens[n] == ":"), 0)
-            if colon and not {"(", "=", "if", "else"} & set(self.tokens[:colon]):
-                name = colon - 1
+        name, sign = self._assigned(operator), self.tokens[operator]
         index: list[str] = []
         while self.at(name) == "]" and name in self._starts:
             opening = self._starts[name]
@@ -263,6 +267,19 @@ class Tokenized:
         if is_string(self.at(name)):
             mention.kind = "key"
         return mention
+
+    def _assigned(self, operator: int) -> int:
+        """The place of the last token of what an operator assigns to."""
+        name, sign = operator - 1, self.tokens[operator]
+        if sign in ("++", "--") and not is_name(self.at(name)):
+            name = operator + 1
+        if self.kind == "c" and self.at(name).isupper() and self.at(name - 1) == "]":  # PROGMEM
+            name -= 1
+        if self.kind in ("rust", "python") and sign == "=":  # `name: type =`
+            colon = next((n for n in range(min(operator, 6)) if self.tokens[n] == ":"), 0)
+            if colon and not {"(", "=", "if", "else"} & set(self.tokens[:colon]):
+                name = colon - 1
+        return name
 
     def _path(self, name: int) -> tuple[tuple[str, ...], int]:
         """The names before one, and the place of the first."""
@@ -329,9 +346,10 @@ class Tokenized:
             mention.name = declares[-1]
         return mention
 
-    def command(self, place: int, offset: int) -> Mention:
+    def command(self, place: int, offset: int, is_whole: bool) -> Mention:
         """A command in a string, with what the statement fills into it."""
         text = re.split(r"\\[rn]|[\n;\"']", self.tokens[place][offset:], maxsplit=1)[0]
+        text = whole_command(self.tokens[place][offset:-1]) if is_whole else text
         rest = self.tokens[place + 1 : self._until(place + 1, (";",))]
         names = re.findall(r"\{(\w+)", text)
         takes_more = (
@@ -364,37 +382,51 @@ class Tokenized:
 
 def signature(tokenized: Tokenized) -> Function | None:
     """The function that a statement declares, if it does."""
-    tokens = tokenized.tokens
     keyword = {"python": "def", "rust": "fn", "script": "function"}.get(tokenized.kind)
-    if keyword:
-        if keyword not in tokens or "(" not in tokens[(name := tokens.index(keyword) + 1) + 1 :]:
-            return None
-        opening = tokens.index("(", name + 1)
-    else:
-        openings = (
-            n
-            for n in sorted(tokenized.ends)
-            if tokens[n] == "(" and not tokenized.at(n - 1).startswith(("__", "("))
-        )
-        name = (opening := next(openings, 0)) - 1
-        is_macro = name >= 0 and tokens[name].isupper() and "INIT" in tokens[name]
-        if name < 0 or is_macro or "=" in tokens[:name] or tokens[0] in KEYWORDS:
-            return None
-    if not is_name(tokens[name]) or tokenized.at(name + 1) not in ("(", "<"):
+    found = _after_keyword(tokenized, keyword) if keyword else _before_bracket(tokenized)
+    if not found or not is_name(name := tokenized.at(found[0])):
+        return None
+    if tokenized.at(found[0] + 1) not in ("(", "<"):
         return None
     parameters: list[Parameter] = []
-    for part in tokenized.arguments(opening):
+    for part in tokenized.arguments(found[1]):
         declared = part[: part.index("=")] if "=" in part else part
-        names = [
-            word
-            for word in declared[: declared.index("[") if "[" in declared else None]
-            if is_name(word) and word != "mut"
-        ]
-        if not keyword and (
-            not names or (len(declared) == 1 and declared[0][0].isupper() and "_" in declared[0])
-        ):
-            return None if declared != ["..."] else Function(tokens[name], parameters)
+        names = _names_before_bounds(declared)
+        if not keyword and (not names or _is_a_constant(declared)):
+            return Function(name, parameters) if declared == ["..."] else None
         if names and names[0] not in ("self", "cls") and declared != ["void"]:
             is_scalar = not any(map(_NOT_SCALAR.match, declared))
             parameters.append(Parameter(names[0 if keyword else -1], is_scalar))
-    return Function(tokens[name], parameters)
+    return Function(name, parameters)
+
+
+def _after_keyword(tokenized: Tokenized, keyword: str) -> tuple[int, int] | None:
+    """The places of the name after a keyword such as `def`, and of its opening bracket."""
+    tokens = tokenized.tokens
+    if keyword not in tokens or "(" not in tokens[(name := tokens.index(keyword) + 1) + 1 :]:
+        return None
+    return name, tokens.index("(", name + 1)
+
+
+def _before_bracket(tokenized: Tokenized) -> tuple[int, int] | None:
+    """The places of a C function's name, and of its opening bracket."""
+    tokens = tokenized.tokens
+    openings = (
+        place
+        for place in sorted(tokenized.ends)
+        if tokens[place] == "(" and not tokenized.at(place - 1).startswith(("__", "("))
+    )
+    if (name := next(openings, 0) - 1) < 0 or "=" in tokens[:name] or tokens[0] in KEYWORDS:
+        return None
+    is_a_macro = tokens[name].isupper() and "INIT" in tokens[name]
+    return None if is_a_macro else (name, name + 1)
+
+
+def _names_before_bounds(declared: list[str]) -> list[str]:
+    before = declared[: declared.index("[") if "[" in declared else None]
+    return [word for word in before if is_name(word) and word != "mut"]
+
+
+def _is_a_constant(argument: list[str]) -> bool:
+    """Then the brackets are those of an object's constructor, as in `Radio radio(PIN_CS)`."""
+    return len(argument) == 1 and argument[0][0].isupper() and "_" in argument[0]

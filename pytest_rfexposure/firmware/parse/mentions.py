@@ -13,11 +13,52 @@ from ...text.languages import STRING
 Tokens = Sequence[str]
 #: A "line" is of a file of no known kind, or a command. A "step" is a statement of a setter.
 Kind = Literal["define", "assign", "key", "call", "return", "signature", "type", "line", "step"]
-#: The condition of a macro that stands under its own `#ifndef`.
-ONLY_IF_UNSET = "if not yet defined"
+#: What a mention may stand under. "directive" is an `#if`, and "default" a macro's own `#ifndef`.
+#: "branch" is an `if` in code, and "script" one in a build script or in Kconfig. "unflags" is
+#: PlatformIO's list of flags to drop. "keys" are those above it, a devicetree's nodes or a row.
+Under = Literal[
+    "directive",
+    "default",
+    "branch",
+    "script",
+    "section",
+    "unflags",
+    "target",
+    "keys",
+    "initializer",
+]
+#: Operators, as a lock file has them, that give a name no value of its own.
+DEFAULTS_TO, HAS_THE_RANGE, IS_UNDEFINED = "defaults to", "has the range", "is undefined"
+COUNTS_AS = "counts as"
 _VALUE_TOKEN = re.compile(rf"{STRING}|[\w.]+|&&|\|\||[=!<>]=|\S")
 _CONSTANT = re.compile(r"_*[A-Z][A-Z\d_]*|k[A-Z]\w*|[Tt]rue")
 _BOOLEANS = frozenset(["true", "false", "on", "off", "high", "low", "null", "nullptr", "none"])
+
+
+class Test(NamedTuple):
+    """An expression that the preprocessor evaluates."""
+
+    tokens: tuple[str, ...]
+    #: False for the `#else` of it, and for `#ifndef`.
+    must_hold: bool
+
+
+class Condition(NamedTuple):
+    """What a mention stands under."""
+
+    kind: Under
+    #: As a lock file has it.
+    text: str
+    #: Of a directive: all that must be so for its branch to be taken.
+    tests: tuple[Test, ...] = ()
+
+
+ONLY_IF_UNSET = Condition("default", "if not yet defined")
+
+
+def under(kind: Under, *texts: str) -> tuple[Condition, ...]:
+    """A condition for each text that is not empty."""
+    return tuple(Condition(kind, text) for text in texts if text)
 
 
 class Flag(NamedTuple):
@@ -35,7 +76,7 @@ class Reference(NamedTuple):
 
     line: int
     path: str
-    conditions: tuple[str, ...]
+    conditions: tuple[Condition, ...]
 
 
 class Parameter(NamedTuple):
@@ -60,8 +101,7 @@ class Mention:
     #: Of a call, each argument; otherwise one value.
     parts: Sequence[Tokens]
     line: int
-    #: What it stands under: `#if`, `if`, a section, a node, a path of keys.
-    conditions: tuple[str, ...] = ()
+    conditions: tuple[Condition, ...] = ()
     #: The names in those conditions that the build may set.
     flags: tuple[Flag, ...] = ()
     #: The names before it: `a` and `b` of `a.b.name`, a receiver, parent keys.
@@ -90,6 +130,9 @@ class Mention:
     ) -> Mention:
         """One whose line is not known yet."""
         return cls(kind, name, parts, 0, position=position, **more)
+
+    def is_under(self, kind: Under) -> bool:
+        return any(condition.kind == kind for condition in self.conditions)
 
     @property
     def value(self) -> Tokens:
@@ -147,6 +190,18 @@ def occurrences(word: str, text: str) -> Iterator[tuple[int, int]]:
         before, after = text[start - 1] if start else "", text[end : end + 1]
         if not (before.isalnum() or before == "_" or after.isalnum() or after == "_"):
             yield start, end
+
+
+def whole_command(text: str) -> str:
+    """The command that the text starts with. What may be a password or a key in it is `*`."""
+    command = re.split(r"\\[rn]|[\n;]", text, maxsplit=1)[0].replace('\\"', "'").replace('"', "'")
+    # A short text is a country or a mode, and a first one with a figure after it is an option.
+    command = re.sub(r"='[\w/]*',(?=[\d%])|'[^']{0,3}'|('[^']*'?)", _without_the_text, command)
+    return re.sub(r"[\dA-Fa-f]{32,}", "*", command)
+
+
+def _without_the_text(found: re.Match[str]) -> str:
+    return "'*'" if found[1] else found[0]
 
 
 def references_in(line: str, file_name: str) -> list[str]:

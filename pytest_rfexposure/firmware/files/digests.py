@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections.abc import Iterator, Sequence
+import stat
+from collections.abc import Container, Iterator, Sequence
 from pathlib import Path
 
 from ...errors import InputError
@@ -12,21 +13,21 @@ from .git import commit_of, patched_files
 from .listing import is_litter
 
 
-def state_of(path: Path, name: str, is_edition_1: bool = False) -> str:
+def state_of(path: Path, name: str, rules: Container[str]) -> str:
     """A repository's commit, with any patch in its work tree; or else a digest."""
     if not (commit := commit_of(path) if path.is_dir() else None):
-        return f"sha256 {digest_of(path, name, is_edition_1)}"
-    if is_edition_1 or not (patched := patched_files(path)):
+        return f"sha256 {digest_of(path, name, rules)}"
+    if "all-that-is-held" not in rules or not (patched := patched_files(path)):
         return f"commit {commit[:16]}"
     return f"commit {commit[:16]}, patched {_digest([path / file for file in patched], path, name)}"
 
 
-def digest_of(path: Path, name: str, is_edition_1: bool = False) -> str:
-    """The same on every system, whatever line endings a checkout has. Raises `InputError`.
-
-    Edition 1 took litter too, and followed no link to a folder.
-    """
-    files = list(_files_in(path, name, is_edition_1)) if path.is_dir() else [path]
+def digest_of(path: Path, name: str, rules: Container[str]) -> str:
+    """The same on every system, whatever line endings a checkout has. Raises `InputError`."""
+    try:
+        files = list(_files_in(path, rules)) if path.is_dir() else [path]
+    except OSError as error:
+        raise InputError(f"{name} cannot be read: {error.strerror}. Mend that") from None
     if not files or not files[0].is_file():
         raise InputError(
             f"{name} is empty, or is no regular file, so it cannot be held. Correct it"
@@ -34,20 +35,21 @@ def digest_of(path: Path, name: str, is_edition_1: bool = False) -> str:
     return _digest(files, path, name)
 
 
-def _files_in(folder: Path, name: str, is_edition_1: bool) -> Iterator[Path]:
-    try:
-        entries = [folder / entry for entry in sorted(os.listdir(folder))]
-    except OSError as error:
-        raise InputError(f"{name} cannot be read: {error.strerror}. Mend that") from None
-    for path in (path for path in entries if is_edition_1 or not is_litter(path.name)):
+def _files_in(folder: Path, rules: Container[str]) -> Iterator[Path]:
+    """Raises `OSError` for a part that cannot be entered."""
+    for name in sorted(os.listdir(folder)):
+        if "litter" in rules and is_litter(name):
+            continue
+        is_a_link = stat.S_ISLNK((path := folder / name).lstat().st_mode)
+        is_shut = is_a_link and ("all-that-is-held" not in rules or _is_a_loop(path))
         if path.is_file():
             yield path
-        elif path.is_dir() and not (path.is_symlink() and (is_edition_1 or _is_a_loop(path))):
-            yield from _files_in(path, name, is_edition_1)
+        elif path.is_dir() and not is_shut:
+            yield from _files_in(path, rules)
 
 
 def _is_a_loop(link: Path) -> bool:
-    return any(folder.resolve() == link.resolve() for folder in link.parents)
+    return any(os.path.realpath(folder) == os.path.realpath(link) for folder in link.parents)
 
 
 def _digest(files: Sequence[Path], top: Path, name: str) -> str:

@@ -10,7 +10,7 @@ from ... import limits
 from ...catalogue.watch_rules import WatchRule, WatchRules
 from ...errors import InputError
 from ...text.files import is_binary, read_text
-from ...text.languages import BUILD, PYTHON, C, Language
+from ...text.languages import BUILD, PYTHON, UNKNOWN, C, Language
 
 PROGRAMS = ("c", "rust", "script", "python")
 CODE = (*PROGRAMS, "devicetree")
@@ -23,15 +23,17 @@ _SPACED = bytes(
 )
 #: The reports that this plugin writes.
 _OUR_OUTPUT = re.compile(
-    rb'\{\s*"format": 1,\s*"(?:verdict|partial)"|\{\s*"hits"|(?:\xef\xbb\xbf)?id,file,device,|'
+    rb'\{\s*"format": 1,\s*"(?:verdict|partial|summary)"|\{\s*"hits"|'
+    rb'(?:\xef\xbb\xbf)?id,file,device,|\[\s*\{\s*"check_name": "rfexposure |'
     rb"<\?xml[^>]*>\s*<testsuite"
 )
+_OUR_SCHEMA = re.compile(rb'[^{]{0,3}\{\s*"\$schema": "[^"]*",\s*"title": "pytest-rfexposure ')
 _DEFINE_LINE = re.compile(rb"(?m)^[ \t]*#define[ \t]+\w")
 _SETTING_LINE = re.compile(rb"(?m)^[ \t]*(?:[\w.-]+[ \t]*[:?+]?=|\w+\()")
 _CONTROL_CHARACTER = re.compile("[\0-\x08\x0e-\x19]")
 
 
-def settings_text(path: Path, name: str, language: Language) -> bytes | None:
+def settings_text(path: Path, name: str, language: Language, rules: WatchRules) -> bytes | None:
     """A file's bytes; None if it is binary, or one of our reports.
 
     Raises `InputError` or `OSError`.
@@ -41,6 +43,8 @@ def settings_text(path: Path, name: str, language: Language) -> bytes | None:
     with open(path, "rb") as stream:
         data = stream.read(_START_BYTES)
         if (is_unknown and is_binary(data)) or _OUR_OUTPUT.match(data):
+            return None
+        if "our-schema" in rules and _OUR_SCHEMA.match(data):
             return None
         if len(data) == _START_BYTES:
             data += stream.read() if path.stat().st_size <= limits.FIRMWARE_MB << 20 else b"\0"
@@ -59,6 +63,8 @@ def settings_text(path: Path, name: str, language: Language) -> bytes | None:
 def language_by_content(data: bytes, name: str, by_name: Language, rules: WatchRules) -> Language:
     if by_name.kind == "other" and data.startswith(b"#!"):
         return PYTHON if b"python" in data[:60] else BUILD
+    if by_name.kind == "project" and b"<" not in data and "project-without-markup" in rules:
+        return UNKNOWN
     is_in_doubt = by_name.kind in ("other", "ini", "text") or name.endswith((".conf", ".config"))
     if is_in_doubt and "c-by-content" in rules and _DEFINE_LINE.search(data):
         return by_name if _SETTING_LINE.search(data) else C
@@ -94,7 +100,7 @@ def vocabularies(data: bytes) -> Iterator[bytes]:
 
 def is_declaration(name: str, words: Collection[bytes]) -> bool:
     """Whether it is one of ours, or a file that one extends."""
-    is_named_so = re.search(r"(?i)(?:^|[./])rf\.toml$", name)
+    is_named_so = re.search(r"(?i)(?:(?:^|[./])rf|\.filed)\.toml$", name)
     has_our_keys = b"radio" in words and (b"tune_up" in words or b"power_rules" in words)
     return bool(is_named_so) or (name.endswith(".toml") and has_our_keys)
 

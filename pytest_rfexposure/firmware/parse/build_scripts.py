@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from .lines import Lines, mentions_on_line
-from .mentions import Flag, Mention, spelled, tokens_of
+from .mentions import Flag, Mention, spelled, tokens_of, under
 
 _DEFINITIONS = re.compile(
     r"(?i)\s*\w*(?:compile_definitions|compile_options|add_definitions)\w*\s*\(\s*([^\s)]*)"
@@ -93,8 +93,8 @@ def mentions(lines: Lines, joins: bool) -> Iterator[Mention]:
         flags = (word for test in tests for word in re.findall(r"\b[A-Z_][A-Z\d_]+\b", test))
         tested = tuple(map(Flag, flags))
         for mention in found:
-            in_target = [f"target {target}"] if target else []
-            mention.conditions = (*tests, *in_target, *mention.conditions)
+            in_target = under("target", f"target {target}") if target else ()
+            mention.conditions = (*under("script", *tests), *in_target, *mention.conditions)
             mention.flags, mention.line = tested, statement.line_of(mention.name)
             yield mention
         target = None if line.rstrip().endswith(")") else target

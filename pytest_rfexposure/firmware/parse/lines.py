@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from . import key_trees
-from .mentions import Kind, Mention, tokens_of
+from .mentions import IS_UNDEFINED, Kind, Mention, tokens_of, under
 
 _VALUE = (
     r"(?:\$\{\{[^}]*\}\}|\$?\((?:[^()]|\([^()]*\))*\)"
@@ -39,7 +39,7 @@ def numbered(text: str) -> Lines:
 def flags_in(line: str, number: int) -> Iterator[Mention]:
     """Find `-DNAME=1`, `-U NAME`, and `NAME=1` as make and the shell take it."""
     for sign, name, value in _FLAG.findall(line):
-        operator = "is undefined" if sign == "U" else "="
+        operator = IS_UNDEFINED if sign == "U" else "="
         tokens = tokens_of(value.replace('\\"', '"'))
         yield Mention("define", name, [tokens], number, operator=operator)
 
@@ -60,7 +60,7 @@ def mentions_on_line(line: str, number: int) -> list[Mention]:
 def _mention_of(pair: re.Match[str], number: int) -> Mention:
     *path, name = pair[1].replace('"', "").split(".")
     kind: Kind = "define" if name.isupper() or name.startswith("CONFIG_") else "key"
-    conditions = (".".join(path),) if path else ()
+    conditions = under("keys", ".".join(path))
     return Mention(
         kind, name, [tokens_of(pair[2].rstrip("\\ "))], number, conditions, path=tuple(path)
     )
@@ -69,5 +69,5 @@ def _mention_of(pair: re.Match[str], number: int) -> Mention:
 def _in_inline_table(pair: re.Match[str], number: int) -> Iterator[Mention]:
     """TOML's `radio = { power = 20 }`."""
     for mention in key_trees.of_json(pair[2]) if pair[2].startswith("{") else ():
-        path, conditions = (pair[1], *mention.path), (pair[1], *mention.conditions)
+        path, conditions = (pair[1], *mention.path), (*under("keys", pair[1]), *mention.conditions)
         yield replace(mention, line=number, path=path, conditions=conditions)

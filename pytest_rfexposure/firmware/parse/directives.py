@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from array import array
 from bisect import bisect_right
-from typing import NamedTuple
+from functools import cache
+from typing import Literal, NamedTuple
 
 from ...text.c_tokens import is_name
 from ...text.conditionals import OPENERS, Branch, Outline, ends_a_branch
-from .mentions import Flag, spelled, tokens_of
+from .mentions import Condition, Flag, Test, spelled, tokens_of
 
 #: Each stands in the code for a directive.
 IF, ELSE, ENDIF = "\x01", "\x02", "\x03"
@@ -19,11 +20,34 @@ _LONG_BLOCK_LINES = 60
 _MOST_BRANCHES = 50
 
 
-class Test(NamedTuple):
+class Question(NamedTuple):
+    """The condition of an `#if` or an `#elif`, in one spelling."""
+
+    #: "ifdef" and "ifndef" stand for every way to ask that of one name.
+    kind: Literal["if", "ifdef", "ifndef"]
+    text: str
+
+    def __str__(self) -> str:
+        text = self.text.replace("!", "not ", self.text.startswith("!"))
+        return f"#{self.kind} {text}"
+
+    def test(self, is_taken: bool) -> Test:
+        tokens = tokens_of(self.text if self.kind == "if" else f"defined({self.text})")
+        return Test(tuple(tokens), is_taken != (self.kind == "ifndef"))
+
+    def only_asks_for(self, name: str) -> bool:
+        """Whether the name's value plays no part."""
+        return self.kind != "if" or name not in re.findall(r"\w+", _DEFINED.sub("", self.text))
+
+
+_NEVER, _ALWAYS = Question("if", "0"), Question("if", "1")
+
+
+class Directive(NamedTuple):
     """An `#if`, `#elif`, `#else` or `#endif`."""
 
-    #: Its condition. None for the last two.
-    text: str | None
+    #: None for the last two.
+    question: Question | None
     position: int
 
 
@@ -39,10 +63,11 @@ class Directives:
 
     def __init__(self, skeleton: str) -> None:
         self._text = skeleton
-        self._outline = Outline[Test]()
+        self._condition_of = cache(_condition)
+        self._outline = Outline[Directive]()
         self._starts: list[int] = [0]
-        self._branches: list[Branch[Test] | None] = [None]
-        self._guards: set[Branch[Test]] = set()
+        self._branches: list[Branch[Directive] | None] = [None]
+        self._guards: set[Branch[Directive]] = set()
         # An SDK's header has tens of thousands of macros, so each is only two numbers.
         self._macro_starts, self._macro_stops = array("L"), array("L")
         self._undefining: set[int] = set()
@@ -59,8 +84,8 @@ class Directives:
             if (branch := self._outline.current) and _is_include_guard(branch, rest.split()):
                 self._guards.add(branch)
         elif kind in OPENERS or ends_a_branch(kind):
-            text = None if kind in ("else", "endif") else _test(kind, rest)
-            if self._outline.take(kind, Test(text, found.start())):
+            question = None if kind in ("else", "endif") else _question(kind, rest)
+            if self._outline.take(kind, Directive(question, found.start())):
                 mark = IF if kind in OPENERS else ENDIF if kind == "endif" else ELSE
                 self._starts.append(found.start())
                 self._branches.append(self._outline.current)
@@ -73,10 +98,10 @@ class Directives:
         start, stop = self._macro_starts[index], self._macro_stops[index]
         return Definition("undef" if start in self._undefining else "define", start, stop)
 
-    def _around(self, position: int) -> list[Branch[Test]]:
+    def _around(self, position: int) -> list[Branch[Directive]]:
         """The outermost first."""
         branch = self._branches[bisect_right(self._starts, position) - 1]
-        found: list[Branch[Test]] = []
+        found: list[Branch[Directive]] = []
         while branch and len(found) < _MOST_BRANCHES:
             if branch not in self._guards:
                 found.append(branch)
@@ -86,77 +111,76 @@ class Directives:
     def is_dead(self, position: int) -> bool:
         """Whether it stands under `#if 0`, or in the `#else` of `#if 1`."""
         return any(
-            branch.opening.text in ("0", "false") or "1" in _earlier_tests(branch)
+            branch.opening.question in (_NEVER, Question("if", "false"))
+            or _ALWAYS in _earlier_questions(branch)
             for branch in self._around(position)
         )
 
-    def conditions(self, position: int) -> tuple[str, ...]:
-        return tuple(filter(None, map(_condition, self._around(position))))
+    def conditions(self, position: int) -> tuple[Condition, ...]:
+        return tuple(filter(None, map(self._condition_of, self._around(position))))
 
     def flags(self, position: int) -> tuple[Flag, ...]:
         """The names that the conditions around a position test."""
         return tuple(
-            Flag(name, self._is_long(branch), _is_only_asked_for(name, test))
+            Flag(name, self._is_long(branch), question.only_asks_for(name))
             for branch in self._around(position)
-            for test in _tests(branch)
-            for name in re.findall(r"\w+", test)
+            for question in _questions(branch)
+            for name in re.findall(r"\w+", str(question).partition(" ")[2])
             if is_name(name)
         )
 
-    def _is_long(self, branch: Branch[Test]) -> bool:
+    def _is_long(self, branch: Branch[Directive]) -> bool:
         start = branch.opening.position
         stop = branch.closing.position if branch.closing else len(self._text)
         return self._text.count("\n", start, min(stop, start + 9000)) > _LONG_BLOCK_LINES
 
 
-def _is_only_asked_for(name: str, test: str) -> bool:
-    return test[:1] in "?!" or name not in re.findall(r"\w+", _DEFINED.sub("", test))
-
-
-def _is_include_guard(branch: Branch[Test], definition: list[str]) -> bool:
+def _is_include_guard(branch: Branch[Directive], definition: list[str]) -> bool:
     """Whether the definition is the `#define X` of an outermost `#ifndef X`."""
-    if branch.outer or not definition or definition[0] != (branch.opening.text or "")[1:]:
+    question = branch.opening.question
+    if branch.outer or not question or question.kind == "if" or definition[:1] != [question.text]:
         return False
     is_named_as_guard = re.search(r"(?i)_(H|HPP|INCLUDED)_*$", definition[0])
     return len(definition) == 1 or (definition[1:] == ["1"] and bool(is_named_as_guard))
 
 
-def _earlier_tests(branch: Branch[Test]) -> list[str]:
-    """The tests of the branches before it in its chain, in order."""
-    tests: list[str] = []
-    while branch.previous and len(tests) <= _MOST_BRANCHES:
+def _earlier_questions(branch: Branch[Directive]) -> list[Question]:
+    """Those of the branches before it in its chain, in order."""
+    questions: list[Question] = []
+    while branch.previous and len(questions) <= _MOST_BRANCHES:
         branch = branch.previous
-        tests.append(branch.opening.text or "")
-    return tests[::-1]
+        questions.append(branch.opening.question or Question("if", ""))
+    return questions[::-1]
 
 
-def _test(kind: str, text: str) -> str:
-    """One spelling of a condition. `#ifdef X` is `?X`, and so is every other way to ask that."""
+def _question(kind: str, text: str) -> Question:
     text = text.replace("\\\n", " ").strip()
     if kind.endswith("def"):
-        return f"!{text}" if kind.endswith("ndef") else f"?{text}"
+        return Question("ifndef" if kind.endswith("ndef") else "ifdef", text)
     text = spelled(tokens_of(_DEFINED.sub(lambda match: f"defined({match[1] or match[2]})", text)))
-    alone = re.fullmatch(r"(!?)defined\((\w+)\)", text)
-    return (
-        f"{alone[1] or '?'}{alone[2]}" if alone else text.replace("!", "not ", text.startswith("!"))
-    )
+    if alone := re.fullmatch(r"(!?)defined\((\w+)\)", text):
+        return Question("ifndef" if alone[1] else "ifdef", alone[2])
+    return Question("if", text)
 
 
-def _tests(branch: Branch[Test]) -> list[str]:
+def _questions(branch: Branch[Directive]) -> list[Question]:
     """A long chain grows by a board at a time, which changes no other board's branch."""
-    its_test, earlier = branch.opening.text, _earlier_tests(branch)
-    if its_test is not None and len(earlier) > 1:
+    its_own, earlier = branch.opening.question, _earlier_questions(branch)
+    if its_own and len(earlier) > 1:
         earlier = []
-    return [*earlier, its_test] if its_test else earlier
+    return [*earlier, its_own] if its_own and its_own.text else earlier
 
 
-def _condition(branch: Branch[Test]) -> str:
-    """The branch as a place's conditions name it."""
+def _condition(branch: Branch[Directive]) -> Condition | None:
+    failed = [question for question in _questions(branch) if question not in (_NEVER, _ALWAYS)]
+    is_its_own = failed and branch.opening.question not in (None, _ALWAYS)
+    met = [failed.pop()] if is_its_own else []
+    text = ", ".join([*(f"else of {question}" for question in failed), *map(str, met)])
+    tests = (*(question.test(False) for question in failed), *(one.test(True) for one in met))
+    return Condition("directive", text, tests) if text else None
 
-    def written(test: str) -> str:
-        word = {"?": "#ifdef ", "!": "#ifndef "}.get(test[:1])
-        return word + test[1:] if word else f"#if {test}"
 
-    tests = [test for test in _tests(branch) if test not in ("0", "1")]
-    last = [written(tests.pop())] if tests and branch.opening.text not in (None, "1") else []
-    return ", ".join([*(f"else of {written(test)}" for test in tests), *last])
+def if_not_defined(name: str) -> Condition:
+    """The condition of what stands under `#ifndef`."""
+    question = Question("ifndef", name)
+    return Condition("directive", str(question), (question.test(True),))

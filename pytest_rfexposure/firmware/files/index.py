@@ -5,19 +5,21 @@ from __future__ import annotations
 import os
 import re
 import stat
-from collections.abc import Callable, Collection, Iterator, Mapping
+from array import array
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from fnmatch import translate
 from functools import cached_property, lru_cache
 from pathlib import Path
+from types import MappingProxyType
 from typing import Protocol
 
 from ... import limits
 from ...catalogue.watch_rules import WatchRule, WatchRules
 from ...errors import InputError
 from ...text.files import read_text
-from ...text.languages import Language, without_comments
+from ...text.languages import C, Language, without_comments
 from ..parse.code import Code
-from ..parse.mentions import Mention, occurrences
+from ..parse.mentions import Function, Mention, occurrences
 from ..parse.settings_files import SettingsFile
 from . import contents
 from .contents import CODE, NOT_SETTINGS, PROGRAMS
@@ -52,7 +54,6 @@ class Sieve(Protocol):
     """What an edition of the rules says of files and words."""
 
     rules: WatchRules
-    edition: int
 
     def language_of(self, file_name: str) -> Language: ...
 
@@ -74,13 +75,19 @@ class File:
         #: Those of them that a rule may match.
         self.matchable: list[str] = []
         self.noted: list[str] = []
+        #: By a variable's name: the functions that declare one with a value.
+        self._declaring: dict[str, set[Function | None]] = {}
+        #: Where each word stands that has been looked for.
+        self._starts: dict[str, Sequence[int]] = {}
         #: The rules for commands that match somewhere in it.
         self.commands: list[WatchRule] = []
-        self.is_test = bool(_TESTS.search(name))
-        #: It is a radio's driver or settings, so that a plain `power` in it is a radio's.
-        self.is_radio = False
-        #: By the title of a list of words: whether its code has one of them.
-        self.topics: dict[str, bool] = {}
+        tests = None if name in index.given else _TESTS.search(name)
+        self.is_test = bool(tests)
+        #: The uppermost folder of tests that it is in; or its own name, if that says "test".
+        self.test_folder = name[: tests.end()] if tests else None
+
+    def has_word(self, word: str) -> bool:
+        return b" %s " % word.encode() in self.words
 
     @property
     def base_name(self) -> str:
@@ -105,12 +112,17 @@ class File:
 
     def release(self) -> None:
         """Frees what was parsed. Mentions that are asked for after this are new objects."""
-        vars(self).pop("parsed", None)
+        self._declaring, self._starts = {}, {}
+        for kept in ("parsed", "numbered"):
+            vars(self).pop(kept, None)
 
     def uses(self, word: str, after: str = "") -> Iterator[tuple[str, str]]:
         """A line's text before and from the word, where `after` follows; but not in comments."""
         text = self.text
-        for start, end in occurrences(word, text):
+        if word not in self._starts:
+            self._starts[word] = array("L", (start for start, _ in occurrences(word, text)))
+        for start in self._starts[word]:
+            end = start + len(word)
             if after and not (following := re.compile(after).match(text, end)):
                 continue
             before = text[max(0, start - 100) : start].rpartition("\n")[2]
@@ -136,10 +148,19 @@ class File:
 
     def declares(self, name: str, use: Mention) -> bool:
         """Whether the function that has the use declares a variable of that name."""
-        others = (other for other in self.parsed.mentioning(name) if other.function is use.function)
-        return any(other.name == name and other.type_words for other in others) or (
+        if name not in self._declaring:
+            mentions = self.parsed.mentioning(name)
+            typed = (other for other in mentions if other.name == name and other.type_words)
+            self._declaring[name] = {other.function for other in typed}
+        return use.function in self._declaring[name] or (
             isinstance(self.parsed, Code) and self.parsed.declares_around(name, use)
         )
+
+    def type_of(self, variable: str) -> str:
+        """The words that stand before it where this file declares it, such as `SX1262`."""
+        before = (text for text, _ in self.uses(variable, r"\s*[;=({,)]"))
+        found = (re.search(r"(\w+)[\s*&]+$", text) for text in before)
+        return " ".join(dict.fromkeys(match[1] for match in found if match))
 
     def declares_global(self, name: str) -> bool:
         return any(before.lstrip().startswith("global ") for before, _ in self.uses(name))
@@ -154,7 +175,10 @@ class Index:
         sieve: Sieve,
         progress: Progress | None,
         noted: Noted | None = None,
+        given: Mapping[str, str] = MappingProxyType({}),
     ) -> None:
+        """`given` has the text of each file that a build has resolved."""
+        self.given = given
         self.rules = sieve.rules
         self.paths = paths
         self.files: list[File] = []
@@ -166,7 +190,10 @@ class Index:
         self.unreadable: list[str] = []
         #: For each data file that may set the power and is not read: why, with the fix.
         self.too_large: dict[str, str] = {}
-        self._most_data_mb = limits.WATCHED_DATA_MB[min(sieve.edition, 2)]
+        #: The files that are no longer among `files`, each with the id of the rule that says so.
+        self.left_out: dict[File, str] = {}
+        is_early = "large-data-file" in self.rules
+        self._most_data_mb = limits.WATCHED_DATA_MB if is_early else limits.DECLARATION_MB
         self.text_of = lru_cache(maxsize=8)(self._text_of)
         self._builds: dict[str, list[File]] = {}
         self._sieve = sieve
@@ -176,11 +203,14 @@ class Index:
         self._read_all(progress)
 
     def _text_of(self, name: str) -> str:
+        if name in self.given:
+            return self.given[name]
         return read_text(self.paths[name], name, limits.FIRMWARE_MB)
 
     def _read_all(self, progress: Progress | None) -> None:
         """Take every file in, and note those that cannot be read."""
         languages = {name: self._sieve.language_of(name) for name in sorted(self.paths)}
+        languages |= {name: C for name in self.given if languages[name].kind in ("other", "data")}
         sizes = {
             name: self._size(name, language)
             for name, language in languages.items()
@@ -218,7 +248,10 @@ class Index:
 
     def _read(self, name: str, language: Language) -> int:
         """Takes the file in, if it may set anything. Says how many words it has."""
-        data = contents.settings_text(self.paths[name], name, language)
+        if name in self.given:
+            data: bytes | None = self.given[name].encode()
+        else:
+            data = contents.settings_text(self.paths[name], name, language, self.rules)
         if data is None:
             return 0
         language = contents.language_by_content(data, name, language, self.rules)
@@ -264,13 +297,17 @@ class Index:
             file.noted = sorted(map(bytes.decode, noted & words))
         self._waiting = []
 
+    def leave_out(self, files: Mapping[File, str]) -> None:
+        self.left_out |= files
+        self.files = [file for file in self.files if file not in files]
+
     def builds_with(self, word: str) -> list[File]:
         """The build scripts, project files and workflows that have a word."""
         if word not in self._builds:
             builds = (
                 file for file in self.files if file.kind in ("build", "ini", "yaml", "project")
             )
-            self._builds[word] = [file for file in builds if b" %s " % word.encode() in file.words]
+            self._builds[word] = [file for file in builds if file.has_word(word)]
         return self._builds[word]
 
     def mentioning(self, names: Collection[str]) -> Iterator[tuple[File, list[str]]]:

@@ -14,7 +14,7 @@ from ...text import c_tokens
 from ...text.c_tokens import is_name
 from ...text.languages import Language, skeleton
 from . import statements
-from .directives import ELSE, ENDIF, IF, Definition, Directives
+from .directives import ELSE, ENDIF, IF, Definition, Directives, if_not_defined
 from .expressions import Tokenized, signature
 from .mentions import (
     ONLY_IF_UNSET,
@@ -27,8 +27,10 @@ from .mentions import (
     occurrences,
     references_in,
     spelled,
+    under,
 )
-from .statements import Statement
+from .order import Order
+from .statements import Statement, heads_of
 from .strings import settings_in_strings, with_strings_joined
 
 #: In a skeleton, every string is blank.
@@ -66,6 +68,7 @@ class Code:
         self._reads_strings = (
             kind in ("python", "script", "rust") and "setting-in-a-string" in rules
         )
+        self._reads_whole_commands = "whole-command" in rules
         self._reads_macro_calls = "call-as-a-macro" in rules
         self._knows_bare_declarations = kind == "c" and "bare-declaration" in rules
         self._skeleton = skeleton(text, language)
@@ -75,6 +78,7 @@ class Code:
         self._tokenized_statements: dict[Statement, Tokenized] = {}
         self._by_holder: dict[Statement | Definition, list[Mention]] = {}
         self._functions: dict[Statement, Function | None] = {}
+        self._declaring_blocks: dict[str, set[Statement | None]] = {}
 
     @cached_property
     def _statements(self) -> list[Statement]:
@@ -112,12 +116,14 @@ class Code:
         """Whether a block around the use declares the variable with no value, as `int a, b;`."""
         if not self._knows_bare_declarations:
             return False
-        blocks = [block for block in self._blocks_of(use) if block and self._function(block)]
-        return any(
-            holder.outer in blocks and self._tokenized(holder).declares(name)
-            for holder in map(self._holder, self._starts_of(name))
-            if isinstance(holder, Statement)
-        )
+        if name not in self._declaring_blocks:
+            self._declaring_blocks[name] = {
+                holder.outer
+                for holder in map(self._holder, self._starts_of(name))
+                if isinstance(holder, Statement) and self._tokenized(holder).declares(name)
+            }
+        blocks = (block for block in self._blocks_of(use) if block and self._function(block))
+        return not self._declaring_blocks[name].isdisjoint(blocks)
 
     def in_scope_at(self, use: Mention, assignments: list[Mention]) -> list[Mention]:
         """Of the assignments to a name that several blocks declare, those to the one in use."""
@@ -136,7 +142,7 @@ class Code:
         holder = self._holder(mention.position)
         if not isinstance(holder, Statement):
             return [None]
-        return [*([holder] if holder.is_head else []), *_heads(holder), None]
+        return [*([holder] if holder.is_head else []), *heads_of(holder), None]
 
     def references_to(self, file_name: str) -> Iterator[Reference]:
         """Where it includes a file, under which `#if`."""
@@ -155,6 +161,57 @@ class Code:
                 yield self._placed(Mention("assign", type_name, [[]], 0), start, holder)
 
     def steps_of(self, function: Function) -> Iterator[Step]:
+        head, *body = self._statements_of(function)
+        for statement in body:
+            yield from self._steps(statement, head)
+
+    def users_of(self, name: str) -> Iterator[tuple[str, str]]:
+        """Each function or variable whose code has the name, with how it is declared."""
+        for holder in dict.fromkeys(map(self._holder, self._starts_of(name))):
+            if not isinstance(holder, Statement):
+                continue
+            function, tokens = self._function(holder), self._tokenized(holder).tokens
+            if function:
+                yield function.name, ""
+            elif "=" in tokens and name in tokens[tokens.index("=") :]:
+                variables = (one.name for one in self._of(holder) if one.kind == "assign")
+                yield next(variables, ""), " ".join(tokens[: tokens.index("=")])
+
+    def statements_on(self, line: int) -> Iterator[list[Mention]]:
+        """For each statement on a line, or else the one before it: itself, then its mentions."""
+        start, stop = (
+            self._breaks[n] if 0 <= n < len(self._breaks) else 0 for n in (line - 2, line - 1)
+        )
+        positions = [
+            found.start() for found in re.compile(r"[^\s;{}]+").finditer(self._code, start, stop)
+        ]
+        positions = positions or [len(self._code[:start].rstrip(" \n;}")) - 1]
+        for holder in dict.fromkeys(map(self._holder, positions)):
+            if isinstance(holder, Statement) and (own := self._tokenized(holder)).tokens:
+                whole = self._placed(Mention("step", "", [own.tokens], 0), own.offsets[0], holder)
+                yield [whole, *self._of(holder)]
+
+    def tokens_of(self, function: Function) -> list[str]:
+        """All of its code, with each statement's depth and the `#if` that it stands under."""
+        tokens: list[str] = []
+        for statement in self._statements_of(function):
+            own = self._tokenized(statement)
+            if own.tokens and not self._directives.is_dead(own.offsets[0]):
+                tokens += (around.text for around in self._directives.conditions(own.offsets[0]))
+                tokens += (*own.tokens, *(";" for _ in heads_of(statement)))
+        return tokens
+
+    def surely_follows(self, first: Mention, later: Mention) -> bool:
+        """Whether a call runs whenever an earlier one of its function has, `#if`s aside."""
+        start, end = self._holder(first.position), self._holder(later.position)
+        is_in_order = first.function is later.function and first.position < later.position
+        if not (is_in_order and isinstance(start, Statement) and isinstance(end, Statement)):
+            return False
+        between = self._statements[self._statements.index(start) : self._statements.index(end) + 1]
+        return Order(between, self._tokenized).surely_reaches(later.position)
+
+    def _statements_of(self, function: Function) -> list[Statement]:
+        """Its head, and then its body."""
         head = next(
             opening
             for opening, its_function in self._functions.items()
@@ -164,14 +221,13 @@ class Code:
             head = head.outer
         first = bisect_right(self._statements, head.start, key=lambda statement: statement.start)
         following = islice(self._statements, first, None)
-        for statement in takewhile(lambda statement: head in _heads(statement), following):
-            yield from self._steps(statement, head)
+        return [head, *takewhile(lambda statement: head in heads_of(statement), following)]
 
     def _steps(self, statement: Statement, function_head: Statement) -> Iterator[Step]:
         """The steps of one statement. `if (a) b;` gives the same as `if (a) { b; }`."""
         tokenized = self._tokenized(statement)
         test, body = tokenized.control
-        heads = takewhile(lambda head: head is not function_head, _heads(statement))
+        heads = takewhile(lambda head: head is not function_head, heads_of(statement))
         tests = [token for head in heads for token in self._tokenized(head).tokens]
         parts = [(tokenized.tokens[body:], body, self._of(statement))]
         if test[:1] == ["if"]:
@@ -193,7 +249,8 @@ class Code:
                 continue
             token = tokenized.tokens[place]
             if is_string(token) and found.end() <= tokenized.offsets[place] + len(token):
-                mention = tokenized.command(place, found.start() - tokenized.offsets[place])
+                offset = found.start() - tokenized.offsets[place]
+                mention = tokenized.command(place, offset, self._reads_whole_commands)
                 yield self._placed(mention, found.start(), holder)
 
     def _holder(self, position: int) -> Statement | Definition | None:
@@ -249,7 +306,8 @@ class Code:
 
     def _placed(self, mention: Mention, position: int, holder: Statement | Definition) -> Mention:
         """Give the mention its line, its function and its conditions, from its position."""
-        own_guard = (f"#ifndef {mention.name}",) if mention.kind == "define" else ()
+        is_guarded = mention.kind == "define" and self._directives.conditions(position)
+        own_guard = (if_not_defined(mention.name),) if is_guarded else ()
         mention.conditions = (*self._directives.conditions(position), *mention.conditions)
         mention.position, mention.flags = position, self._directives.flags(position)
         inner = (
@@ -270,17 +328,17 @@ class Code:
             return mention
         mention.function = self._function(holder)
         if self._kind == "devicetree":
-            nodes = [spelled(self._tokenized(head).tokens) for head in _heads(holder)][::-1]
+            nodes = [spelled(self._tokenized(head).tokens) for head in heads_of(holder)][::-1]
             mention.path = tuple(nodes[-1:])
-            mention.conditions += ("/".join(node for node in nodes if node != "/"),)
+            mention.conditions += under("keys", "/".join(node for node in nodes if node != "/"))
         elif guard := self._guard(holder, position):
             mention.guard = guard
-            mention.conditions += (spelled(guard),)
+            mention.conditions += under("branch", spelled(guard))
         return mention
 
     def _guard(self, statement: Statement, position: int) -> Tokens:
         """The `if`, `else` or `case` that a position stands directly under."""
-        for enclosing in (statement, *_heads(statement)):
+        for enclosing in (statement, *heads_of(statement)):
             tokenized = self._tokenized(enclosing)
             test, body = tokenized.control
             if test and (
@@ -317,7 +375,7 @@ class Code:
             return None
         place = bisect_right(self._statements, head.start, key=lambda other: other.start)
         fields = []
-        while place < len(self._statements) and head in _heads(self._statements[place]):
+        while place < len(self._statements) and head in heads_of(self._statements[place]):
             if self._statements[place].outer is head:
                 fields += self._tokenized(self._statements[place]).fields()
             place += 1
@@ -335,8 +393,3 @@ class Code:
             if names
             else None
         )
-
-
-def _heads(statement: Statement) -> Iterator[Statement]:
-    while statement.outer:
-        yield (statement := statement.outer)

@@ -1,0 +1,1 @@
+"""A firmware as its own compiler sees it, from a build's compile_commands.json."""
