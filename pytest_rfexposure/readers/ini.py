@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import glob
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 from .. import limits
@@ -106,6 +106,7 @@ class Project:
         self.sections = sections
         self._budget = limits.MACRO_TOKENS
         self._options: dict[tuple[str, str], Lines | None] = {}
+        self._parents: dict[str, list[str]] = {}
 
     def _written(self, section: str, name: str) -> Lines | None:
         names = _SOURCE_FLAGS if name in _SOURCE_FLAGS and _is_environment(section) else (name,)
@@ -124,17 +125,22 @@ class Project:
             ]
         return self._options[section, name]
 
-    def _lineage(self, section: str) -> Sequence[str]:
+    def _lineage(self, section: str) -> Iterator[str]:
         """The section; what it extends, the last named first; then `[env]`."""
-        found: dict[str, None] = {}
+        found: set[str] = set()
         pending = ["env"] if section.startswith("env:") and "env" in self.sections else []
         pending += [section] if section in self.sections else []
         while pending:
             if (name := pending.pop()) not in found:
-                found[name] = None
-                extended = _items(self.sections[name].get("extends", []))
-                pending += (parent for parent, _ in extended if parent in self.sections)
-        return list(found)
+                found.add(name)
+                yield name
+                pending += self._parents_of(name)
+
+    def _parents_of(self, section: str) -> list[str]:
+        if section not in self._parents:
+            extended = _items(self.sections[section].get("extends", []))
+            self._parents[section] = [parent for parent, _ in extended if parent in self.sections]
+        return self._parents[section]
 
     def _resolved(self, text: str, location: Location, section: str, depth: int) -> Lines:
         """The lines that one line comes to once its `${section.option}` references are put in."""

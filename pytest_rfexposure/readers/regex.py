@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..errors import InputError, KeyMissing
+from ..text.c_tokens import TOKEN
 from ..text.languages import SLASHES, C, language_of_suffix
 from ..text.tree import LineCounter
 from .interface import FirmwareFile, Query, RawValue, Reader
@@ -17,6 +18,8 @@ from .raw_values import raw_value
 _STRING = r""""[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\\\n]{0,200}(?:\\.[^'\\\n]{0,200}){0,9}'"""
 #: Files of these languages are all linked, so none overrides another.
 _LINKED = re.compile(r"(?i)\.(?:c|cc|cpp|cxx|h|hh|hpp|ino|rs|py|js|ts|lua|go|zig)")
+#: A minus between two figures with no space may be a range, so it alone makes no sum.
+_OPERATOR = re.compile(r"[(+*]|<<| [-/] ")
 _CUT_BEFORE = re.compile(r"[0-9.-]")
 _CUT_AFTER = re.compile(r"\.?[0-9]|[xX][0-9a-fA-F]|[eE][+-]?[0-9]")
 
@@ -44,6 +47,8 @@ class RegexReader(Reader):
         for found in _compiled(query.fill(query.template, re.escape)).finditer(parsed.text):
             location = parsed.file.at(lines.at(max(found.start(), found.start(1))))
             value = raw_value((found[1] or "").strip(), location)
+            if value.number is None and _OPERATOR.search(value.text):
+                value = _worked_out(value)
             if value.number is not None and _is_cut(found):
                 cause = f'the pattern takes "{value.text}" out of a longer number. Widen its group'
                 raise InputError(cause, location)
@@ -65,6 +70,14 @@ class RegexReader(Reader):
 
     def label(self, query: Query) -> str:
         return f"each match of {query.key}"
+
+
+def _worked_out(value: RawValue) -> RawValue:
+    """Give a sum such as `(10 + 7)` its number."""
+    from .c.expressions import number_from
+
+    number = number_from(TOKEN.findall(value.text), {})
+    return value if number is None else RawValue(value.text, number, value.location)
 
 
 def _compiled(pattern: str) -> re.Pattern[str]:

@@ -3,19 +3,40 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from ... import limits
 from ...errors import InputError, TooDeep
 from ...text.c_tokens import closing, is_name
 from ...text.display import excerpt
-from .arithmetic import CType, Model, Value, binary, common_type, convert, literal, unary, unknown
+from .arithmetic import (
+    DOUBLE,
+    ILP32,
+    INT,
+    CType,
+    Model,
+    Value,
+    binary,
+    common_type,
+    convert,
+    literal,
+    shortest,
+    type_named,
+    unary,
+    unknown,
+)
 from .expansion import Doubtful
 from .lexer import spelled
 
 _LEVELS = ("||", "&&", "|", "^", "&", "== !=", "< > <= >=", "<< >>", "+ -", "* / %")
 _OF_SEVERAL = ("std::min", "std::max", "std::clamp")
+#: What Arduino and the SDKs call those.
+_BY_ANOTHER_NAME = {
+    **dict.fromkeys(("min", "MIN"), "std::min"),
+    **dict.fromkeys(("max", "MAX"), "std::max"),
+    **dict.fromkeys(("constrain", "CLAMP"), "std::clamp"),
+}
 _PRECEDENCE = {sign: level for level, signs in enumerate(_LEVELS, 1) for sign in signs.split()}
 
 
@@ -52,6 +73,37 @@ def evaluate(tokens: Sequence[str], names: Names) -> Value:
         return unknown("it is defined with no value. Give it one")
     shown = excerpt(spelled(list(tokens[:60])), 60)
     return unknown(f"`{shown}` is not a constant expression. Gate on a name that is one")
+
+
+class _Given:
+    """Names whose numbers are known, with no declaration in sight."""
+
+    model = ILP32
+
+    def __init__(self, numbers: Mapping[str, float]) -> None:
+        self._numbers = numbers
+
+    def value(self, name: str) -> Value:
+        if (number := self._numbers.get(name)) is None:
+            return unknown(f"{name} is not known")
+        return Value(number, INT if isinstance(number, int) else DOUBLE)
+
+    def call(self, name: str, arguments: Sequence[str]) -> Value:
+        return unknown(f"{name} is not known")
+
+    element = call
+
+    def type(self, words: Sequence[str]) -> CType | None:
+        return type_named(words, ILP32)
+
+
+def number_from(tokens: Sequence[str], numbers: Mapping[str, float]) -> float | None:
+    """An expression's value, given the numbers of its names. None if it has none."""
+    try:
+        value = evaluate([_BY_ANOTHER_NAME.get(token, token) for token in tokens], _Given(numbers))
+    except (InputError, RecursionError):
+        return None
+    return None if value.error else shortest(value)
 
 
 class _Parser:

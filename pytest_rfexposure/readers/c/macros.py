@@ -82,6 +82,11 @@ class Unsure(NamedTuple):
 State = Macro | Undefined | Unsure | None
 
 
+def compilers_own(name: str) -> Unsure:
+    """A macro that the compiler surely defines, with a value that is not known."""
+    return Unsure(Undeclared([name]), True, frozenset([None]), 0)
+
+
 def parse_definition(text: str, location: Location | None) -> tuple[str, Macro] | None:
     if not (found := _DEFINITION.fullmatch(text)):
         return None

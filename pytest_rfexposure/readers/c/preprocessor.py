@@ -19,9 +19,9 @@ from .macros import (
     Macro,
     MacroTable,
     State,
-    Undeclared,
     Undefined,
     Unsure,
+    compilers_own,
     merged,
     parse_definition,
     redefined,
@@ -75,7 +75,7 @@ def preprocess(sources: Sequence[Source], build: Build) -> Unit:
     """The sources are read one after the other, as if each were included."""
     run = _Run(build)
     if build.is_cpp:
-        run.set("__cplusplus", Unsure(Undeclared(["__cplusplus"]), True, frozenset([None]), 0))
+        run.set("__cplusplus", compilers_own("__cplusplus"))
     for name, state in build.macros:
         # No fragment is later than the build's own definitions, so none overrides them.
         run.set(name, state._replace(fragment=len(sources)) if isinstance(state, Macro) else state)
@@ -103,9 +103,10 @@ class _Run:
         self._now = self.unit.macros.now
         #: For each way being followed: the state before it of each name that it has changed.
         self._undo: list[dict[str, State]] = []
-        self._included = 0
+        self._included = self._steps = 0
 
     def set(self, name: str, state: State) -> None:
+        self._steps += 1
         if self._undo:
             self._undo[-1].setdefault(name, self._now.get(name))
         self.unit.macros.set(name, state, len(self.unit.chunks))
@@ -119,6 +120,13 @@ class _Run:
             self._block(source.block, context._replace(source=source))
 
     def _block(self, block: Block, context: _Context) -> None:
+        self._steps += len(block) + 1
+        if self._steps > limits.PREPROCESSOR_STEPS:
+            raise InputError(
+                f"its headers take more than the limit of {limits.PREPROCESSOR_STEPS:,} steps to "
+                "read. Read the header that has the value, or give `defines` for the conditions",
+                context.source.file.at(1),
+            )
         for item in block:
             if isinstance(item, Conditional):
                 self._conditional(item, context)
@@ -210,7 +218,9 @@ class _Run:
             "`include`"
         )
         self._emit("", location.line, context._replace(doubt=InputError(cause, location)))
-        if is_standard(name):
+        # A standard header asks for those of other systems under conditions on the compiler.
+        is_for_another_system = context.doubt and is_standard(context.source.file.path.name)
+        if is_standard(name) or (self._build.is_whole and is_for_another_system):
             return
         unseen = Unseen(
             name, location, list(namesakes(name, context.source.file, self._build.project))
@@ -248,6 +258,10 @@ class _Run:
         asked = asks_if_defined(tokens_of(conditional.branches[0][0]))
         if asked and conditional.gives_default and self._now.get(asked[0]) is None:
             self._default(asked[0], conditional, context)
+            return
+        if asked and conditional.is_guard and _is_perhaps_read(self._now.get(asked[0])):
+            # After this it has been read once, whichever way the earlier condition went.
+            self._block(conditional.branches[0][1], context)
             return
         ways: list[Block] = []
         notes: tuple[str, ...] = ()
@@ -321,6 +335,11 @@ class _Run:
                     if name not in outcome and (way == 0) != asked[1]:
                         states[way] = Undefined()
             self.set(name, merged(states, error, self.fragment))
+
+
+def _is_perhaps_read(guard: State) -> bool:
+    """Whether a header's guard was defined under a condition that may not have held."""
+    return isinstance(guard, Unsure) and not guard.is_defined and None not in guard.meanings
 
 
 def _deeper(context: _Context, line: int) -> _Context:

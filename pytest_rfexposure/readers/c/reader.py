@@ -10,10 +10,9 @@ from typing import NamedTuple
 from ... import limits
 from ...errors import InputError, KeyMissing, Location, TooDeep
 from ...text.c_tokens import is_name
-from .. import compile_commands
 from ..interface import FirmwareFile, Query, RawValue, Reader
 from ..selectors import Span, Step, steps_of
-from . import initializers, structs
+from . import compile_commands, initializers, structs
 from .arithmetic import DOUBLE, ILP32, INT, LP64, CType, Value, convert, shortest, unknown
 from .build import Build, build_of
 from .code import Expanded

@@ -64,71 +64,87 @@ def possible_values(
     stated: Sequence[Stated], given: RawValue | None, resolve: Resolve
 ) -> list[RawValue]:
     """Every value that the symbol may have. `given` is a fragment's, as it is written."""
-    kind = next(
-        (
-            prop.keyword.removeprefix("def_")
-            for prop, _ in stated
-            if prop.keyword.removeprefix("def_") in _TYPES
-        ),
-        "",
+    symbol = _Symbol(stated, resolve)
+    defaults = symbol.default_values()
+    if given is None:
+        return defaults
+    raw = _number(given.text, symbol.kind, given.location)._replace(notes=given.notes)
+    if defaults and (why := symbol.why_it_refuses(raw, given.text)):
+        note = f"Kconfig passes over {given.text} in {given.location.file}, as the symbol {why}."
+        return [default._replace(notes=(*default.notes, note)) for default in defaults]
+    if symbol.is_always_shown and all(symbol.ranges_holding(raw)):
+        return [raw]
+    note = (
+        f"Whether Kconfig takes the value in {given.location.file} depends on other symbols, so "
+        "its defaults count too."
     )
-    defaults = [
-        entry for entry in stated if entry.property.keyword in ("default", "def_int", "def_hex")
-    ]
+    return [value._replace(notes=(*value.notes, note)) for value in (raw, *defaults)]
 
-    def of(word: str, location: Location) -> Sequence[RawValue]:
+
+class _Symbol:
+    """All that is stated of one symbol."""
+
+    def __init__(self, stated: Sequence[Stated], resolve: Resolve) -> None:
+        self._stated, self._resolve = stated, resolve
+        kinds = (prop.keyword.removeprefix("def_") for prop, _ in stated)
+        self.kind = next((kind for kind in kinds if kind in _TYPES), "")
+        self._defaults = [
+            entry for entry in stated if entry.property.keyword in ("default", "def_int", "def_hex")
+        ]
+        self._prompts = [
+            prop
+            for prop, _ in stated
+            if prop.keyword == "prompt" or (prop.keyword in _TYPES and prop.value)
+        ]
+        self._ranges = [
+            self._bounds(entry) for entry in stated if entry.property.keyword == "range"
+        ]
+
+    def _values_of(self, word: str, location: Location) -> Sequence[RawValue]:
         if re.fullmatch(r"[A-Z_]\w*", word):
-            return [raw._replace(via=(*raw.via, location)) for raw in resolve(f"CONFIG_{word}")]
-        return [_number(word, kind, location)]
+            others = self._resolve(f"CONFIG_{word}")
+            return [raw._replace(via=(*raw.via, location)) for raw in others]
+        return [_number(word, self.kind, location)]
 
-    def bounds(entry: Stated) -> tuple[float, float]:
+    def _bounds(self, entry: Stated) -> tuple[float, float]:
         """The narrowest that they may be."""
         words = entry.property.value.split()
-        numbers = [[raw.number for raw in of(word, entry.location)] for word in words]
+        numbers = [[raw.number for raw in self._values_of(word, entry.location)] for word in words]
         if len(numbers) != 2 or None in (*numbers[0], *numbers[1]):
             raise InputError(
                 "this range cannot be worked out. Read the built .config", entry.location
             )
         return max(filter(_is_number, numbers[0])), min(filter(_is_number, numbers[1]))
 
-    ranges = [bounds(entry) for entry in stated if entry.property.keyword == "range"]
-    floor = max((low for low, _ in ranges), default=None)
-    raws = [raw for prop, at in defaults for raw in of(prop.value, at)]
-    raws = [
-        raw._replace(text=str(floor), number=floor)
-        if floor is not None and raw.number is not None and raw.number < floor
-        else raw
-        for raw in raws
-    ]
-    if given is None:
-        return raws
-    raw = _number(given.text, kind, given.location)._replace(notes=given.notes)
-    prompts = [
-        prop
-        for prop, _ in stated
-        if prop.keyword == "prompt" or (prop.keyword in _TYPES and prop.value)
-    ]
-    inside = [raw.number is not None and low <= raw.number <= high for low, high in ranges]
-    is_valid = kind not in ("int", "hex") or (raw.number is not None and '"' not in given.text)
-    if raws and (
-        not is_valid
-        or (kind and not prompts)
-        or (inside and not any(inside) and _has_plain(stated, "range"))
-    ):
-        why = "has no prompt" if is_valid and not prompts else "does not take such a value"
-        note = f"Kconfig passes over {given.text} in {given.location.file}, as the symbol {why}."
-        return [default._replace(notes=(*default.notes, note)) for default in raws]
-    is_shown = all(
-        any(set(prompt.conditions) <= set(prop.conditions) for prompt in prompts)
-        for prop, _ in defaults
-    )
-    if is_shown and all(inside):
-        return [raw]
-    note = (
-        f"Whether Kconfig takes the value in {given.location.file} depends on other symbols, so "
-        "its defaults count too."
-    )
-    return [value._replace(notes=(*value.notes, note)) for value in (raw, *raws)]
+    def default_values(self) -> list[RawValue]:
+        """Kconfig raises a default to the floor of its range."""
+        floor = max((low for low, _ in self._ranges), default=None)
+        return [
+            raw._replace(text=str(floor), number=floor)
+            if floor is not None and raw.number is not None and raw.number < floor
+            else raw
+            for prop, location in self._defaults
+            for raw in self._values_of(prop.value, location)
+        ]
+
+    def ranges_holding(self, raw: RawValue) -> list[bool]:
+        return [raw.number is not None and low <= raw.number <= high for low, high in self._ranges]
+
+    def why_it_refuses(self, raw: RawValue, text: str) -> str:
+        """Why it surely passes over a fragment's value; empty if it may take that."""
+        is_valid = self.kind not in ("int", "hex") or (raw.number is not None and '"' not in text)
+        is_outside = _has_plain(self._stated, "range") and not any(self.ranges_holding(raw))
+        if is_valid and not is_outside and (self._prompts or not self.kind):
+            return ""
+        return "has no prompt" if is_valid and not self._prompts else "does not take such a value"
+
+    @property
+    def is_always_shown(self) -> bool:
+        """Whether it has a prompt wherever it has a default."""
+        return all(
+            any(set(prompt.conditions) <= set(prop.conditions) for prompt in self._prompts)
+            for prop, _ in self._defaults
+        )
 
 
 def _is_number(number: float | None) -> TypeGuard[float]:

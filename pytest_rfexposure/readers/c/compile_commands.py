@@ -8,13 +8,14 @@ import posixpath
 import re
 import shlex
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, Location
-from .c.build import Build, Forced
-from .c.macros import Macro, Undefined, parse_definition
-from .interface import FirmwareFile
+from ...errors import InputError, Location
+from ..interface import FirmwareFile
+from .build import Build, Forced
+from .macros import State, Undefined, compilers_own, parse_definition
 
 _FLAG = re.compile(
     r"(-isystem|-iquote|-idirafter|--?imacros|--?include(?![-_]\w)|--preinclude|--include_path|--define|-[DUIx])=?(.*)",
@@ -30,6 +31,13 @@ _ALIASES = {
 _WINDOWS_WORD = re.compile(r'(?:\\"|"(?:\\"|[^"])*"|[^\s"])+')
 _CPP = (".cpp", ".cc", ".cxx", ".c++", ".C")
 _DEEPEST = 20
+_GCC_OR_CLANG = re.compile(r"(?:^|[-/\\])(?:gcc|g\+\+|clang(?:\+\+)?)(?:-\d+)?(?:\.exe)?$")
+#: What CMSIS's and Zephyr's headers tell an assembler, a linker or another maker's compiler by.
+_OF_OTHER_TOOLS = (
+    "_ASMLANGUAGE", "_LINKER", "__ASSEMBLER__", "__ASSEMBLY__", "__DOXYGEN__", "__XCC__",
+    "__CCAC__", "__CC_ARM", "__ARMCC_VERSION", "__ICCARM__", "__IAR_SYSTEMS_ICC__", "__TI_ARM__",
+    "__TASKING__", "__CSMC__",
+)  # fmt: skip
 Mapping = Callable[[str], Path]
 
 
@@ -51,6 +59,22 @@ def builds(file: FirmwareFile, unit: FirmwareFile) -> list[Build]:
         if sureness == best
     )
     return list(dict.fromkeys(found))
+
+
+def commands_in(file: FirmwareFile) -> Iterator[tuple[Path, Path, list[str]]]:
+    """Each entry's folder, its source, and its command's words with the response files read."""
+    for entry in (entry for alike in _entries(file).values() for entry in alike):
+        directory = _whole(entry["directory"], _whole(str(file.path.parent), "/"))
+        local = partial(_local, directory=directory)
+        yield (
+            local("."),
+            local(entry["file"]),
+            [word for word, _ in _Command(file, entry, local).words()],
+        )
+
+
+def _local(path: str, directory: str) -> Path:
+    return _here(_whole(path, directory))
 
 
 def _entries(file: FirmwareFile) -> dict[str, list[dict[str, Any]]]:
@@ -95,7 +119,7 @@ def _match(entry: dict[str, Any], unit: Path, database: Path) -> tuple[float, Ma
     directory = _whole(entry["directory"], folder)
     theirs, ours = _whole(entry["file"], directory), _whole(str(unit), "/")
     if os.path.realpath(_here(theirs)) == os.path.realpath(unit):
-        return float("inf"), lambda path: _here(_whole(path, directory))
+        return float("inf"), partial(_local, directory=directory)
     # Built elsewhere: the two trees start where the paths stop differing, above the build's folder.
     fold = str.lower if re.match("/[a-z]:", theirs) else str
     found, depth = None, 0
@@ -132,7 +156,7 @@ class _Command:
         if self._is_windows:  # a backslash escapes nothing but a quotation mark
             return [re.sub(r'\\(")|"', r"\1", word) for word in _WINDOWS_WORD.findall(text)]
         try:
-            return shlex.split(text)
+            return shlex.split(text) if re.search(r"[\\\"']", text) else text.split()
         except ValueError:
             raise InputError(
                 "a quotation mark in a command is never closed. Build the firmware again",
@@ -155,14 +179,17 @@ class _Command:
             elif word not in ("-Xclang", "-Xpreprocessor"):
                 yield word, file
 
-    def _flags(self) -> Iterator[tuple[str, str, FirmwareFile]]:
+    def words(self) -> Iterator[tuple[str, FirmwareFile]]:
         entry = self._entry
         arguments = (
             entry["arguments"]
             if "arguments" in entry
             else self._split(entry["command"], self._file)
         )
-        words = self._words(arguments, self._file, 0)
+        return self._words(arguments, self._file, 0)
+
+    def _flags(self) -> Iterator[tuple[str, str, FirmwareFile]]:
+        words = self.words()
         for word, file in words:
             if word in ("-o", "-MF", "-MT", "-MQ"):
                 next(words, None)
@@ -171,7 +198,7 @@ class _Command:
 
     def build(self) -> Build:
         """The macros, folders and forced headers that its flags give."""
-        macros: list[tuple[str, Macro | Undefined]] = []
+        macros: list[tuple[str, State]] = []
         values: dict[str, list[str]] = {}
         for flag, value, file in self._flags():
             values.setdefault(flag, []).append(value)
@@ -189,6 +216,9 @@ class _Command:
         is_cpp = (
             self._entry["file"].endswith(_CPP) or "++" in compiler or "c++" in values.get("-x", ())
         )
+        if _GCC_OR_CLANG.search(compiler) and not self._entry["file"].endswith(".S"):
+            macros[:0] = ((name, Undefined()) for name in _OF_OTHER_TOOLS)
+            macros.insert(0, ("__GNUC__", compilers_own("__GNUC__")))
         if not is_cpp:
             macros.insert(0, ("__cplusplus", Undefined()))
 
