@@ -170,6 +170,33 @@ CONTRADICTED = {
         },
         "a.cpp:3 asks for 22 dBm",
     ),
+    "a-source-on-a-constant-that-no-setter-takes": (
+        declared(
+            '{ file = "a.h", key = "L", unit = "dBm", tolerance = "1 dB" }', 'protocol = "wifi-2.4"'
+        ),
+        S3 | WIFI | {"a.h": "#define L 10\n"},
+        "net.c:2 starts wifi-2.4, and nothing sets its power",
+    ),
+    "more-than-the-constant-that-a-source-reads": (
+        declared('{ file = "a.h", key = "L", unit = "dBm", tolerance = "1 dB" }'),
+        {"a.h": "#define L 3\n", **sets("L * 3")},
+        "ble.cpp:2 asks for 9 dBm, from a.h:1",
+    ),
+    "a-level-that-cannot-be-read": (
+        declared("3 dBm"),
+        sets("stored()"),
+        "ble.cpp:2 sets the power",
+    ),
+    "steps-that-are-not-known": (
+        declared("3 dBm"),
+        {"a.c": "void f() { radio_set_tx_power(80); }"},
+        "a.c:1 sets the power",
+    ),
+    "an-amplifier-after-a-typed-power": (
+        declared("10 dBm"),
+        {"prj.conf": "CONFIG_BT=y\nCONFIG_SOC_NRF52840_QIAA=y\nCONFIG_MPSL_FEM_NRF21540_GPIO=y\n"},
+        "prj.conf:3 adds the amplifier nRF21540",
+    ),
     "new-protocol": (declared("3 dBm"), S3 | WIFI | sets(3), "net.c:2 starts wifi-2.4"),
     "new-protocol-with-nothing-inherited": (
         declared("3 dBm", 'protocol = "ble"\ngain = "1 dBi"\ndistance = "1 m"', device=""),
@@ -251,7 +278,7 @@ def test_declaring_it_as_offered_works(folder, declaration, files, finding):
     fixes = [
         one
         for one in offered(crossed(folder, declaration, files).message)
-        if "[watch]" not in one[0]
+        if not one[0].startswith("Or")
     ]
     assert fixes
     for instruction, text in fixes:
@@ -266,7 +293,7 @@ def test_declaring_it_as_offered_works(folder, declaration, files, finding):
 def test_saying_that_it_does_not_ship_works(folder, declaration, files, finding):
     instruction, text = offered(crossed(folder, declaration, files).message)[-1]
     if "[watch]" not in instruction:  # without that line, the SDK would still send too much
-        assert "sdkconfig" in files
+        assert "sdkconfig" in files or "amplifier" in finding
     else:
         pasted = re.sub(r"(?m)^unused = .*", "", declaration) if "unused" in text else declaration
         assert crossed(folder, pasted.replace("[watch]", f"[watch]\n{text}")).passed
@@ -312,12 +339,6 @@ AGREED = {
         declared(on_chip("nrf52840", 'sdk = "nrf5", ')),
         NRF5 | {"a.c": "void f() { sd_ble_gap_tx_power_set(1, 0, -4); }"},
     ),
-    "a-source-that-only-the-project-understands": (
-        declared(
-            '{ file = "a.h", key = "L", unit = "dBm", tolerance = "1 dB" }', 'protocol = "wifi-2.4"'
-        ),
-        S3 | WIFI | {"a.h": "#define L 10\n"},
-    ),
     "wifi-on-a-chip-that-is-not-named": (declared("21 dBm", 'protocol = "wifi-2.4"'), WIFI),
     "the-stronger-of-two-declared-chips": (
         declared('{ chip = ["nrf52832", "nrf52840"], tolerance = "1 dB" }'),
@@ -337,7 +358,39 @@ AGREED = {
         declared("3 dBm"),
         sets(3) | {"a.h": "#define BLE_MAX_TX_POWER 20\n"},
     ),
-    "steps-that-are-no-dbm": (declared("3 dBm"), {"a.c": "void f() { radio_set_tx_power(80); }"}),
+    "steps-that-a-source-knows": (
+        declared('{ file = "a.h", key = "L", unit = "0.1 dBm", tolerance = "1 dB" }'),
+        {"a.h": "#define L 80\n", "a.c": "void f() { radio_set_tx_power(L); }"},
+    ),
+    "a-table-that-a-source-reads": (
+        declared(
+            '{ file = "a.h", key = "steps[*]", unit = "0.25 dBm", tolerance = "1 dB" }',
+            'protocol = "wifi-2.4"',
+        ),
+        S3
+        | {
+            "a.h": "const int steps[] = {20, 40};\n",
+            "a.c": "void f(int n) { esp_wifi_start(); esp_wifi_set_max_tx_power(steps[n]); }",
+        },
+    ),
+    "a-default-that-the-builds-output-sets": (
+        declared(f'{{ file = "build/.config", {ZEPHYR} }}', watch='exclude = ["build/"]'),
+        {
+            "prj.conf": "CONFIG_BT=y\nCONFIG_SOC_NRF52840_QIAA=y\n",
+            "build/.config": "CONFIG_BT_CTLR_TX_PWR_MINUS_8=y\n",
+        },
+    ),
+    "a-frequency-in-the-declared-band": (
+        declared(on_chip("sx1276"), 'channels = ["902-928 MHz"]'),
+        {"a.ino": "void setup() { LoRa.begin(915E6); }"},
+    ),
+    "one-region-among-several": (
+        declared(on_chip("sx1262"), 'protocol = "lorawan"'),
+        {
+            "Makefile": "CFLAGS += -DREGION_EU868 -DREGION_US915",
+            "a.c": "void f() { LmHandlerInit(); }",
+        },
+    ),
     "a-weaker-chip": (
         declared(on_chip("nrf52840")),
         NRF5 | {"Makefile": "CFLAGS += -DNRF52832_XXAA\n"},
@@ -354,10 +407,6 @@ AGREED = {
         declared(on_chip("sx1262"), 'protocol = "lorawan"'),
         {"a.cpp": "SX1262 radio = new Module(1);\n"},
     ),
-    "a-build-that-is-no-variant": (
-        declared(on_chip("nrf52840"), device=DEVICE + 'variants = ["plain"]\n'),
-        {"platformio.ini": TWO_BOARDS},
-    ),
 }
 
 
@@ -370,10 +419,73 @@ def test_unused_does_not_switch_it_off_for_a_declared_radio(folder):
     assert not crossed(folder, declared("3 dBm", watch='unused = ["ble"]'), sets(9)).passed
 
 
-def test_a_level_that_cannot_be_read_gets_a_note(folder):
-    result = crossed(folder, declared("3 dBm"), sets("stored()"))
-    assert result.passed
-    assert "ble.cpp:2 sets cannot be read" in result.notes[0]
+def test_a_figure_may_include_its_amplifier(folder):
+    declaration, files, _ = CONTRADICTED["an-amplifier-after-a-typed-power"]
+    text = offered(crossed(folder, declaration, files).message)[1][1]
+    results = folder.check(re.sub(r"tune_up = .*", text, declaration))
+    assert results[0].power_dbm == 10
+    assert [result.check for result in results if not result.passed] == ["watch"]
+
+
+def test_a_build_is_a_variant_or_is_unshipped(folder):
+    declaration = declared(on_chip("nrf52840"), device=DEVICE + 'variants = ["plain"]\n')
+    message = crossed(folder, declaration, {"platformio.ini": TWO_BOARDS}).message
+    assert [text for _, text in offered(message)] == [
+        'variants = ["plain", "far"]',
+        'unshipped = ["far"]',
+    ]
+    assert crossed(folder, declaration + 'unshipped = ["far"]').passed
+
+
+def test_a_request_may_not_use_the_tolerance_of_a_grant(folder):
+    grant = 'grant = { id = "X", rows = [{ frequency = "2402-2480 MHz", power = "0.0016 W" }] }'
+    declaration = declared("2 ± 2 dBm", f'protocol = "ble"\n{grant}')
+    assert "up to 2 dBm before its tolerance" in crossed(
+        folder, declaration, sets(4)
+    ).message.replace("\n    ", " ")
+
+
+LORAWAN = "void f() {{ LoRaMacInitialization(&p, &c, LORAMAC_REGION_{}); {} }}"
+IN_EUROPE = DEVICE.replace('"us"', '"eu"')
+
+
+@pytest.mark.parametrize(
+    ("radio", "device", "code", "finding"),
+    [
+        (
+            'channels = ["902-928 MHz"]',
+            DEVICE,
+            "void f() { LoRa.begin(868.1E6); }",
+            "tunes to 868.1",
+        ),
+        ('protocol = "lorawan"', DEVICE, LORAWAN.format("EU868", ""), "a region at 863-870 MHz"),
+        (
+            'channels = ["915 MHz"]\npower_rules = ["fcc-15.247"]\nbandwidth = "500 kHz"',
+            DEVICE,
+            "void f() { LoRa.begin(915E6); LoRa.setSignalBandwidth(125E3); }",
+            "a bandwidth of 125 kHz",
+        ),
+        (
+            'protocol = "lorawan"',
+            IN_EUROPE,
+            LORAWAN.format("EU868", "LoRaMacTestSetDutyCycleOn(false);"),
+            "turns off the limit on airtime",
+        ),
+    ],
+)
+def test_a_tuning_is_held_to_the_declaration(folder, radio, device, code, finding):
+    declaration = declared(on_chip("sx1276"), radio, device=device)
+    result = crossed(folder, declaration, {"a.cpp": code})
+    assert finding in result.message.replace("\n    ", " ")
+    text = offered(result.message)[0][1]
+    kept = re.sub(rf"(?m)^{text.split()[0]} = .*", "", declaration)
+    assert crossed(folder, kept.replace("[watch]", f"{text}\n[watch]")).passed
+
+
+def test_wifi_channel_13_is_beyond_the_american_ones(folder):
+    files = S3 | {"a.c": "void f() { esp_wifi_start(); esp_wifi_set_channel(13, 0); }"}
+    result = crossed(folder, declared(on_chip("esp32-s3"), 'protocol = "wifi-2.4"'), files)
+    assert "tunes to 2472 MHz" in result.message.replace("\n    ", " ")
 
 
 @pytest.mark.parametrize(
@@ -452,3 +564,33 @@ def test_the_watch_holds_what_a_verdict_rests_on(folder, settings, stops):
     results = folder.check(declaration, {"a.h": "#define LORA_DUTY 50\n#define LORA_BW 125\n"})
     (watch,) = (one for one in results if one.check == "watch")
     assert [change["setting"] for change in watch.changes] == ([f"LORA_{stops}"] if stops else [])
+
+
+def test_a_setter_is_held_to_one_chain_and_not_to_their_sum(folder):
+    # Two chains of 3 dBm are 6 dBm in all, and each may be asked for only 3.
+    two = declared("3 dBm", 'protocol = "ble"\ngain = ["0 dBi", "0 dBi"]')
+    assert "asks for 5 dBm" in crossed(folder, two, sets(5)).message
+
+
+def test_one_unused_chip_does_not_excuse_another_that_sends_the_same(folder):
+    files = {"a.cpp": "SX1276 old = new Module(1);\nSX1262 radio = new Module(2);\n"}
+    assert (
+        "starts lora"
+        in crossed(folder, declared("3 dBm", watch='unused = ["sx1276"]'), files).message
+    )
+
+
+def test_a_ceiling_in_a_fragment_may_be_left_out_of_the_build(folder):
+    files = {
+        "low.conf": "CONFIG_ESP_PHY_MAX_WIFI_TX_POWER=10\n",
+        "a.c": "void f() { esp_wifi_set_max_tx_power(80); }",
+    }
+    result = crossed(folder, declared("10 dBm", 'protocol = "wifi-2.4"'), files)
+    assert "a.c:1 asks for 20 dBm" in result.message
+
+
+@pytest.mark.parametrize("level", ["32 + 48", "(BASE << 1) + 16", "near ? 8 : 80"])
+def test_a_level_is_worked_out(folder, level):
+    files = {"a.c": f"#define BASE 32\nvoid f() {{ esp_wifi_set_max_tx_power({level}); }}"}
+    result = crossed(folder, declared("10 dBm", 'protocol = "wifi-2.4"'), files)
+    assert "a.c:2 asks for 20 dBm" in result.message  # 80 quarters of a dBm

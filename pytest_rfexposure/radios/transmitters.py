@@ -2,27 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 
-from ..catalogue.chips import Chip, names_a_module
-from ..watch.files.index import File
+from ..catalogue.chips import Chip
+from ..catalogue.links import links_of
+from ..catalogue.tables import table
+from ..firmware.builds import Build, Family, family_of, is_a_spare_copy
+from ..firmware.evidence import Evidence
+from ..firmware.flags import Flags
+from ..firmware.platformio import platformio_family
+from ..firmware.values import flags_in, may_hold, must_hold
 from ..watch.inventory import Inventory
-from . import conditions
 from .bands import Bands
-from .builds import Build, Family, family_of, is_a_spare_copy
-from .evidence import Doubt, Evidence
 from .finder import RadioFinder
-from .flags import Flags
-from .libraries import Libraries
-from .marks import chips_in
-from .platformio import platformio_family
-from .radios import FoundRadio
-from .requests import Requests
-from .signs import Sign, Signs
-from .starts import starts_in
+from .found import FoundRadio, Shown
+from .lowering import Lowering
+from .marks import marks_of
+from .requests import Request, Requests
+from .signs import Doubt, Sign, Signs
+from .starts import Start, starts_in
 
 
 class Firmware:
@@ -31,57 +32,102 @@ class Firmware:
     def __init__(self, folder: Path, found: Inventory) -> None:
         self.folder = folder
         self.inventory = found
-        index = found.contents
-        self.files = {file.name: file for file in index.files}
-        self._libraries = Libraries(index)
-        signs = Signs(index, self._libraries)
-        self.signs, self._doubts = signs.found, signs.doubts
-        self.starts = list(starts_in(index, self._libraries))
+        self.rules, self.edition = found.judge.rules, found.judge.rules.edition
+        self.links, self._marks = links_of(self.edition), marks_of(self.edition)
+        self.files = {file.name: file for file in found.contents.files}
+        self.libraries = found.libraries
+
+    @cached_property
+    def signs(self) -> Signs:
+        return Signs(self.inventory.contents, self.libraries)
+
+    @cached_property
+    def starts(self) -> list[Start]:
+        return list(starts_in(self.inventory.contents, self.libraries))
 
     @cached_property
     def family(self) -> Family:
-        files = self.inventory.files
-        return platformio_family(self.folder, files) or family_of(files, self.signs)
+        if self.inventory.compiled:
+            return self.inventory.compiled.family
+        files, facts = self.inventory.files, table("projects", self.edition)
+        selecting = {
+            sign.evidence.file for sign in self.signs.found if sign.chip and sign.is_setting
+        }
+        return platformio_family(self.folder, files, facts) or family_of(files, selecting, facts)
 
     @cached_property
     def requests(self) -> Requests:
-        def is_the_products(file: File | None, is_in_a_function: bool) -> bool:
-            is_built = file and self._libraries.is_built(file) and not is_a_spare_copy(file.name)
-            return bool(
-                file and is_built and (is_in_a_function or not self._libraries.is_in_one(file))
-            )
-
         requests = Requests(self.inventory.places, self.inventory.judge.names, self._is_own_code)
-        requests.found = [
-            request
-            for request in requests.found
-            if is_the_products(self.files.get(request.place.file), bool(request.place.function))
-        ]
+        requests.found = list(filter(self._is_the_products, requests.found))
         return requests
+
+    def _is_the_products(self, request: Request) -> bool:
+        """A library's code runs in the product. Its constants are only what it would do."""
+        file, function = self.files.get(request.place.file), request.place.function
+        if not file or is_a_spare_copy(file.name) or not self.libraries.may_run(file, function):
+            return False
+        setter = request.place.reason.setter
+        is_resolved = (
+            file.name in self.inventory.contents.given and setter and setter.kind == "name"
+        )
+        return bool(function or is_resolved) or not self.libraries.is_in_one(file)
 
     @cached_property
     def flags(self) -> Flags:
-        shown = [sign.evidence for sign in self.signs] + [start.evidence for start in self.starts]
-        tested = [evidence.conditions for evidence in shown]
+        tested = [sign.evidence.conditions for sign in self.signs.found]
+        tested += (start.evidence.conditions for start in self.starts)
         tested += (request.place.conditions for request in self.requests.found)
-        names = {name for around in tested for name in conditions.flags_in(around)}
-        return Flags(self.inventory.contents, names, self._libraries)
+        tested += (place.conditions for place in self.inventory.places if place.reason.tunings)
+        tested += (
+            place.conditions
+            for place in self.inventory.places
+            if "tuning" in self.rules and place.mention.kind == "define"
+        )
+        names = {name for around in tested for name in flags_in(around)}
+        return Flags(self.inventory.contents, names, self.libraries, self._marks.of_processor)
 
     @cached_property
     def bands(self) -> Bands:
         """What the product's files, and those of the libraries that it uses, say of frequencies."""
-        built = list(filter(self._libraries.is_built, self.files.values()))
-        return Bands(built, self.inventory.places)
+        return Bands(self._shown, self.inventory.places, self.inventory.judge.names)
+
+    def lowering(self, relies_on: Sequence[str] = ()) -> Lowering:
+        return Lowering(self._shown, relies_on)
 
     def is_live(self, evidence: Evidence, build: Build) -> bool:
         """Whether a line may be part of a build."""
         lookup = partial(self.flags.state, build)
-        return build.has(evidence.file) and conditions.may_hold(evidence.conditions, lookup)
+        return build.has(evidence.file) and may_hold(evidence.conditions, lookup)
 
     @cached_property
     def radios(self) -> dict[Build, list[FoundRadio]]:
-        finder = RadioFinder(self, self.family.builds, self.signs)
-        return {build: finder.radios_of(build) for build in self.family.builds}
+        finder, lowering = RadioFinder(self._shown), self.lowering()
+        found = {build: finder.radios_of(build) for build in self.family.builds}
+        for build, radios in found.items():
+            for radio in radios:
+                radio.default_at = lowering.default_at(radio, build, lambda asked: False)
+        return found
+
+    @cached_property
+    def _shown(self) -> Shown:
+        return Shown(
+            self.edition,
+            self.inventory.files,
+            self.files,
+            self.signs.found,
+            {build: list(self.signs.of_build(build)) for build in self.family.builds},
+            self.starts,
+            self.requests,
+            self.is_live,
+            lambda tests, build: must_hold(tests, partial(self.flags.state, build)),
+            cache(self.libraries.is_built),
+            self.displaced,
+        )
+
+    @cached_property
+    def displaced(self) -> set[str]:
+        """The names of the usual configuration files that a build leaves out."""
+        return {one.name for one in self.inventory.places if one.reason.rule == "displaced-file"}
 
     def shipped_radios(
         self, is_unshipped: Callable[[str], bool], unused_chips: Collection[str]
@@ -98,7 +144,6 @@ class Firmware:
         def narrowed(build: Build) -> Build:
             return replace(
                 build,
-                signs=list(filter(ships, build.signs)),
                 defines={
                     name: define
                     for name, define in build.defines.items()
@@ -113,24 +158,28 @@ class Firmware:
             if not (build.name and is_unshipped(build.name))
             and not (build.own_paths and all(map(is_unshipped, build.own_paths)))
         ]
-        finder = RadioFinder(self, builds, list(filter(ships, self.signs)))
+        own_signs = {build: list(filter(ships, self.signs.of_build(build))) for build in builds}
+        signs = list(filter(ships, self.signs.found))
+        finder = RadioFinder(self._shown._replace(signs=signs, builds=own_signs))
         return {build: finder.radios_of(build, with_unseen=True) for build in builds}
 
     @cached_property
     def doubts(self) -> list[Doubt]:
         """One for each kind of thing that may transmit and is in no build's radios."""
         links = {radio.link for radios in self.radios.values() for radio in radios}
-        links |= {"lora"} if "lorawan" in links else set()
+        links |= {
+            link for link in self.links.facts["link"] if self.links.about(link).carries in links
+        }
         fitted = {
             chip for radios in self.radios.values() for radio in radios for chip in radio.chips
         }
-        found = {doubt.evidence.text.lower()[:5]: doubt for doubt in reversed(self._doubts)}
-        for rule, evidence in self.starts:
+        found = {doubt.evidence.text.lower()[:5]: doubt for doubt in reversed(self.signs.doubts)}
+        for rule, evidence, *_ in self.starts:
             if rule.link not in links:
                 found.setdefault(
                     rule.link, Doubt(evidence, self._why_left_out(rule.link, evidence))
                 )
-        for chip, evidence, _ in self.signs:
+        for chip, evidence, _ in self.signs.found:
             if chip and _is_left_out(chip, fitted):
                 found.setdefault(
                     chip.name, Doubt(evidence, self._why_left_out(f"the {chip.name}", evidence))
@@ -140,7 +189,7 @@ class Firmware:
                 why = f"it bears on the power of a {chip.name}, which no line is seen to start"
                 found.setdefault(chip.name, Doubt(evidence, why))
         if not any(chip.kind == "amplifier" for chip in fitted):
-            for evidence in self.unnamed_amplifiers()[:1]:
+            for evidence in self.unnamed_amplifiers[:1]:
                 found["amplifier"] = Doubt(
                     evidence, "it may be an amplifier, whose gain is not counted"
                 )
@@ -151,10 +200,10 @@ class Firmware:
         for place in self.inventory.places:
             if self._is_own_code(place.file):
                 evidence = Evidence(place.file, place.line, place.name, place.conditions)
-                yield from ((chip, evidence) for chip in chips_in(place.name)[0])
+                yield from ((chip, evidence) for chip in self._marks.chips_in(place.name)[0])
         for file in (file for file in self.files.values() if file.kind == "c"):
             for name in filter(self.inventory.judge.names.meaning, file.matchable):
-                if (named := chips_in(name)[0]) and self._is_own_code(file.name):
+                if (named := self._marks.chips_in(name)[0]) and self._is_own_code(file.name):
                     for mention in file.parsed.mentioning(name)[:1]:  # a register's number too
                         evidence = Evidence(file.name, mention.line, name, mention.conditions)
                         yield from ((chip, evidence) for chip in named)
@@ -162,34 +211,30 @@ class Firmware:
     def _is_own_code(self, file_name: str) -> bool:
         """Whether the file is built, and is in no library."""
         file = self.files.get(file_name)
-        return bool(file and self._libraries.is_built(file) and not self._libraries.is_in_one(file))
+        return bool(file and self.libraries.is_built(file) and not self.libraries.is_in_one(file))
 
     def _why_left_out(self, what: str, evidence: Evidence) -> str:
-        if flags := list(dict.fromkeys(conditions.flags_in(evidence.conditions))):
+        if flags := list(dict.fromkeys(flags_in(evidence.conditions))):
             return f"it adds {what} under {', '.join(flags[:3])}, which no build meets"
         return f"it adds {what}, for which no shipped build is seen to have a radio"
 
     def module_of(self, radio: FoundRadio) -> Evidence | None:
         """A line that shows the radio to be in a ready-made module."""
-        of_builds = (sign for build in self.family.builds for sign in build.signs)
-        for chip, evidence, _ in (*self.signs, *of_builds):
-            if chip in radio.chips and (chip.kind == "modem" or names_a_module(evidence.text)):
+        of_builds = (sign for build in self.family.builds for sign in self.signs.of_build(build))
+        for chip, evidence, _ in (*self.signs.found, *of_builds):
+            is_a_module = chip and (
+                chip.kind == "modem" or self._marks.names_a_module(evidence.text)
+            )
+            if is_a_module and chip in radio.chips:
                 return evidence
         return None
 
+    @cached_property
     def unnamed_amplifiers(self) -> list[Evidence]:
         """The lines that wire up or switch on an amplifier."""
-        rules = (
-            "amplifier-pin",
-            "amplifier-field",
-            "tx-gain-db",
-            "mpsl-fem",
-            "ble-common-opt-pa-lna",
-            "ble-ll-pa",
-            "ble-fem-pa",
-        )
+        rules = self.links.facts.words("amplifier_rules")
         return [
-            Evidence.of_place(place)
+            place.evidence
             for place in self.inventory.places
             if place.reason.rule in rules
             and place.mention.value[:1] not in (["0"], ["n"], ['"disabled"'])
@@ -207,6 +252,7 @@ def evidence_of(radio: FoundRadio) -> Iterator[Evidence]:
     """The lines that show a radio and its level, the most telling first."""
     yield from radio.starts[:1]
     yield from filter(None, radio.chips.values())
+    yield from filter(None, [radio.default_at])
     if radio.basis == "firmware":
         yield from (level.origin for asked in radio.readable for level in asked.levels or ())
     else:

@@ -6,29 +6,18 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..declaration.gaps import GAP, QUESTIONS
-from ..text.display import counted, printable, wrap
-from ..text.groups import grouped
-from ..transmitters.builds import Build
-from ..transmitters.firmware import Firmware
-from ..transmitters.radios import FoundRadio
+from ...declaration.document import GAP, QUESTIONS
+from ...firmware.builds import Build
+from ...text.display import counted, printable, wrap
+from ...text.groups import grouped
+from ...text.toml_writing import assignment
+from ..found import FoundRadio
+from ..transmitters import Firmware
 from .channels import channels_of
 from .patterns import Patterns
 from .powers import chips_named_by, tune_up
-from .toml import assignment
 
 Table = dict[str, Any]
-#: What a radio is called, where that is not its link.
-RADIO_NAMES = {
-    "wifi-2.4": "wifi",
-    "wifi-5": "wifi-5g",
-    "802.15.4": "ieee802154",
-    "bluetooth-classic": "bluetooth",
-    "lorawan": "lora",
-    "lte-m": "cellular",
-    "2.4-ghz": "link-2g4",
-    "fsk": "subghz",
-}
 _MOST_DOUBTS = 6
 #: Beyond so many groups of variants, those whose powers are nearly the same are made one.
 _FEW_GROUPS, _NEARLY_DB = 3, 1.0
@@ -44,6 +33,8 @@ class Answers(NamedTuple):
     amplifier: str | None = None
     #: Patterns for the build folders that lie about untracked.
     leftovers: Sequence[str] = ()
+    #: The build folder to watch, if one was named.
+    build: str | None = None
 
 
 class RadioDraft(NamedTuple):
@@ -71,12 +62,16 @@ def radio_draft(
     answers: Answers,
     may_read: bool = True,
 ) -> RadioDraft:
-    settings, chips, remark = channels_of(radio, build, answers.markets, firmware.bands)
+    settings, chips, remark = channels_of(radio, build, answers.markets, firmware)
     power, why = tune_up(radio, chips, build, firmware, may_read)
     if power and build.name:
         power = _templated(power, build)
     if power and answers.amplifier and not radio.amplifiers:
         power = {"amplifier": answers.amplifier} | power
+    if not radio.amplifiers and not answers.amplifier:
+        wired = (line for line in firmware.unnamed_amplifiers if firmware.is_live(line, build))
+        if line := next(wired, None):
+            why += f" If {line.where} is an amplifier's, this is too low: add `amplifier`."
     started = f"Started at {radio.starts[0].where}. " if radio.starts else ""
     power_table = power | {"tolerance": answers.tolerance or GAP} if power else GAP
     return RadioDraft(
@@ -114,7 +109,7 @@ class Draft:
         self.radios: dict[str, dict[str, RadioDraft]] = defaultdict(dict)
         for build, radios in firmware.radios.items():
             for radio in radios:
-                name = RADIO_NAMES.get(radio.link, radio.link)
+                name = firmware.links.about(radio.link).name
                 draft = radio_draft(radio, build, firmware, answers, name not in unreadable)
                 self.radios[name][build.name or ""] = draft
         self.variants = sorted({variant for drafts in self.radios.values() for variant in drafts})
@@ -205,7 +200,7 @@ class Draft:
         }
         for link, radio in radios.items() if "us" in self._answers.markets else ():
             if evidence := self._firmware.module_of(radio):
-                name = RADIO_NAMES.get(link, link)
+                name = self._firmware.links.about(link).name
                 table = "" if name in shared else f"variant.{name}-1."
                 yield ""
                 yield from _comment(
@@ -229,6 +224,7 @@ class Draft:
         if rest := doubts[_MOST_DOUBTS:]:
             yield f"#   and {len(rest):,} more, which `rfexposure scan` lists"
         yield from ("", "[watch]", "cross_check = true")
+        yield from assignment("build", self._answers.build) if self._answers.build else ()
         empty = self._firmware.inventory.empty_submodules
         if excluded := [*self._answers.leftovers, *(f"/{name}/" for name in empty)]:
             yield "# Build output that git does not track, and submodules that are not checked out."

@@ -7,13 +7,14 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..catalogue.chips import Chip
-from ..text.display import listed, plain
-from ..text.languages import language_of
-from ..transmitters.builds import Build
-from ..transmitters.firmware import Firmware
-from ..transmitters.radios import Asked, FoundRadio
-from ..transmitters.requests import Level
+from ...catalogue.chips import Chip
+from ...firmware.builds import Build
+from ...text.display import listed, plain
+from ...text.files import UNDECODED
+from ...text.languages import language_of
+from ..found import Asked, FoundRadio
+from ..requests import Level
+from ..transmitters import Firmware
 
 Table = dict[str, Any]
 _KCONFIG_FILE = re.compile(r"(?i).*\.conf|sdkconfig.*|.*defconfig|kconfig.*")
@@ -35,7 +36,9 @@ def tune_up(
     """A radio's power, and a sentence on where it came from. None if nothing tells the power."""
     highest = chip_source(chip.name for chip in chips) if chips else None
     default = highest | {"sdk": radio.sdk.name} if highest and radio.sdk else None
-    if radio.basis == "firmware" and may_read:
+    origins = (level.origin for asked in radio.readable for level in asked.levels or ())
+    can_be_named = not any(UNDECODED.search(origin.file) for origin in origins)
+    if radio.basis == "firmware" and may_read and can_be_named:
         return _read(radio, build, firmware, default or highest, highest)
     if not highest:
         return _without_a_chip(radio, firmware)
@@ -86,24 +89,44 @@ def _read(
     highest: Table | None,
 ) -> tuple[Table, str]:
     levels = [(asked, level) for asked in radio.readable for level in asked.levels or ()]
-    sources = [_source(level, build) for _, level in levels if not _is_overlaid(level, levels)]
+    overlays = _overlays(level for _, level in levels)
+    given = firmware.inventory.contents.given
+    sources: list[Any] = [
+        _as_built(level, firmware) if level.origin.file in given else _source(level, build)
+        for _, level in levels
+        if level.dbm >= overlays.get(level.origin.file, level.dbm)
+    ]
     why = f"As set in {listed([*dict.fromkeys(level.origin.where for _, level in levels)], 3)}."
-    if radio.may_keep_the_default and otherwise:
-        sources.append(otherwise)
-        why += " That may not always apply, so the default counts too."
-    sources = _merged(sources)
-    table = {"highest": sources} if sources[1:] else sources[0]
+    if radio.default_at and radio.may_keep_the_default and (otherwise or radio.ceilings):
+        ceilings = (level for one in radio.ceilings for level in one.levels or ())
+        capped = (
+            _as_built(one, firmware) if one.origin.file in given else _source(one, build)
+            for one in ceilings
+        )
+        sources += [*capped] or filter(None, [otherwise])
+        why += (
+            f" The default counts too, as the text does not show that it is replaced after "
+            f"{radio.default_at.where}. If it is, see `relies_on` in docs/cross-check.md."
+        )
+    raised = [
+        f"{plain(level.dbm)} dBm" for _, level in levels if level.is_raised and not level.constant
+    ]
+    figures = dict.fromkeys((*(source for source in sources if isinstance(source, str)), *raised))
+    listed_sources = [*_merged([one for one in sources if isinstance(one, dict)]), *figures]
+    table = {"highest": listed_sources} if listed_sources[1:] or figures else sources[0]
     if highest and max(level.dbm for _, level in levels) > (radio.highest_dbm or 0):
         table, why = {"lowest": [table, highest]}, f"{why} The chip gives no more than its highest."
     return table | _path_loss(radio.readable[0], firmware), why
 
 
-def _is_overlaid(level: Level, levels: Sequence[tuple[Asked, Level]]) -> bool:
-    """Whether it is in `sdkconfig.defaults`, and a chip's own file beside that has a higher one."""
-    own_file = f"{level.origin.file}."
-    return any(
-        other.origin.file.startswith(own_file) and other.dbm > level.dbm for _, other in levels
+def _overlays(levels: Iterable[Level]) -> dict[str, float]:
+    """For a file such as `sdkconfig.defaults`, the highest level in the chips' own beside it."""
+    extending = (
+        (level.origin.file[: dot.start()], level.dbm)
+        for level in levels
+        for dot in re.finditer(r"\.", level.origin.file)
     )
+    return dict(sorted(extending))
 
 
 def _merged(sources: list[Table]) -> list[Table]:
@@ -137,18 +160,24 @@ def _source(level: Level, build: Build) -> Table:
     if kind == "devicetree":
         return {"file": file, "key": f"{mention.path[-1].lstrip('&')}/{level.key}", **scale}
     is_plain_c = file.endswith((".h", ".c", ".hpp", ".cpp")) and not mention.function
-    if is_plain_c and not any(
-        condition.startswith(("#", "else")) for condition in mention.conditions
-    ):
+    if is_plain_c and not mention.is_under("directive"):
         return {"file": file, "key": level.key, **scale}
-    value = r"([\w.-]+)" if level.constant else r"(-?\d[\w.]*)\b(?!\s*\*)"
-    return {"file": file, "format": "regex", "key": rf"\b{level.key}\b[\s=:(\"']+{value}", **scale}
+    value = r"[\s=:(\"']+([\w.-]+)" if level.constant else r"[ \t=:\"']+([-(\d][^,;}\"'\n]*)"
+    return {"file": file, "format": "regex", "key": rf"\b{level.key}\b{value}", **scale}
+
+
+def _as_built(level: Level, firmware: Firmware) -> Table | str:
+    """A source on a build's configuration. No source reads an expansion, so that is typed."""
+    file = firmware.inventory.name_to_show(level.origin.file, firmware.folder)
+    if file.endswith("/.config"):
+        return {"file": file, "key": level.key, "unit": level.unit}
+    return f"{plain(level.dbm)} dBm"
 
 
 def _argument(function: str, position: int) -> str:
     """A pattern for one argument of each call."""
     earlier = rf"(?:(?:[^,();]|\([^()]*\))*,){{{position}}}" if position else ""
-    return rf"\b{function}\s*\({earlier}([^,)]*)"
+    return rf"\b{function}\s*\({earlier}((?:[^,();]|\([^()]*\))*)"
 
 
 def _path_loss(asked: Asked, firmware: Firmware) -> Table:

@@ -9,15 +9,15 @@ from fnmatch import fnmatchcase
 
 from .. import limits
 from ..catalogue.chips import Sdk
+from ..firmware.evidence import Evidence
+from ..firmware.files.git import commit_of
 from ..text.files import read_text
 from ..text.languages import language_of, without_comments
 from ..text.secrets import masked
 from ..watch.decide.decisions import Reason
-from ..watch.files.git import commit_of
 from ..watch.places import Place
-from .evidence import Evidence
-from .firmware import Firmware
 from .survey import place_at
+from .transmitters import Firmware
 
 _WEST_PROJECT = re.compile(r"(?m)^( *)- \w[^\n]*(?:\n\1 [^\n]*|\n\s*(?=\n))*")
 
@@ -29,6 +29,8 @@ def pins_of(sdk: Sdk, firmware: Firmware) -> Iterator[Place]:
     """
     reason = Reason("sdk-version", f"a declared power rests on the default of {sdk.name}")
     for file, line, version in dict.fromkeys(_pins(sdk, firmware)):
+        if "spacing-of-a-version" in firmware.rules:
+            version = re.sub(r"\s*@\s*", "@", version)
         text = masked(f"{sdk.name} is at {' '.join(version.split())}")
         yield place_at(Evidence(file, line, sdk.name), text, reason)
 

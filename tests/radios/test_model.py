@@ -6,11 +6,11 @@ import pytest
 from conftest import radio_table
 
 from pytest_rfexposure import check
-from pytest_rfexposure.command.scan import bare_watch
-from pytest_rfexposure.transmitters.marks import chips_in
-from pytest_rfexposure.transmitters.requests import level_of_constant
-from pytest_rfexposure.transmitters.starts import start_rules
-from pytest_rfexposure.transmitters.survey import survey
+from pytest_rfexposure.catalogue.links import links_of
+from pytest_rfexposure.catalogue.tables import newest_edition
+from pytest_rfexposure.command.scan import bare_watch, scan
+from pytest_rfexposure.radios.marks import marks_of
+from pytest_rfexposure.radios.starts import start_rules
 
 DEVICE = radio_table(tune_up="0 dBm") + "[watch]\n"
 ENVIRONMENT = "[env:{}]\nboard = {}\n"
@@ -22,16 +22,57 @@ def example_of(rule):
         return {"prj.conf": f"{name}=y"}
     if rule.kind == "uses":
         return {"Cargo.toml": f'[dependencies]\n{name} = "1"'}
+    if rule.kind == "types":
+        return {"a.cpp": f"{name} any_name;"}
     if name == "new":
         return {"a.rs": f"fn f() {{ let radio = {rule.receiver}::new(); }}"}
     return {"a.cpp": f"void f() {{ {'.'.join(filter(None, (rule.receiver, name)))}(); }}"}
 
 
-@pytest.mark.parametrize("rule", start_rules(), ids=lambda rule: f"{rule.receiver}{rule.pattern}")
+@pytest.mark.parametrize(
+    "rule",
+    [rule for rule in start_rules(newest_edition()) if rule.kind != "lines"],
+    ids=lambda rule: rule.name,
+)
 def test_each_start_is_found(folder, rule):
     folder.save(example_of(rule))
-    firmware = survey(bare_watch(folder.path))
-    assert rule in [start.rule for start in firmware.starts]
+    firmware = scan(bare_watch(folder.path))
+    assert (rule.name, rule.link) in [
+        (start.rule.name, start.rule.link) for start in firmware.starts
+    ]
+
+
+ESPHOME = {"base.yaml": "esphome:\n  name: plug\n"}
+SYSCONFIG = 'const radio = scripting.addModule("/ti/{}");'
+
+
+@pytest.mark.parametrize(
+    ("files", "links"),
+    [
+        (ESPHOME | {"a.yaml": "wifi:\nesp32_improv:\n"}, {"wifi-2.4", "ble"}),
+        (ESPHOME | {"a.yaml": "openthread:\nsx126x:\ncc1101:\n"}, {"802.15.4", "lora", "fsk"}),
+        (ESPHOME | {"a.yaml": "sx127x:\n# wifi:\nother:\n  wifi:\n"}, {"lora"}),
+        ({"a.yaml": "wifi:\n  ssid: x\n"}, set()),
+        ({"a.slcp": "component:\n- id: matter_thread\n"}, {"ble", "802.15.4"}),
+        ({"a.slcp": "component:\n- {id: connect_stack_common}\n"}, {"2.4-ghz"}),
+        ({"a.syscfg": SYSCONFIG.format("ble5stack/ble")}, {"ble"}),
+        ({"a.syscfg": SYSCONFIG.format("zstack/zstack")}, {"802.15.4"}),
+        ({"a.syscfg": SYSCONFIG.format("easylink/easylink")}, {"fsk"}),
+        ({"a.patch": "+  ZMacSetTransmitPower(TX_PWR_PLUS_19);\n"}, {"802.15.4"}),
+        ({"ci.sh": "particle compile boron"}, {"lte-m"}),
+        (
+            {"ci.yml": "uses: particle-iot/compile-action\nparticle-platform-name: argon"},
+            {"wifi-2.4"},
+        ),
+        ({"ci.yml": "platform: electron"}, set()),
+        ({"a.c": 'void f() { put("AT+CWJAP=%s"); put("AT+BLEINIT=2"); }'}, {"wifi-2.4", "ble"}),
+        ({"a.c": 'void f() { put("AT+CWBAND=2"); put("AT+CWJAP=%s"); }'}, {"wifi-2.4", "wifi-5"}),
+        ({"a.c": "// AT+CWJAP=name\nvoid f() { WiFi.mode(WIFI_OFF); }"}, set()),
+    ],
+)
+def test_configuration_starts_a_radio(folder, files, links):
+    folder.save(files)
+    assert {start.rule.link for start in scan(bare_watch(folder.path)).starts} == links
 
 
 @pytest.mark.parametrize(
@@ -49,7 +90,7 @@ def test_each_start_is_found(folder, rule):
     ],
 )
 def test_a_name_shows_its_chip(name, chips):
-    assert [chip.name for chip in chips_in(name, True)[0]] == chips
+    assert [chip.name for chip in marks_of(newest_edition()).chips_in(name, True)[0]] == chips
 
 
 @pytest.mark.parametrize(
@@ -66,7 +107,7 @@ def test_a_name_shows_its_chip(name, chips):
     ],
 )
 def test_a_constant_says_its_level(name, dbm):
-    assert level_of_constant(name) == dbm
+    assert links_of(newest_edition()).level_of(name) == dbm
 
 
 @pytest.mark.parametrize(
@@ -165,12 +206,12 @@ def test_a_platform_may_say_that_a_board_has_no_radio(folder, platform, board, i
 def test_a_write_to_the_radios_register_is_a_link_beside_bluetooth(folder, write):
     folder.save({
         "Makefile": "CFLAGS += -DNRF52840_XXAA\n",
-        "ble.c": "void f() { sd_ble_gap_adv_start(0, 0); sd_ble_gap_tx_power_set(1, 0, -16); }",
+        "ble.c": "void f() { sd_ble_gap_adv_start(0, 0); sd_ble_gap_tx_power_set(1, 0, 4); }",
         "own.c": f"void g(int level) {{ {write} }}",
     })  # fmt: skip
-    (radios,) = survey(bare_watch(folder.path)).radios.values()
+    (radios,) = scan(bare_watch(folder.path)).radios.values()
     # The level of the second is not known, so it is the nRF52840's highest.
-    assert {radio.link: radio.dbm for radio in radios} == {"ble": -16, "2.4-ghz": 8}
+    assert {radio.link: radio.dbm for radio in radios} == {"ble": 4, "2.4-ghz": 8}
 
 
 def test_a_bluetooth_stacks_own_write_to_that_register_is_no_other_link(folder):
@@ -180,5 +221,5 @@ def test_a_bluetooth_stacks_own_write_to_that_register_is_no_other_link(folder):
         "libs/stack/phy.h": "void g(int level);",
         "libs/stack/phy.c": "void g(int level) { NRF_RADIO->TXPOWER = level; }",
     })  # fmt: skip
-    (radios,) = survey(bare_watch(folder.path)).radios.values()
+    (radios,) = scan(bare_watch(folder.path)).radios.values()
     assert [radio.link for radio in radios] == ["ble"]

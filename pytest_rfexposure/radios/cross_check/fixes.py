@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ...catalogue.chips import chips
+from ...declaration.channels import mhz_text
 from ...declaration.document import Document
-from ...draft.declaration import RADIO_NAMES, Answers, radio_draft
-from ...draft.powers import chip_source, chips_named_by
-from ...draft.toml import assignment, inline
 from ...model import Channel, Device, Transmitter
 from ...text.display import plain
-from ...transmitters.firmware import Firmware
-from .findings import Finding
+from ...text.toml_writing import assignment, inline
+from ..draft.declaration import Answers, radio_draft
+from ..draft.powers import chip_source, chips_named_by
+from ..transmitters import Firmware
+from .finding import Finding
 
 
 class Fix(NamedTuple):
@@ -30,9 +30,13 @@ def new_power(findings: Sequence[Finding], channel: Channel) -> Fix:
     gain = {} if basis.amplifier_db is None else {"amplifier": f"{plain(basis.amplifier_db)} dB"}
     instruction = f"Replace the {transmitter.power.key} at {where} with:"
     power: object
-    if kinds <= {"setter", "default"}:
-        dbm = max(finding.dbm for finding in findings if finding.dbm is not None)
+    if kinds <= {"setter", "default"} or (
+        kinds != {"amplifier"} and not any(one.radio.chips for one in findings)
+    ):
+        dbm = max(finding.dbm or 0.0 for finding in findings)
         power = f"{plain(dbm + (basis.amplifier_db or 0.0))} ± {tolerance}m"
+        if gain:
+            power = {"highest": [f"{plain(dbm)} dBm"], **gain, "tolerance": tolerance}
         if "setter" in kinds and basis.kind == "firmware":
             instruction = (
                 f"Add that line to the sources at {where}, or replace the power there with:"
@@ -49,6 +53,37 @@ def new_power(findings: Sequence[Finding], channel: Channel) -> Fix:
         sdk = {"sdk": basis.sdks[0]} if _keeps_the_default(findings, transmitter) else {}
         power = {**chip_source((*basis.chips, *found)), **sdk, **gain, "tolerance": tolerance}
     return Fix(instruction, [f"tune_up = {inline(power)}"])
+
+
+def amplifier_included(channel: Channel) -> Fix:
+    """What to write where a power that is typed or read has the amplifier's gain in it already."""
+    sender = channel.transmitter
+    where = sender.settings["power"].quotes[-1].location
+    if sender.basis.kind != "typed":
+        instruction = f"Or add its gain to the source at {where}. If the figure includes it, add:"
+        return Fix(instruction, ['amplifier = "0 dB"'])
+    figure = f"{plain(sender.chain_dbm - sender.power.tolerance_db)} dBm"
+    power = {"highest": [figure], "amplifier": "0 dB", "tolerance": _tolerance(sender)}
+    instruction = f"Or, if the figure at {where} includes the amplifier's gain, write it as:"
+    return Fix(instruction, [f"tune_up = {inline(power)}"])
+
+
+def new_tuning(findings: Sequence[Finding], devices: Sequence[Device]) -> Fix:
+    """The channels, the bandwidth or the duty of one radio, as its firmware has them."""
+    first = findings[0]
+    radio = first.channel.radio if first.channel else ""
+    if first.kind == "frequency":
+        declared = (one for device in devices for one in device.channels() if one.radio == radio)
+        bands = [f"{mhz_text((one.low_mhz, one.high_mhz))} MHz" for one in declared]
+        lines = list(
+            assignment("channels", list(dict.fromkeys((*bands, *(one.wanted for one in findings)))))
+        )
+    elif first.kind == "bandwidth":
+        narrowest = min((one.wanted for one in findings), key=lambda text: float(text.split()[0]))
+        lines = list(assignment("bandwidth", narrowest))
+    else:
+        lines = [*assignment("duty", first.wanted), "provisions = []"]
+    return Fix(f'Declare this for "{radio}", in place of what it has:', lines)
 
 
 def _keeps_the_default(findings: Sequence[Finding], transmitter: Transmitter) -> bool:
@@ -83,7 +118,7 @@ def new_radio(
     settings = dict(_not_inherited(model, document, markets)) | settings
 
     taken = {declared.name for device in devices for declared in device.radios}
-    usual = RADIO_NAMES.get(radio.link, radio.link)
+    usual = firmware.links.about(radio.link).name
     name = next(
         candidate
         for n in range(1, 99)
@@ -103,7 +138,7 @@ def _for_every_build(power: dict[str, Any], findings: Sequence[Finding]) -> dict
     all.
     """
     named = chips_named_by(power)
-    kinds = {chips()[name].kind for name in named}
+    kinds = {chip.kind for one in findings for chip in one.radio.chips if chip.name in named}
     others = (
         chip.name for finding in findings for chip in finding.radio.chips if chip.kind in kinds
     )

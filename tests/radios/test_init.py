@@ -19,7 +19,10 @@ FIRMWARE = {
     "two radios, one of them set": (
         {
             "sdkconfig.defaults": 'CONFIG_IDF_TARGET="esp32s3"\nCONFIG_BT_ENABLED=y',
-            "main/a.c": ESP.format("esp_wifi_start(); esp_ble_tx_power_set(0, ESP_PWR_LVL_N3);"),
+            "main/a.c": ESP.format(
+                "esp_wifi_start(); esp_bt_controller_enable(ESP_BT_MODE_BLE);"
+                "esp_ble_tx_power_set(ESP_BLE_PWR_TYPE_DEFAULT, ESP_PWR_LVL_N3);"
+            ),
         },
         {"wifi": 21, "ble": -3},
     ),
@@ -129,12 +132,13 @@ FIRMWARE = {
     ),
     "nrf70": ({"app.overlay": "&nrf70 { wifi-max-tx-pwr-2g-dsss = <21>; };"}, {"wifi": 21}),
     "esp-idf, in quarters": (
-        {"main/a.c": ESP.format("esp_wifi_set_max_tx_power(60);")},
+        {"main/a.c": ESP.format("esp_wifi_start(); esp_wifi_set_max_tx_power(60);")},
         {"wifi": 15},
     ),
     "esp-idf, by a constant": (
         {
-            "main/a.c": '#include "b.h"\n' + ESP.format("esp_wifi_set_max_tx_power(LEVEL * 4);"),
+            "main/a.c": '#include "b.h"\n'
+            + ESP.format("esp_wifi_start(); esp_wifi_set_max_tx_power(LEVEL * 4);"),
             "main/b.h": "#define LEVEL 13",
             "sdkconfig": "CONFIG_ESP_PHY_MAX_WIFI_TX_POWER=20",
         },
@@ -149,7 +153,9 @@ FIRMWARE = {
     ),
     "esp-idf, by its own Kconfig": (
         {
-            "main/a.c": ESP.format("int8_t p = CONFIG_APP_LEVEL; esp_wifi_set_max_tx_power(p);"),
+            "main/a.c": ESP.format(
+                "int8_t p = CONFIG_APP_LEVEL; esp_wifi_start(); esp_wifi_set_max_tx_power(p);"
+            ),
             "main/Kconfig.projbuild": 'config APP_LEVEL\n  int "Level"\n  default 44\n',
         },
         {"wifi": 11},
@@ -165,13 +171,16 @@ FIRMWARE = {
         {"sdkconfig.defaults": "CONFIG_LOG=y", "main/a.c": ESP.format("esp_wifi_init(&c);")},
         {"wifi": 20.5},
     ),
-    "arduino": ({"a.ino": "void setup() { WiFi.setTxPower(WIFI_POWER_8_5dBm); }"}, {"wifi": 8.5}),
+    "arduino": (
+        {"a.ino": "void setup() { WiFi.begin(); WiFi.setTxPower(WIFI_POWER_8_5dBm); }"},
+        {"wifi": 8.5},
+    ),
     "nrf5": (
-        {"main.c": "#define LEVEL (-8)\nvoid f(void) { sd_ble_gap_tx_power_set(ROLE, h, LEVEL); }"},
+        {"main.c": "#define L (-8)\nvoid f() { sd_ble_enable(&r); sd_ble_gap_tx_power_set(L); }"},
         {"ble": -8},
     ),
     "nrf5, a literal": (
-        {"m.c": "void f(void) { sd_ble_gap_tx_power_set(R, g(a, b), 4); }"},
+        {"m.c": "void f(void) { sd_ble_enable(&r); sd_ble_gap_tx_power_set(R, g(a, b), 4); }"},
         {"ble": 4},
     ),
     "silicon labs": (
@@ -242,9 +251,11 @@ def test_a_european_build_is_held_to_its_power_limit(folder):
     code = "#define CFG_eu868 1\nvoid f() { LMIC_startJoining(); LMIC_setDrTxpow(SF7, 20); }"
     folder.save({"a.cpp": code})
     main(["init", str(folder.path), *KNOWN, "--markets", "eu"])
-    # 25 mW ERP is 16.12 dBm EIRP, and the antenna has -2 dBi.
-    (result,) = [one for one in check(drafted(folder)) if one.check == "en-300-220"]
-    assert (result.passed, result.power_dbm, result.max_power_dbm) == (False, 21, 18.12)
+    # 25 mW ERP is 16.12 dBm EIRP, and the antenna has -2 dBi. The network may ask for 22 dBm.
+    results = [one for one in check(drafted(folder)) if one.check == "en-300-220"]
+    assert {(one.passed, one.power_dbm, one.max_power_dbm) for one in results} == {
+        (False, 23, 18.12)
+    }
 
 
 def test_what_cannot_be_identified_is_named(folder, capsys):

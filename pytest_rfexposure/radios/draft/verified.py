@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from ..declaration.device import read_device
-from ..declaration.document import Document
-from ..declaration.merging import extend
-from ..declaration.variants import members
-from ..errors import DeclarationError, Fault
-from ..readers.interface import FirmwareFiles
-from ..registry import Registry
-from ..transmitters.firmware import Firmware
+from ...declaration.device import read_device
+from ...declaration.document import Document
+from ...declaration.merging import extend
+from ...declaration.variants import family_of, members
+from ...errors import DeclarationError, Fault
+from ...readers.interface import FirmwareFiles
+from ...registry import Registry
+from ..transmitters import Firmware
 from .declaration import Answers, Draft, Line
 
 
@@ -34,7 +34,8 @@ def _unreadable_radios(firmware: Firmware, lines: list[Line]) -> set[str]:
     )
     faults: list[Fault] = []
     try:
-        for member in members(document, extend(document)):
+        overrides = extend(document)
+        for member in members(document, overrides, family_of(document, overrides)):
             try:
                 read_device(member)
                 member.faults.raise_any()

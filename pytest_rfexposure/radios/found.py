@@ -2,17 +2,38 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..catalogue.chips import Chip, Sdk
-from .evidence import Evidence
-from .requests import Level, Request
+from ..firmware.builds import Build
+from ..firmware.evidence import Evidence
+from ..firmware.files.index import File
+from ..firmware.parse.mentions import Condition
+from .requests import Level, Request, Requests
+from .signs import Sign
+from .starts import Start
 
-#: A setting in one of these is in every build. Any other fragment may be left out.
-_FRAGMENT = re.compile(r".*\.(?:conf|overlay|json|ya?ml)|.*sdkconfig.+")
-_ALWAYS_TAKEN = re.compile(r"(?:.*/)?(?:prj\.conf|app\.overlay|sdkconfig\.defaults|syscfg\.yml)")
+
+class Shown(NamedTuple):
+    """What a firmware shows of its radios."""
+
+    edition: int
+    #: Every watched file's name; and those that were read.
+    paths: Collection[str]
+    files: Mapping[str, File]
+    signs: Sequence[Sign]
+    #: The signs in each build's own options.
+    builds: Mapping[Build, Sequence[Sign]]
+    starts: Sequence[Start]
+    requests: Requests
+    #: Whether a line may be in a build; whether some `#if`s surely hold; whether a file may run.
+    is_live: Callable[[Evidence, Build], bool]
+    is_surely_built: Callable[[Iterable[Condition], Build], bool]
+    is_run: Callable[[File], bool]
+    #: The usual configuration files that the build may leave out.
+    displaced: Collection[str]
 
 
 class Asked(NamedTuple):
@@ -22,16 +43,9 @@ class Asked(NamedTuple):
     #: None where it is set at run time, or in steps that are not known.
     levels: list[Level] | None
     #: It stands in a file of this build's own.
-    is_own: bool = False
-
-    @property
-    def is_sure(self) -> bool:
-        """Whether it surely applies, so that the SDK's default does not."""
-        place = self.request.place
-        if place.mention.kind == "call" or place.mention.function:
-            return not place.conditions
-        is_fragment = _FRAGMENT.fullmatch(place.file) and not _ALWAYS_TAKEN.fullmatch(place.file)
-        return self.is_own or not is_fragment
+    is_own: bool
+    #: It is a setting that the build surely takes.
+    is_sure: bool
 
     @property
     def is_plain(self) -> bool:
@@ -51,6 +65,13 @@ class FoundRadio:
     #: One that has a default for each of those chips.
     sdk: Sdk | None = None
     asked: list[Asked] = field(default_factory=list)
+    shown_by: list[Start] = field(default_factory=list)
+    #: A start after which the default may stay.
+    default_at: Evidence | None = None
+
+    @property
+    def senders(self) -> list[Chip]:
+        return [chip for chip in self.chips if chip.kind != "amplifier"]
 
     @property
     def amplifiers(self) -> list[Chip]:
@@ -70,12 +91,23 @@ class FoundRadio:
         """What bounds its level, if all of that can be read: its requests, or the SDK's ceiling."""
         if self.requests and not self.at_run_time:
             return self.requests
-        ceilings = [asked for asked in self.asked if asked.request.is_ceiling and asked.is_plain]
-        return ceilings if any(asked.is_sure for asked in ceilings) else []
+        return self.ceilings
+
+    @property
+    def ceilings(self) -> list[Asked]:
+        """The settings that the SDK holds every request to. None unless one surely applies."""
+        found = [asked for asked in self.asked if asked.request.is_ceiling]
+        is_capped = any(one.is_sure for one in found) and all(one.levels for one in found)
+        return found if is_capped else []
+
+    @property
+    def ceiling_dbm(self) -> float:
+        levels = (level.dbm for asked in self.ceilings for level in asked.levels or ())
+        return max(levels, default=float("inf"))
 
     @property
     def may_keep_the_default(self) -> bool:
-        return not any(asked.is_sure for asked in self.readable or self.requests)
+        return self.default_at is not None and self.readable != self.ceilings
 
     @property
     def highest_dbm(self) -> float | None:
@@ -106,4 +138,5 @@ class FoundRadio:
         otherwise = self.default_dbm if self.sdk else self.highest_dbm
         if self.may_keep_the_default and otherwise is not None:
             levels.append(otherwise)
-        return max(levels) if self.highest_dbm is None else min(max(levels), self.highest_dbm)
+        dbm = min(max(levels), self.ceiling_dbm)
+        return dbm if self.highest_dbm is None else min(dbm, self.highest_dbm)
