@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -13,7 +14,7 @@ from . import own_hooks
 from .errors import RegistrationError
 from .readers.interface import Reader
 from .rules.rule import Citation, Rule
-from .rules.sets import built_in
+from .rules.sets import added_later, built_in
 from .text.files import relative_name
 
 #: Checks and methods of the plugin's own, which a rule's name would be mistaken for.
@@ -49,7 +50,7 @@ class Registry:
     """Names are matched in any letter case."""
 
     def __init__(self, hooks: Sequence[Hook], root: Path) -> None:
-        self._offered = _by_name(Rule, _offers(hooks, "rules", root))
+        self._offered = _by_name(Rule, _less_later_namesakes(_offers(hooks, "rules", root)))
         self.rules = {name: rule for name, rule in self._offered.items() if rule.is_for_exposure}
         self.readers = _by_name(Reader, _offers(hooks, "readers", root))
 
@@ -86,6 +87,14 @@ class Registry:
         claims = [(rank, reader) for rank, reader in claims if reader.name != "elf"] or claims
         best = min((rank for rank, _ in claims), default=0)
         return list(dict.fromkeys(reader for rank, reader in claims if rank == best))
+
+
+def _less_later_namesakes(offers: Iterable[tuple[str, object]]) -> list[tuple[str, object]]:
+    """A built-in rule that came later gives way to an added rule of its name."""
+    every = list(offers)
+    names = Counter(str(getattr(offer, "name", "")).lower() for _, offer in every)
+    taken = {id(rule) for rule in added_later() if names[rule.name] > 1}
+    return [(plugin, offer) for plugin, offer in every if id(offer) not in taken]
 
 
 def _looseness(pattern: str) -> int:

@@ -5,11 +5,10 @@ from __future__ import annotations
 from math import sqrt
 
 from ..text.display import figure, plain
-from .coverage import NERVE_MHZ, TOP_MHZ
 from .farfield import Mpe, field_v_m
 from .limit_tables import Limits, Row
 from .rule import Citation, Exposure, Finding, Table
-from .thresholds import AnyDistance, higher_power_mw
+from .thresholds import NERVE_MHZ, TOP_MHZ, AnyDistance, higher_power_mw
 
 LIMB_TOP_MHZ = 10_000.0
 #: A pulse may reach only 1000 times the level.

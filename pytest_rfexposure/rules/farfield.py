@@ -6,9 +6,9 @@ import math
 from collections.abc import Sequence
 
 from ..text.display import amount, figure, plain
-from .coverage import outside_distance, outside_frequency
 from .limit_tables import Limits
 from .rule import MOBILE_MM, UNVERIFIED, Exposure, Finding, Method
+from .thresholds import outside_distance, outside_frequency
 
 IMPEDANCE_OHM = 377.0
 #: λ/2π in mm, times the frequency in MHz.
@@ -26,6 +26,11 @@ def density_w_m2(eirp_mw: float, distance_mm: float) -> float:
 def field_v_m(eirp_mw: float, distance_mm: float) -> float:
     """E = √(30 · EIRP) / r."""
     return math.sqrt(30 * eirp_mw / 1000) / (distance_mm / 1000)
+
+
+def in_mw_and_cm(exposure: Exposure) -> str:
+    """The arithmetic of a density in mW/cm²."""
+    return f"{figure(exposure.eirp_mw)} mW / (4π × ({plain(exposure.distance_mm / 10)} cm)²)"
 
 
 def in_near_field(exposure: Exposure) -> bool:

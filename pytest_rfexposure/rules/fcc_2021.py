@@ -7,11 +7,16 @@ from collections.abc import Iterable, Sequence
 
 from ..model import DIPOLE_GAIN
 from ..text.display import amount, figure, plain
-from .coverage import outside_distance, outside_frequency
 from .farfield import NEAR_FIELD_MM_MHZ, in_near_field
 from .limit_tables import Limits, Row
 from .rule import MOBILE_MM, NOISE, UNVERIFIED, Exposure, Finding, Method, Table, cfr
-from .thresholds import NEEDS_EVALUATION, AnyDistance, explain_higher
+from .thresholds import (
+    NEEDS_EVALUATION,
+    AnyDistance,
+    explain_higher,
+    outside_distance,
+    outside_frequency,
+)
 
 LIMB_FACTOR = 2.5
 _LIMB = UNVERIFIED + "the factor 2.5 on Pth for a limb."

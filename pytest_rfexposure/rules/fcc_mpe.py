@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from ..text.display import figure, plain
-from .farfield import Mpe
+from .farfield import Mpe, in_mw_and_cm
 from .limit_tables import Limits, Row
 from .rule import Exposure, cfr
 
@@ -42,4 +41,4 @@ class FccMpe(Mpe):
     )
 
     def arithmetic(self, exposure: Exposure) -> str:
-        return f"{figure(exposure.eirp_mw)} mW / (4π × ({plain(exposure.distance_mm / 10)} cm)²)"
+        return in_mw_and_cm(exposure)

@@ -7,7 +7,6 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 
 from ..text.display import amount, figure, plain
-from .coverage import outside_distance, outside_frequency
 from .lab_sar import NORTH_AMERICA
 from .rule import (
     MOBILE_MM,
@@ -21,7 +20,7 @@ from .rule import (
     Table,
     Term,
 )
-from .thresholds import NEEDS_SAR_TEST
+from .thresholds import NEEDS_SAR_TEST, outside_distance, outside_frequency
 
 LOWEST_MHZ = 0.1
 THRESHOLD = {"body": 3.0, "limb": 7.5}  # N, 4.3.1 a

@@ -6,11 +6,16 @@ from collections.abc import Sequence
 from math import sqrt
 
 from ..text.display import amount, plain
-from .coverage import outside_distance, outside_frequency
 from .farfield import Mpe
 from .limit_tables import Limits, Row
 from .rule import MOBILE_MM, Citation, Exposure, Finding, Method
-from .thresholds import NEEDS_EVALUATION, AnyDistance, higher_power_mw
+from .thresholds import (
+    NEEDS_EVALUATION,
+    AnyDistance,
+    higher_power_mw,
+    outside_distance,
+    outside_frequency,
+)
 
 # fmt: off
 EIRP_THRESHOLDS = Limits(("EIRP (W)",), {

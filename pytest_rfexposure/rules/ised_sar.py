@@ -6,7 +6,6 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 
 from ..text.display import amount, plain
-from .coverage import NERVE_MHZ, outside_distance, outside_frequency
 from .rule import (
     MOBILE_MM,
     NOISE,
@@ -18,7 +17,14 @@ from .rule import (
     Method,
     Table,
 )
-from .thresholds import NEEDS_SAR_TEST, explain_higher, higher_power_mw
+from .thresholds import (
+    NEEDS_SAR_TEST,
+    NERVE_MHZ,
+    explain_higher,
+    higher_power_mw,
+    outside_distance,
+    outside_frequency,
+)
 
 # The limits in mW, by frequency in MHz. The first row holds from 10 MHz up to its frequency.
 # fmt: off

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cache, lru_cache
 from operator import attrgetter
 
-from .coverage import NERVE_MHZ, needed
+from . import australia, japan
 from .eu import EuLowPower, EuMpe
 from .fcc_2021 import FccErp, FccOneMilliwatt, FccPth
 from .fcc_mpe import FccMpe
@@ -14,17 +14,8 @@ from .fcc_sar import LOWEST_MHZ, FccSar
 from .ised import IsedEirp, IsedMpe, IsedOneMilliwatt
 from .ised_sar import IsedSar, Issue5Sar, Issue6Sar
 from .lab_sar import EUROPE, NORTH_AMERICA, MeasuredSar
-from .rule import (
-    MOBILE_MM,
-    SAR_TOP_MHZ,
-    UNVERIFIED,
-    Citation,
-    Exposure,
-    Finding,
-    Rule,
-    Term,
-    cfr,
-)
+from .rule import MOBILE_MM, SAR_TOP_MHZ, UNVERIFIED, Citation, Exposure, Finding, Rule, Term, cfr
+from .thresholds import NERVE_MHZ, needed
 
 FCC_MPE, FCC_SAR = FccMpe(), FccSar()
 FCC_1MW, FCC_PTH, FCC_ERP = FccOneMilliwatt(), FccPth(), FccErp()
@@ -162,20 +153,50 @@ class Ised(RuleSet):
         return Term(share, finding.rule.name, finding.room, False, finding.notes + notes, gap)
 
 
-class Eu(RuleSet):
-    name = "eu"
-    regulator = "EU"
-    citation = Citation("EN 62479 and EN 62311", "(2010, 2020)", "exposure assessment")
-    lab = EU_LAB
-    methods = (EU_LOW_POWER, EU_MPE)
+class NearOrFar(RuleSet):
+    """One method under 200 mm, and another from there."""
+
+    def __init__(
+        self, name: str, citation: Citation, near: Rule, far: Rule, lab: MeasuredSar
+    ) -> None:
+        self.name, self.citation, self.regulator = name, citation, lab.regulator
+        self.methods, self.lab = (near, far), lab
 
     def choose(self, exposure: Exposure) -> Finding:
-        return (EU_LOW_POWER if exposure.distance_mm < MOBILE_MM else EU_MPE).evaluate(exposure)
+        near, far = self.methods
+        return (near if exposure.distance_mm < MOBILE_MM else far).evaluate(exposure)
+
+
+def _as_in_europe(name: str, citation: Citation, near: Rule, far: Rule) -> NearOrFar:
+    """A set whose limits for a lab's SAR are Europe's."""
+    lab = MeasuredSar(
+        near.regulator or name, citation._replace(clause="SAR limits"), EUROPE, NERVE_MHZ
+    )
+    return NearOrFar(name, citation._replace(clause="exposure assessment"), near, far, lab)
+
+
+@cache
+def added_later() -> tuple[Rule, ...]:
+    """A user's rule may have had one of these names first, and then keeps it."""
+    sets = (
+        _as_in_europe("au", australia.STANDARD, australia.AuLowPower(), australia.AuMpe()),
+        _as_in_europe(
+            "jp", Citation("Radio Act", "(Japan)", ""), japan.JpLowPower(), japan.JpMpe()
+        ),
+    )
+    return (*sets, *(method for rule_set in sets for method in rule_set.methods))
 
 
 @cache
 def built_in() -> tuple[Rule, ...]:
-    """The sets, then each of their methods."""
-    sets = (Fcc(), Fcc2021(), Ised("ised-6", Issue6Sar()), Ised("ised-5", Issue5Sar()), Eu())
+    """The sets, each with its methods."""
+    eu = Citation("EN 62479 and EN 62311", "(2010, 2020)", "exposure assessment")
+    sets = (
+        Fcc(),
+        Fcc2021(),
+        Ised("ised-6", Issue6Sar()),
+        Ised("ised-5", Issue5Sar()),
+        NearOrFar("eu", eu, EU_LOW_POWER, EU_MPE, EU_LAB),
+    )
     methods = dict.fromkeys(method for rule_set in sets for method in rule_set.methods)
-    return (*sets, *methods, FCC_LAB)
+    return (*sets, *methods, FCC_LAB, *added_later())

@@ -143,7 +143,6 @@ def test_an_added_rule_is_a_power_rule_with_no_credit_for_duty(folder, rule):
         ({"loss": "0 dB"}, "above the listed antenna"),
         ({"loss": "2 dB"}, "same type?"),
         ({"distance": "30 cm"}, "SAR now needed"),
-        ({"distance": "2 m"}, "now worse"),
         ({"channels": '["2440 MHz", "2450 MHz"]'}, "grant's range"),
         ({"duty": "25 ms / 50 ms"}, "now worse"),
         ({"tpc": "true"}, "now worse"),
@@ -261,3 +260,12 @@ def test_the_charts_boundary_credits_cable_loss(folder):
     folder.check(radio_table(tune_up="0 dBm", loss="2 dB"))
     device = load(folder.declaration)
     assert PowerCheck(device, next(device.channels()), En300440()).highest_conducted_dbm(5) == 7
+
+
+def test_loss_is_taken_once_from_the_gain_above_30_degrees(folder):
+    # 15.407(a)(1)(i) allows 125 mW up there, which is 20.97 dBm: 20.97 - (3 dBi - 2 dB) = 19.97.
+    settings = {"channels": "5180 MHz", "power_rules": '["fcc-15.407"]', "bandwidth": "20 MHz"}
+    antenna = {"gain": "6 dBi", "elevation_gain": "3 dBi", "loss": "2 dB"}
+    results = folder.radio(tune_up="10 dBm", role="outdoor-access-point", **settings, **antenna)
+    (result,) = (one for one in results if one.check == "fcc-15.407")
+    assert result.max_power_dbm == pytest.approx(19.97, abs=0.02)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from .arib import AribT66, AribT108
+from .au_lipd import AuLipd
 from .en_300_220 import En300220
 from .en_300_328 import En300328
 from .en_300_440 import En300440
@@ -15,5 +17,5 @@ from .rss_247 import Rss247
 
 POWER_RULES = (
     Fcc15247(), Fcc15407(), Fcc15249(), Fcc15231(), FccCellular(), Rss247(),
-    En300328(), En301893(), En300440(), En300220(),
+    En300328(), En301893(), En300440(), En300220(), AuLipd(), AribT66(), AribT108(),
 )  # fmt: skip
