@@ -11,6 +11,7 @@ from types import MappingProxyType
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from .errors import Location
+from .text.printed import Printed
 
 #: EIRP / ERP.
 DIPOLE_GAIN = 1.64
@@ -42,6 +43,10 @@ class FileRead(NamedTuple):
     path: Path
     key: str
     format: str
+
+
+#: Floating-point noise in a sum of decibels.
+NOISE_DB = 4e-12
 
 
 class Basis(NamedTuple):
@@ -156,10 +161,11 @@ class Assumed(NamedTuple):
             "hopping_channels": "{} hopping channels",
             "role": "role {}",
             "provisions": "{[0]}",
-            "duty": "duty {:.0%}",
+            "duty": "duty {:.1%}",
         }
         fields = self.by_rule.get(rule, {})
-        return ", ".join(texts[field].format(value) for field, value in fields.items())
+        told = ", ".join(texts[field].format(value) for field, value in fields.items())
+        return told.replace(".0%", "%")
 
 
 class Duty(NamedTuple):
@@ -292,6 +298,10 @@ class Channel(NamedTuple):
     transmitter: Transmitter
     uses: tuple[Use, ...]
     measured: Setting[float] | None
+    #: The result that a lab's report prints for it.
+    printed: Setting[Printed] | None = None
+    #: Those of the written `markets` that it is for.
+    markets: tuple[str, ...] = ()
 
     @property
     def is_band(self) -> bool:
@@ -316,6 +326,8 @@ class Mode(NamedTuple):
 class Radio(NamedTuple):
     name: str
     modes: tuple[Mode, ...]
+    #: In the user's words, for the exhibit.
+    antenna: str | None = None
 
     def channels(self) -> Iterator[Channel]:
         for mode in self.modes:
@@ -343,12 +355,20 @@ class Watch(NamedTuple):
     extended: frozenset[str] = frozenset()
     #: Which of "duty" and "bandwidth" are typed, so that the firmware's names for them count.
     typed: frozenset[str] = frozenset()
+    #: The same for what a protocol or a provision supplies; and "modem", if there is one.
+    assumed: frozenset[str] = frozenset()
     #: The files that the lock file has places in.
     approved_files: frozenset[str] = frozenset()
     cross_check: bool = False
     #: Protocols and chips, by their names in the catalogue; and patterns for files and builds.
     unused: tuple[str, ...] = ()
     unshipped: tuple[str, ...] = ()
+    #: The functions that the user vouches for; and patterns for names, perhaps as `FILE:NAME`.
+    relies_on: tuple[str, ...] = ()
+    ignore: tuple[str, ...] = ()
+    #: The folders with a compile_commands.json, and the names that `{variant}` in them stands for.
+    build: tuple[str, ...] = ()
+    variants: tuple[str, ...] = ()
 
 
 class Device(NamedTuple):
@@ -358,7 +378,7 @@ class Device(NamedTuple):
     #: The path from the root directory, with `/`.
     file: str
     name: str
-    #: Whichever of `model`, `manufacturer`, `fcc_id` and `ised_id` are declared.
+    #: The texts of [device] that are declared, such as `model` and `fcc_id`.
     identity: Mapping[str, str]
     radios: tuple[Radio, ...]
     #: The value is the groups of radio names that transmit together.
@@ -371,6 +391,8 @@ class Device(NamedTuple):
     #: The lines that set `name` and each key of `identity`.
     quotes: Mapping[str, Quote] = MappingProxyType({})
     variant: str | None = None
+    #: The radios that a filing holds.
+    filed_radios: frozenset[str] = frozenset()
 
     def channels(self) -> Iterator[Channel]:
         for radio in self.radios:

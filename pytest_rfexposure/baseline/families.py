@@ -1,6 +1,6 @@
 """A family in lock format 2: what most variants share, and under `variant` what each has instead.
 
-`false` stands for a shared entry that a variant lacks.
+`false` stands for a shared entry, or a whole shared table, that a variant lacks.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ def folded(variants: Mapping[str, Table], before: Table) -> Table:
     """
     flat = {name: _with_modes(variants[name]) for name in sorted(variants)}
     old = dict(_entries({key: entry for key, entry in before.items() if key != "variant"}))
-    old_own = {name: dict(_entries(table)) for name, table in before.get("variant", {}).items()}
+    old_own = {name: _own(table, old) for name, table in before.get("variant", {}).items()}
     counts = Counter(path for entries in flat.values() for path in entries)
     shared: _Flat = {}
     for path in (path for path, count in counts.items() if count * 2 > len(flat) or path in old):
@@ -30,7 +30,7 @@ def folded(variants: Mapping[str, Table], before: Table) -> Table:
         if value := _shared(values, old.get(path, False), own_before):
             shared[path] = value
     differing = {
-        name: {path: False for path in shared if path not in entries}
+        name: dict.fromkeys(_lacking(shared, entries), False)
         | {path: value for path, value in entries.items() if shared.get(path) != value}
         for name, entries in flat.items()
     }
@@ -38,6 +38,26 @@ def folded(variants: Mapping[str, Table], before: Table) -> Table:
     return _nested(in_order) | {
         "variant": {name: _nested(entries) for name, entries in differing.items()}
     }
+
+
+def _lacking(shared: _Flat, entries: _Flat) -> Iterator[tuple[str, ...]]:
+    """Each shared entry that a variant lacks; or its uppermost table, if it has none of that."""
+    kept = {path[:length] for path in entries for length in range(len(path) + 1)}
+    for path in (path for path in shared if path not in entries):
+        tables = (path[:length] for length in range(2, len(path)))
+        yield next((table for table in tables if table not in kept), path)
+
+
+def _own(variant: Table, shared: _Flat) -> _Flat:
+    """A variant's entries, with `false` for each entry of a table that it lacks."""
+    entries = dict(_entries(variant))
+    gone = {path for path, value in entries.items() if value is False and path not in shared}
+    within = {
+        path: False
+        for path in (shared if gone else ())
+        if any(path[:length] in gone for length in range(len(path)))
+    }
+    return within | {path: value for path, value in entries.items() if path not in gone}
 
 
 def _shared(values: Table, before: object, own_before: Table) -> object:
@@ -56,7 +76,7 @@ def unfolded(family: Table) -> dict[str, Table]:
     ):
         raise Damaged("`variant` holds no tables", "variant")
     shared = dict(_entries({key: entry for key, entry in family.items() if key != "variant"}))
-    return {name: _nested(shared | dict(_entries(table)), True) for name, table in variants.items()}
+    return {name: _nested(shared | _own(table, shared), True) for name, table in variants.items()}
 
 
 def _entries(table: Table, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], object]]:

@@ -36,7 +36,7 @@ def tables(product: Product, before: Table) -> Table:
         "device": product.identity | groups,
         "radio": {name: _radio(modes, old.get(name, {})) for name, modes in by_radio.items()},
     }
-    return found | {"unread": product.unread} if product.unread else found
+    return {name: table for name, table in (found | {"unread": product.unread}).items() if table}
 
 
 def _radio(modes: Mapping[str | None, Mapping[str, Record]], before: Table) -> Table:
@@ -134,36 +134,36 @@ def product(found: Table) -> Product:
     if unknown := sorted(found.keys() - {"device", "radio", "unread"}):
         raise Damaged(f"{unknown[0]} is unknown", unknown[0])
     channels = {}
-    for radio, table in _tables(found, "radio").items():
-        for mode, mode_table in _tables(table, "mode").items() or [(None, table)]:
-            record = _record(table, "mode", "channel") | _record(mode_table, "channel")
+    for radio, table in tables_in(found, "radio").items():
+        for mode, mode_table in tables_in(table, "mode").items() or [(None, table)]:
+            record = record_in(table, "mode", "channel") | record_in(mode_table, "channel")
             if "channels" not in record:
                 raise Damaged(f"the radio {radio} has no channels", f"radio.{radio}")
             labels, differing = (
                 list(_labels(record.pop("channels"))),
-                _tables(mode_table, "channel"),
+                tables_in(mode_table, "channel"),
             )
             if stray := differing.keys() - set(labels):
                 raise Damaged(f"{min(stray)} MHz is not among the channels", f"radio.{radio}")
             for mhz in labels:
-                of_channel = record | _record(differing[mhz]) if mhz in differing else record
+                of_channel = record | record_in(differing[mhz]) if mhz in differing else record
                 channels[ChannelKey(radio, mode, mhz)] = of_channel
     if not channels:
         raise Damaged("it has no channels", "")
-    identity = _record(found.get("device"))
+    identity = record_in(found.get("device", {}))
     groups = identity.pop("simultaneous", "")
-    unread = {title: _record(entries) for title, entries in _tables(found, "unread").items()}
+    unread = {title: record_in(entries) for title, entries in tables_in(found, "unread").items()}
     return Product(sorted(filter(None, groups.split(", "))), channels, identity, unread)
 
 
-def _tables(table: Table, name: str) -> dict[str, Table]:
+def tables_in(table: Table, name: str) -> dict[str, Table]:
     found = table.get(name, {})
     if not isinstance(found, dict) or not all(isinstance(entry, dict) for entry in found.values()):
         raise Damaged(f"`{name}` holds no tables", name)
     return found
 
 
-def _record(table: object, *inner: str) -> Record:
+def record_in(table: object, *inner: str) -> Record:
     if not isinstance(table, dict):
         raise Damaged("a table is missing", "")
     for name, value in table.items():

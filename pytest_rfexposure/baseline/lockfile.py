@@ -11,13 +11,17 @@ from typing import Any, NamedTuple
 import tomli
 
 from .. import limits
+from ..catalogue.tables import newest_edition
+from ..declaration.filing import SCHEMA as _OF_A_FILING
 from ..errors import InputError, Location
 from ..text.files import read_text
 from . import families, format_1, format_2
 from .format_1 import Damaged
-from .snapshot import Product
+from .snapshot import FiledRecord, Product, Snapshot
 
 FORMAT = 2
+#: A lock file with no [watch] has stated its edition only since the one after this.
+_UNSTATED_EDITION = 2
 _HEADING = "# The approved RF inputs. `rfexposure approve` writes this file; review its diff.\n"
 
 
@@ -34,11 +38,12 @@ class Watched(NamedTuple):
 
 class Lock(NamedTuple):
     format: int
-    #: By variant; under None if it is no family.
-    products: dict[str | None, Product]
+    approved: Snapshot
     #: As format 2 has them, for the next approval to stay close to.
     tables: format_2.Table
     watched: Watched | None = None
+    #: The edition of the catalogue that it was approved with.
+    edition: int = _UNSTATED_EDITION
 
 
 def path_for(declaration: Path) -> Path:
@@ -62,22 +67,28 @@ def is_lock(name: str) -> bool:
 
 def render(
     declaration: Path,
-    products: Mapping[str | None, Product],
+    snapshot: Snapshot,
     before: Lock | None,
     watched: Watched | None = None,
+    edition: int | None = None,
 ) -> str:
-    """The text of a lock file, laid out as near to the one `before` as may be."""
+    """The text of a lock file, laid out as near to the one `before` as may be.
+
+    `edition` is given if a figure came from the catalogue.
+    """
     import tomli_w
 
     old = before.tables if before else {}
-    own_before = _by_variant(old)
-    each = {
-        name: format_2.tables(product, own_before.get(name, {}))
-        for name, product in products.items()
-    }
-    variants = {name: table for name, table in each.items() if name is not None}
-    tables = families.folded(variants, old) if variants else each[None]
+    tables = _tables(snapshot.products, _without(old, "filing"))
+    for name, (heading, products) in snapshot.filings.items():
+        as_before = _without(old.get("filing", {}).get(name, {}), *_OF_A_FILING)
+        tables.setdefault("filing", {})[name] = heading | _tables(products, as_before)
     data = {"format": FORMAT, "declaration": declaration.name, **format_2.split(tables)}
+    if not watched and edition:
+        data = {"format": FORMAT, "catalogue": edition} | data
+    if snapshot.waivers:
+        numbered = {str(number): record for number, record in enumerate(snapshot.waivers, 1)}
+        data["waiver"] = format_2.split(numbered)
     if watched:
         held = {"files": watched.files} if watched.files else {}
         data["watch"] = {
@@ -87,6 +98,20 @@ def render(
             "places": watched.places,
         }
     return _HEADING + tomli_w.dumps(data)
+
+
+def _tables(products: Mapping[str | None, Product], before: format_2.Table) -> format_2.Table:
+    own_before = _by_variant(before)
+    each = {
+        name: format_2.tables(product, own_before.get(name, {}))
+        for name, product in products.items()
+    }
+    variants = {name: table for name, table in each.items() if name is not None}
+    return families.folded(variants, before) if variants else each[None]
+
+
+def _without(table: format_2.Table, *keys: str) -> format_2.Table:
+    return {key: value for key, value in table.items() if key not in keys}
 
 
 def read(declaration: Path, name: str) -> Lock | None:
@@ -124,12 +149,21 @@ def read(declaration: Path, name: str) -> Lock | None:
         cause = f"this is the baseline of {owner}, so it cannot serve {declaration.name}"
         raise InputError(f"{cause}. Rename one of the two declarations", at("declaration"))
     try:
-        return Lock(1, {None: format_1.product(data)}, {}) if version == 1 else _of_format_2(data)
+        if version == 1:
+            return Lock(1, Snapshot({None: format_1.product(data)}, {}, []), {})
+        lock = _of_format_2(data)
     except Damaged as error:
         cause, word = error.args
         raise _damaged(cause, at(word)) from None
     except (ArithmeticError, RecursionError):
         raise _damaged("its channels cannot be read", at("channels")) from None
+    if lock.edition > newest_edition():
+        raise InputError(
+            f"this baseline was approved with edition {lock.edition} of the catalogue, and this "
+            f"release has {newest_edition()}. Upgrade pytest-rfexposure",
+            at("catalogue"),
+        )
+    return lock
 
 
 def _is_anothers(declaration: Path, owner: object) -> bool:
@@ -140,14 +174,25 @@ def _is_anothers(declaration: Path, owner: object) -> bool:
 
 
 def _of_format_2(data: dict[str, Any]) -> Lock:
-    product_tables = {
-        name: value
-        for name, value in data.items()
-        if name not in ("format", "declaration", "watch")
+    tables = format_2.joined(_without(data, "format", "catalogue", "declaration", "watch"))
+    filings = {
+        name: FiledRecord(
+            format_2.record_in({key: table[key] for key in _OF_A_FILING if key in table}),
+            _products(_without(table, *_OF_A_FILING)),
+        )
+        for name, table in format_2.tables_in(tables, "filing").items()
     }
-    tables = format_2.joined(product_tables)
-    products = {name: format_2.product(table) for name, table in _by_variant(tables).items()}
-    return Lock(2, products, tables, _watched(data["watch"]) if "watch" in data else None)
+    waivers = list(map(format_2.record_in, format_2.tables_in(tables, "waiver").values()))
+    approved = Snapshot(_products(_without(tables, "filing", "waiver")), filings, waivers)
+    watched = _watched(data["watch"]) if "watch" in data else None
+    edition = watched.edition if watched else data.get("catalogue", _UNSTATED_EDITION)
+    if type(edition) is not int or edition < 1:
+        raise Damaged("`catalogue` is no edition", "catalogue")
+    return Lock(2, approved, _without(tables, "waiver"), watched, edition)
+
+
+def _products(tables: format_2.Table) -> dict[str | None, Product]:
+    return {name: format_2.product(table) for name, table in _by_variant(tables).items()}
 
 
 def _by_variant(tables: format_2.Table) -> dict[str | None, format_2.Table]:

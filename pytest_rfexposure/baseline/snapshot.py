@@ -5,10 +5,11 @@ from __future__ import annotations
 import hashlib
 import posixpath
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from ..declaration.settings import BY_SLOT, DUTY, MEASURED, Record
+from ..declaration.filing import Filing
+from ..declaration.settings import BY_SLOT, DUTY, MEASURED, PRINTED, Record
 from ..model import Channel, Device, Setting, Transmitter, Use, id_name
 from ..text.display import printable
 
@@ -42,14 +43,40 @@ class Product:
     unread: dict[str, Record] = field(default_factory=dict)
 
 
+class FiledRecord(NamedTuple):
+    """A filing as a lock file holds it."""
+
+    heading: Record
+    #: By variant; under None if all variants have the same.
+    products: dict[str | None, Product]
+
+
+class Snapshot(NamedTuple):
+    """All that an approval records of a declaration, but for its watch."""
+
+    #: By variant; under None if it is no family.
+    products: dict[str | None, Product]
+    #: By the name of the file.
+    filings: dict[str, FiledRecord]
+    waivers: list[Record]
+
+
+def take_filing(filing: Filing) -> FiledRecord:
+    """A filing's names for the device play no part in any test, so they are left out."""
+    devices = (filed.device for filed in filing.distinct())
+    products = {device.variant: replace(take(device), identity={}) for device in devices}
+    return FiledRecord(dict(filing.heading), products)
+
+
 def take(device: Device) -> Product:
     shared: dict[tuple[Transmitter, tuple[Use, ...]], Record] = {}
     channels = {}
     for channel in sorted(device.channels(), key=_order):
         if (parts := (channel.transmitter, channel.uses)) not in shared:
             shared[parts] = _record(device, *parts)
-        reading = MEASURED.locked(channel.measured) if channel.measured else {}
-        channels[ChannelKey.of(channel)] = shared[parts] | reading if reading else shared[parts]
+        own = MEASURED.locked(channel.measured) if channel.measured else {}
+        own |= PRINTED.locked(channel.printed) if channel.printed else {}
+        channels[ChannelKey.of(channel)] = shared[parts] | own if own else shared[parts]
     groups = (" + ".join(sorted(map(id_name, group))) for group in device.simultaneous.value)
     identity = {"name": device.name, **device.identity}
     return Product(

@@ -36,10 +36,10 @@ def _message(changes: Sequence[Change], approval: wording.Approval) -> str:
     details = [line for change in changes[:_MOST_SHOWN] for line in _lines(change)]
     if rest := changes[_MOST_SHOWN:]:
         details.append(f"and {len(rest):,} more, which the JSON report lists in full")
-    for question in dict.fromkeys(change.filing for change in changes):
-        settings = [change.setting for change in changes if change.filing == question]
+    for question in dict.fromkeys(asked for change in changes for asked in change.questions):
+        settings = [change.setting for change in changes if question in change.questions]
         about = excerpt(listed(list(dict.fromkeys(settings)), 3), 200)
-        details += ["", *wording.detail(f"For the FCC grant ({about}): {question}")]
+        details += ["", *wording.detail(f"For {question.authority} ({about}): {question.text}")]
     differences = counted(len(changes), "difference")
     headline = f"Not what was approved: {differences} from {approval.lock_name}"
     return wording.message(headline, "", details, approval.undo_or_approve) + PYTEST_HINT

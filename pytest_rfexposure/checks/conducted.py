@@ -4,15 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..model import Channel, Device, Setting, from_db
+from ..model import NOISE_DB, Channel, Device, Setting, from_db
 from ..text.display import comparison
 from ..text.numbers import round_down
 from ..verdict.outcomes import CeilingOutcome, ReadingOutcome
 from . import wording
 from .common_fields import ceiling_dbm, headroom_db, notes_of, of_channel
-
-#: Floating-point noise in a sum of decibels.
-NOISE_DB = 4e-12
 
 
 def check_power_limit(device: Device, channel: Channel, limit: Setting[float]) -> CeilingOutcome:

@@ -15,9 +15,11 @@ from ..verdict.declared import DeviceSheet
 from ..verdict.outcomes import Outcome
 from .conducted import check_power_limit, check_reading
 from .exposure import ExposureCheck
-from .grant import GrantCheck, is_under_the_fcc
+from .printed import PrintedCheck
 from .sum_terms import Member
 from .sums import SumCheck
+from .tested.filed import FiledCheck
+from .tested.grant import check_grant, is_under_the_fcc
 
 if TYPE_CHECKING:
     from .power import PowerCheck
@@ -30,8 +32,9 @@ _USUAL_BANDWIDTHS = {1000: "125 kHz", 2500: "1 MHz", math.inf: "16.5 MHz"}
 class DeviceChecks:
     """Makes every test of one device: its channels' first, and then its sums."""
 
-    def __init__(self, document: Document, device: Device) -> None:
+    def __init__(self, document: Document, device: Device, filed: FiledCheck | None = None) -> None:
         self._document = document
+        self._filed = filed
         self._device = device
         #: By radio, rule and use, where a sum or the exhibit needs them.
         self._kept: dict[tuple[str, str, str | None], list[ExposureCheck]] = {}
@@ -53,6 +56,7 @@ class DeviceChecks:
         document.faults.raise_any()
         identity, groups = dict(device.identity), device.simultaneous.value
         sheet = DeviceSheet(device.name, identity, groups, device.variant)
+        sheet.antennas = {radio.name: radio.antenna for radio in device.radios if radio.antenna}
         try:
             outcomes += self._sums()
             if for_exhibit:
@@ -63,8 +67,29 @@ class DeviceChecks:
         except Exception as error:  # an added rule can raise anything
             document.fault(document.at(1), _rule_fault("a rule could not judge the device", error))
             document.faults.raise_any()
-        sheet.tests = len(outcomes)
         return outcomes, sheet
+
+    def of_printed_figures(self, named_as: Device, name: Callable[[Channel], str]) -> list[Outcome]:
+        """The only tests of a filing's own. They are named as a product's are."""
+        return [
+            outcome
+            for channel in self._device.channels()
+            if channel.printed
+            for outcome in self._printed(channel, named_as, name(channel))
+        ]
+
+    def _printed(self, channel: Channel, named_as: Device, name: str) -> list[Outcome]:
+        def judge() -> Outcome:
+            assert channel.printed
+            checks = [
+                ExposureCheck(self._device, channel, use, self._document.registry.rule(rule))
+                for use in channel.uses
+                for rule in use.rules
+            ]
+            return PrintedCheck(channel, channel.printed, checks).outcome(named_as, name)
+
+        rules = dict.fromkeys(rule for use in channel.uses for rule in use.rules)
+        return self._judged(channel, " or ".join(rules), judge)
 
     def _of_channel(self, channel: Channel, keep: bool) -> Iterator[Outcome]:
         for use in channel.uses:
@@ -76,11 +101,15 @@ class DeviceChecks:
             yield from self._judged(channel, name, partial(self._power, channel, name, keep))
         if channel.measured:
             yield check_reading(self._device, channel, channel.measured)
+        if channel.printed:
+            yield from self._printed(channel, self._device, "printed")
         if limit := channel.transmitter.power_limit:
             yield check_power_limit(self._device, channel, limit)
         grant, registry = channel.transmitter.grant, self._document.registry
         if grant and is_under_the_fcc(channel, registry):
-            yield GrantCheck(self._device, channel, grant, registry).outcome()
+            yield check_grant(self._device, channel, grant, registry)
+        if self._filed:
+            yield from self._filed.outcomes(channel)
 
     def _exposure(self, channel: Channel, use: Use, rule: str, keep: bool) -> Outcome:
         check = ExposureCheck(self._device, channel, use, self._document.registry.rule(rule))

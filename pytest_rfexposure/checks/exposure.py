@@ -89,6 +89,7 @@ class ExposureCheck:
             table_rows=tuple(finding.rows),
             max_gain_dbi=self._max_gain_dbi(),
             reflection=self.use.settings["reflection"].value,
+            regulator=self.rule.regulator,
         )
 
     def _max_gain_dbi(self) -> float | None:

@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 from .. import limits
+from ..baseline.changes import Declared
+from ..baseline.snapshot import Snapshot, take, take_filing
 from ..declaration.device import read_device
 from ..declaration.document import Document, too_many_tests
-from ..declaration.variants import members
+from ..declaration.filing import Filing
+from ..declaration.variants import family_of, members
+from ..declaration.waivers import Waiver
 from ..errors import DeclarationError, Fault, Location
 from ..model import Device, id_name
 from ..text.display import listed
@@ -16,28 +23,58 @@ from ..verdict.declared import DeviceSheet
 from ..verdict.outcomes import Outcome, UnreadableOutcome
 from . import wording
 from .device import DeviceChecks
+from .filings import Filings
 
 _MOST_FAULTS = 20
 
 
+class Family(NamedTuple):
+    """A declaration's members and their tests. One that is no family is its own one member."""
+
+    #: Those that could be read.
+    devices: list[Device]
+    sheets: list[DeviceSheet]
+    outcomes: list[Outcome]
+    filings: list[Filing]
+
+    def snapshot(self, waivers: Sequence[Waiver]) -> Snapshot:
+        """What an approval would record."""
+        return Snapshot(
+            {device.variant: take(device) for device in self.devices},
+            {filing.path.name: take_filing(filing) for filing in self.filings},
+            [waiver.locked() for waiver in waivers],
+        )
+
+    def declared(self, waivers: Sequence[Waiver]) -> Declared:
+        """What a comparison with a lock file takes its lines from."""
+        variants = {sheet.variant for sheet in self.sheets}
+        return Declared(self.devices, variants, self.filings, waivers)
+
+
 def check_family(
-    document: Document, overrides: Sequence[tuple[str, Node]], for_exhibit: bool
-) -> tuple[list[Device], list[DeviceSheet], list[Outcome]]:
-    """A declaration that is no family is its one member. Raises if no member can be read."""
+    document: Document,
+    overrides: Sequence[tuple[str, Node]],
+    filing_paths: Sequence[Path],
+    for_exhibit: bool,
+) -> Family:
+    """Read and check each member. Raises if a filing has a fault, or no member can be read."""
+    names = family_of(document, overrides)
+    filings = Filings(document, filing_paths, names)
     devices, sheets, outcomes = list[Device](), list[DeviceSheet](), list[Outcome]()
     variants_of: dict[Fault, list[str]] = {}
-    for member in members(document, overrides):
+    for member in members(document, overrides, names):
         device = None
         try:
             device = read_device(member)
-            of_member, sheet = DeviceChecks(member, device).run(for_exhibit)
+            device, filed = filings.holding(device)
+            of_member, sheet = DeviceChecks(member, device, filed).run(for_exhibit)
             devices.append(device)
         except DeclarationError as error:
             if (variant := member.variant) is None:
                 raise
             for fault in error.faults:
                 variants_of.setdefault(fault, []).append(variant)
-            sheet = DeviceSheet(device.name if device else variant, {}, (), variant, 1)
+            sheet = DeviceSheet(device.name if device else variant, {}, (), variant)
             of_member = [_unreadable(document.name, sheet.name, variant, error.faults)]
         sheets.append(sheet)
         outcomes += of_member
@@ -50,7 +87,13 @@ def check_family(
             else fault
             for fault, names in list(variants_of.items())[:_MOST_FAULTS]
         )
-    return devices, sheets, outcomes
+    if len(devices) == len(sheets):
+        filings.refuse_the_idle(devices)
+    outcomes += filings.of_printed_figures(devices)
+    tests = Counter(outcome.variant for outcome in outcomes)
+    for sheet in sheets:
+        sheet.tests = tests[sheet.variant]
+    return Family(devices, sheets, outcomes, filings.all)
 
 
 def _unreadable(file: str, device: str, variant: str, faults: Sequence[Fault]) -> Outcome:

@@ -7,15 +7,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ..declaration import settings
-from ..model import Channel, Device
-from ..rules.power.rule import (
-    SKYWARD,
-    Cap,
-    Emission,
-    Limit,
-    NotCovered,
-    PowerRule,
-)
+from ..model import NOISE_DB, Channel, Device
+from ..rules.power.rule import SKYWARD, Cap, Emission, Limit, NotCovered, PowerRule
 from ..rules.rule import GainNeeded, Rule, SettingNeeded
 from ..text.display import comparison, plain
 from ..text.numbers import round_down
@@ -23,7 +16,7 @@ from ..verdict.outcomes import ASSUMED_OF, PowerOutcome
 from . import wording
 from .added_power_rule import AddedPowerRule
 from .common_fields import ceiling_dbm, finite, headroom_db, max_gain_dbi, notes_of, of_channel
-from .conducted import NOISE_DB, in_dbm
+from .conducted import in_dbm
 
 _FLAT = (
     "The power is taken as flat over `bandwidth`. Its real density per MHz may be higher, and a "

@@ -55,6 +55,9 @@ class Member:
 
     def __init__(self, checks: Sequence[ExposureCheck]) -> None:
         self.radio = checks[0].channel.radio
+        #: The highest mean power of any of its channels: radiated, if that is known.
+        senders = (check.channel.transmitter for check in checks)
+        self.sent_mw = max(sender.average_eirp_mw or sender.average_mw for sender in senders)
         self.load = self.with_margins = Load()
         #: By mode: the load if each of its channels had 0 dBm, with its margin.
         self.per_milliwatt: dict[str | None, Load] = {}

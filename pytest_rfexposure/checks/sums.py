@@ -78,7 +78,12 @@ class SumCheck:
             unit="mW" if pooled else None,
             headroom_db=ceiling_dbm(0.0, decibels(_common_room(loads))),
             members=[self._described(member, pooled) for member in members],
+            room_with_margins_db=None if passed else self._room_with_margins_db(),
+            sent_mw=sum(member.sent_mw for member in members),
         )
+
+    def _room_with_margins_db(self) -> float | None:
+        return decibels(_common_room([member.with_margins for member in self._members]))
 
     def _room_db(self, member: Member, load: Load) -> float | None:
         others = [other.with_margins for other in self._members if other is not member]
@@ -109,7 +114,7 @@ class SumCheck:
         else:
             headline = f"Sum of the radios not met: {comparison(total, '>', 1, None)}"
         details = [line for member in self._members for line in self._member_lines(member)]
-        together_db = decibels(_common_room([member.with_margins for member in self._members]))
+        together_db = self._room_with_margins_db()
         advice = "No lower power meets this sum; a lab must evaluate the radios together."
         if together_db is not None:
             drop = wording.drop_db(together_db)

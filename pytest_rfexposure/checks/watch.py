@@ -5,33 +5,39 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Sequence
 from fnmatch import fnmatchcase
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from .. import limits
 from ..baseline.lockfile import Watched
-from ..catalogue.chips import sdks
-from ..catalogue.watch_rules import NEWEST_EDITION
+from ..catalogue.chips import sdk_called
+from ..catalogue.tables import newest_edition
+from ..catalogue.watch_rules import Subject
 from ..declaration.effects import MAY_RAISE, RECHECKS
 from ..errors import InputError, Location
+from ..firmware.compiled.folders import Compiled
 from ..model import Device, Watch
-from ..text.display import counted, listed, printable
-from ..text.files import relative_name
+from ..radios.pins import pins_of
+from ..radios.transmitters import Firmware
+from ..text.display import counted, excerpt, listed, log_safe, printable
+from ..text.files import read_text, relative_name
 from ..text.groups import grouped
-from ..text.secrets import MASK
-from ..transmitters.firmware import Firmware
-from ..transmitters.pins import pins_of
+from ..text.languages import STRING
+from ..text.secrets import MASK, masked
+from ..text.toml_writing import inline
 from ..verdict.outcomes import APPROVED, WatchOutcome
 from ..verdict.terms import PYTEST_HINT
 from ..watch import inventory
 from ..watch.differences import ANYWHERE, Difference, compare, lock_entries, name_in
+from ..watch.explain import ignore_entry
 from ..watch.inventory import Inventory
 from ..watch.places import Place
 from . import wording
+from .blind_spots import files_read
 from .common_fields import location_in, named
-from .stale_output import files_read
 
 _MOST_SHOWN = 12
-_SCOPE = "what is watched"
 
 
 class WatchCheck:
@@ -41,32 +47,42 @@ class WatchCheck:
         self,
         watch: Watch,
         devices: Sequence[Device],
-        firmware: Firmware,
-        scan: Callable[[int], Inventory],
+        firmware_by: Callable[[int], Firmware],
         lock_name: str,
     ) -> None:
-        """Take what the firmware has now.
-
-        `scan` takes it under an earlier edition. Raises `InputError`.
-        """
+        """`firmware_by` scans it under an edition. Raises `InputError`."""
         self._watch = watch
         self._device = devices[0]._replace(variant=None)
-        self._scan = scan
+        self._firmware_by = firmware_by
         self._lock_name = lock_name
         channels = (channel for device in devices for channel in device.channels())
-        rests_on = sorted({sdk for channel in channels for sdk in channel.transmitter.basis.sdks})
-        pins = [place for name in rests_on for place in pins_of(sdks()[name], firmware)]
-        self._found = firmware.inventory._replace(places=[*firmware.inventory.places, *pins])
+        self._sdks = sorted({sdk for channel in channels for sdk in channel.transmitter.basis.sdks})
+        self._scan = cache(self._inventory_by)
+        self._found = self._scan(newest_edition())
         #: What the run should say, without failing.
         self.warnings: list[str] = []
-        scope = {"paths": watch.paths, "exclude": watch.exclude, "names": watch.names}
+        scope = {
+            key: getattr(watch, key)
+            for key in ("paths", "exclude", "names", "relies_on", "ignore", "build")
+        }
         self.watched = Watched(
-            NEWEST_EDITION,
+            newest_edition(),
             {key: sorted(patterns) for key, patterns in scope.items() if patterns},
-            inventory.digests(watch),
+            inventory.digests(watch, newest_edition()),
             dict(sorted((self._anchors(devices) | lock_entries(self._found.places)).items())),
         )
         self._read = {location for device in devices for location in device.firmware_lines()}
+
+    def _inventory_by(self, edition: int) -> Inventory:
+        """With a place for each line that pins an SDK on whose default a power rests."""
+        firmware = self._firmware_by(edition)
+        pinned = self._sdks if "sdk-version" in firmware.rules else ()
+        pins = [place for name in pinned for place in pins_of(sdk_called(name, edition), firmware)]
+        return firmware.inventory._replace(places=[*firmware.inventory.places, *pins])
+
+    def _differences(self, approved: Watched) -> list[Difference]:
+        found = self._scan(approved.edition)
+        return compare(approved.places, found.places, self._found.files, found.judge.rules)
 
     def _anchors(self, devices: Sequence[Device]) -> dict[str, list[str]]:
         """An entry for each variant's own file, so that git can merge boards that are added."""
@@ -79,15 +95,13 @@ class WatchCheck:
         return {printable(name): [] for name in own_files if name in self._found.files}
 
     def _at(self, file: str, line: int) -> Location:
-        return location_in(self._device, file, line)
+        return location_in(self._device, self._found.name_to_show(file, self._watch.folder), line)
 
     def changed_files(self, approved: Watched | None) -> list[Path]:
         """The files with a place that differs from what was approved."""
         if not approved:
             return []
-        is_newest, files = approved.edition >= NEWEST_EDITION, self._found.files
-        places = (self._found if is_newest else self._scan(approved.edition)).places
-        differences = compare(approved.places, places, files, is_newest)
+        files, differences = self._found.files, self._differences(approved)
         names = {
             difference.new.file if difference.new else difference.file for difference in differences
         }
@@ -101,24 +115,23 @@ class WatchCheck:
         """Compare the places with the approved ones. Raises `InputError` if some may be unseen."""
         approving = approval.is_given
         places, notes = self._found.places, list(self._unmatched_names())
-        changes: list[dict[str, Any]] = []
-        if approved and approved.edition > NEWEST_EDITION:
-            raise InputError(
-                f"{self._lock_name} was approved with edition {approved.edition} of the watch, "
-                f"and this release has {NEWEST_EDITION}. Upgrade pytest-rfexposure"
+        if self._watch.relies_on and not self._watch.cross_check:
+            notes.append(
+                f"The powers rely on {listed([f'{name}()' for name in self._watch.relies_on])}."
             )
-        is_newest = not approved or approved.edition == NEWEST_EDITION
-        as_approved = self._scan(approved.edition) if approved and not is_newest else self._found
+        changes: list[dict[str, Any]] = []
+        as_approved = self._scan(approved.edition) if approved else self._found
         if gaps := (self._found if approving else as_approved).gaps:
             raise InputError("; and ".join(gaps[:10]))
         if approved:
-            differences = compare(approved.places, as_approved.places, self._found.files, is_newest)
+            differences = self._differences(approved)
             changes = [*self._of_whole_files(approved), *map(self._fields, differences)]
-            if not is_newest and not approving:
+            if as_approved is not self._found and not approving:
                 self.warnings += self._beyond_the_approved_edition(as_approved.places)
                 notes += self.warnings
         passed = approving or (approved is not None and not changes)
         message = self._message(changes, approval) if approved else self._unapproved(approval)
+        message += self._way_to_ignore(approved) if approved and not passed else ""
         return WatchOutcome(
             **named(self._device, "watch"),
             check="watch",
@@ -136,13 +149,13 @@ class WatchCheck:
     def _beyond_the_approved_edition(self, old_places: Sequence[Place]) -> list[str]:
         """A warning that names what a lock file of an earlier edition does not hold."""
         held = {(place.file, place.line) for place in old_places if MASK not in place.text}
-        masked = {(place.file, place.line) for place in old_places} - held
+        with_a_mask = {(place.file, place.line) for place in old_places} - held
         unheld, hidden = dict[str, None](), dict[str, None]()
         for place in (
             place for place in self._found.places if (place.file, place.line) not in held
         ):
             where = str(self._at(place.file, place.line))
-            if (place.file, place.line) not in masked:
+            if (place.file, place.line) not in with_a_mask:
                 unheld[where] = None
             elif MASK not in place.text:
                 hidden[f"{where} ({place.name})"] = None
@@ -188,9 +201,9 @@ class WatchCheck:
                     key,
                     old and f"{key}: {old}",
                     new and f"{key}: {new}",
-                    f"it changes {_SCOPE}",
-                )
-        is_newest = approved.edition == NEWEST_EDITION
+                    "it changes what is watched",
+                ) | {"effect": RECHECKS}
+        is_newest = approved.edition == self.watched.edition
         now = self.watched.files if is_newest else inventory.digests(self._watch, approved.edition)
         for name in now | approved.files:
             old, new = approved.files.get(name), now.get(name)
@@ -212,8 +225,11 @@ class WatchCheck:
         fields = _change(
             self._at(file, place.line), place.name, old, place.locked, place.reason.why
         )
+        if compiled := self._found.compiled:
+            fields["written"] = _as_written(compiled, place)
+            return fields
         entry = place.reason.setter
-        if entry and entry.unit and not self._is_read(place):
+        if entry and entry.unit and entry.about == Subject.POWER and not self._is_read(place):
             key = entry.pattern if entry.choice else place.name
             source = f'{{ file = "{file}", key = "{key}", unit = "{entry.unit}" }}'
             by_constant = f'a source on a constant that holds the level, with unit = "{entry.unit}"'
@@ -221,6 +237,17 @@ class WatchCheck:
                 by_constant if place.mention.kind == "call" else source
             )
         return fields
+
+    def _way_to_ignore(self, approved: Watched) -> str:
+        """The line that leaves the changed places out, if each may be a look-alike."""
+        changed = [place for _, _, place in self._differences(approved)[:_MOST_SHOWN] if place]
+        entries = [ignore_entry(place, self._found) for place in changed]
+        if not entries or None in entries:
+            return ""
+        line = f"ignore = {inline([*dict.fromkeys((*self._watch.ignore, *entries))])}"
+        return log_safe(
+            f"\nIf that has no bearing on a radio, write in [watch]:\n  {printable(line)}"
+        )
 
     def _unapproved(self, approval: wording.Approval) -> str:
         return wording.message(
@@ -255,11 +282,20 @@ def _change(
         "old": old,
         "new": new,
         "change_db": None,
-        "effect": RECHECKS if why.endswith(_SCOPE) else MAY_RAISE,
+        "effect": MAY_RAISE,
         "why": printable(why),
         "suggestion": None,
         "source": location._asdict(),
     }
+
+
+def _as_written(compiled: Compiled, place: Place) -> str | None:
+    """The source line of a place that is held as it was expanded."""
+    if place.file not in compiled.expanded:
+        return None
+    lines = read_text(compiled.paths[place.file], place.file, limits.FIRMWARE_MB).split("\n")
+    line = re.sub(STRING, '"*"', "".join(lines[place.line - 1 : place.line]))
+    return printable(excerpt(masked(line.strip()), 160))
 
 
 def _edit_in(change: dict[str, Any]) -> tuple[object, object]:
@@ -275,6 +311,7 @@ def _lines(alike: list[dict[str, Any]]) -> Iterator[str]:
     yield from (
         f"  {sign} {first[side]}" for sign, side in (("-", "old"), ("+", "new")) if first[side]
     )
+    yield from [f"  It is written {first['written']}"] if first.get("written") else ()
     yield from (f"  {line}" for line in wording.detail(f"It is watched because {first['why']}."))
     if first["suggestion"]:
         yield from (

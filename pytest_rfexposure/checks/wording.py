@@ -10,6 +10,9 @@ from ..text.display import excerpt, figure, log_safe, plain, wrap
 from ..text.numbers import round_down
 
 _WIDTH = 79
+NEVER_TOGETHER = (
+    "To pass: if they never transmit at the same time, say so with `simultaneous` in [device]."
+)
 
 
 class Approval(NamedTuple):

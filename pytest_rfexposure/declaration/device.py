@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from .. import limits
+from ..discovery import product_name
 from ..model import Device, Radio
+from ..text.display import listed
 from ..text.tree import Node
 from .document import Document, Reported, one_line, too_many_tests
 from .groups import plan_sums, read_groups
+from .markets import markets_named_in
 from .modes import DeviceScope, ModeBuilder
 from .names import named_tables
 from .settings import SETTING_KEYS, read_settings
 from .sources.unread import unread_entries
 from .uses import DeclaredUse, read_uses, untested
 
-TOP_KEYS = ("device", "radio", "use", "watch", "extends", "variant")
-IDENTITY_KEYS = ("model", "manufacturer", "fcc_id", "ised_id")
+TOP_KEYS = ("device", "radio", "use", "watch", "extends", "variant", "waiver")
+IDENTITY_KEYS = (
+    "model", "manufacturer", "fcc_id", "ised_id", "applicant", "hardware", "firmware",
+    "report_number",
+)  # fmt: skip
 DEVICE_KEYS = ("name", *IDENTITY_KEYS, "simultaneous", "variants", *SETTING_KEYS)
-RADIO_KEYS = ("mode", *SETTING_KEYS)
+RADIO_KEYS = ("mode", "antenna", *SETTING_KEYS)
 
 
 def read_device(document: Document) -> Device:
@@ -38,10 +43,10 @@ def read_device(document: Document) -> Device:
     tables = named_tables(document, "radio", "radio", top["radio"]) if "radio" in top else {}
     uses = read_uses(document, top.get("use"), tuple(tables))
     scope = DeviceScope(document, read_settings(document, entries))
+    _refuse_hidden_markets(document, entries.get("markets"), tables)
     radios = _radios(scope, tables, uses)
     groups = read_groups(document, entries.get("simultaneous"), tuple(tables), uses)
-    stem = re.sub(r"(?i)(?<=.)(\.rf)?\.toml$", "", document.path.name)
-    name = texts.pop("name", stem)
+    name = texts.pop("name", product_name(document.path))
     sums = plan_sums(document, radios, groups)
     unread, table_notes = unread_entries(scope.lookup, scope.asked)
     overridden = tuple(untested(scope.settings, radios))
@@ -60,13 +65,32 @@ def read_device(document: Document) -> Device:
     )
 
 
+def _refuse_hidden_markets(document: Document, sold: Node | None, radios: dict[str, Node]) -> None:
+    """A file that is extended knows where its radio may go, and not where the product is sold."""
+    for name, table in radios.items() if sold else ():
+        own = table.value.get("markets") if isinstance(table.value, dict) else None
+        if not sold or not own or not own.file or own.file == sold.file:
+            continue
+        wanted, tested = (markets_named_in(Node({"markets": node})) for node in (sold, own))
+        if hidden := sorted(wanted - tested):
+            document.fault(
+                sold,
+                f'markets: "{name}" would have no test for {listed(hidden)}, as '
+                f"{document.where(own)} gives it markets of its own. Write its markets under "
+                f"[radio.{name}] in this file",
+            )
+
+
 def _top_tables(document: Document) -> dict[str, Node]:
     root: dict[str, Node] = document.root.value
     if "radio" not in root:
-        cause = "the device has no radio" if root else "the file is empty"
+        cause = "the device has no radio" if root or document.is_filing else "the file is empty"
         document.fault(
             document.root, f"{cause}. Add a table [radio.NAME] with channels, tune_up and distance"
         )
+    if "filing" in root:
+        name = f"{product_name(document.path)}.filed.toml"
+        document.fault(root.pop("filing"), f"a filing is a file of its own. Move it to {name}")
     for key in root.keys() & set(DEVICE_KEYS):
         document.fault(root[key], f"{key} stands outside any table. Put it under [device]")
     rest = Node({key: node for key, node in root.items() if key not in DEVICE_KEYS})
@@ -85,13 +109,24 @@ def _radios(
                 scope.document.fault(table, too_many_tests())
                 scope.document.faults.raise_any()
     radios = tuple(
-        Radio(name, tuple(builder.build() for builder in its_builders))
+        Radio(
+            name,
+            tuple(builder.build() for builder in its_builders),
+            _antenna(scope.document, tables[name]),
+        )
         for name, its_builders in builders.items()
     )
     for source, modes in scope.modes_of.items():
         alike = (other for other in scope.modes_of if other.paths == source.paths)
         scope.lookup.check_modes(source, modes.union(*(other.query.ignore for other in alike)))
     return radios
+
+
+def _antenna(document: Document, radio: Node) -> str | None:
+    with suppress(Reported):
+        if "antenna" in radio.value:
+            return document.read("antenna", radio.value["antenna"], one_line)
+    return None
 
 
 def _builders(

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from .. import limits
+from ..catalogue.tables import newest_edition
 from ..errors import DeclarationError, Fault, Faults, InputError, Location, nearest
 from ..model import Quote
 from ..readers.interface import FirmwareFiles
@@ -16,7 +17,22 @@ from ..text.display import excerpt, listed, printable
 from ..text.files import read_text, relative_name
 from ..text.toml import TooLong, parse_toml
 from ..text.tree import Node
-from .gaps import GAP, unfilled
+
+GAP = "FILL IN"
+QUESTIONS = {
+    "distance": "the least distance from the antenna to the body, as in 5 mm or 20 cm",
+    "gain": "the antenna's peak gain, as in 2 dBi",
+    "tolerance": "how far the chip may exceed its setting, as in 1.5 dB",
+    "tune_up": "the highest power that the radio is set to, with its tolerance, as in 14 ± 1 dBm",
+    "protocol": "what the radio speaks, as in ble or wifi-2.4",
+    "channels": "the frequency or the band that the radio sends on, as in 902-928 MHz",
+}
+
+
+def unfilled(key: str) -> str:
+    """The fault of a key whose value is still the gap."""
+    return f"nothing in the firmware tells this. Write {QUESTIONS.get(key, 'its value')}"
+
 
 _Item = TypeVar("_Item")
 _Value = TypeVar("_Value")
@@ -41,6 +57,11 @@ class Document:
         #: In a family: whose declaration this is.
         self.variant: str | None = None
         self.extended: list[Path] = []
+        #: Then every value is typed, and none is read from the firmware.
+        self.is_filing = False
+        #: The edition of the catalogue that gives its chips and protocols their figures.
+        self.edition = newest_edition()
+        self._root_folder = root
         self._files: dict[str, tuple[Path, list[str]]] = {}
         try:
             self.root = self._parsed(path, self.name, draft)
@@ -66,6 +87,13 @@ class Document:
         for node in root.walk():
             node.file = name
         return root
+
+    def filing_at(self, path: Path) -> Document:
+        """Parse a filing of this declaration. Raises `DeclarationError`."""
+        self.files.paths.add(path)
+        filing = Document(path, self._root_folder, self.registry, self.files)
+        filing.is_filing, filing.edition = True, self.edition
+        return filing
 
     def of_variant(self, name: str, root: Node) -> Document:
         """A copy for one variant, with faults of its own."""

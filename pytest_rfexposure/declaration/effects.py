@@ -6,10 +6,10 @@ import math
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from ..catalogue.changes import ChangeKind
 from ..errors import InputError
 from ..model import directional_gain_dbi
 from ..text import powers, quantities
-from . import filing
 
 RAISES, MAY_RAISE = "raises exposure", "may raise exposure"
 RECHECKS = "changes what is checked"
@@ -38,10 +38,14 @@ class Difference(NamedTuple):
 class Effect(NamedTuple):
     text: str
     change_db: float | None = None
-    filing: str = filing.OTHER
+    #: None if the change does not bear on the radio, so that there is nothing to ask a lab.
+    kind: ChangeKind | None = None
 
-    def asking(self, step: float | None, up: str, down: str) -> Effect:
-        return self._replace(filing=up if step > 0 else down) if step else self
+    def of_kind(self, step: float | None, up: ChangeKind, down: ChangeKind | None) -> Effect:
+        """The same with the kind of a step up or down. An unknown step is some other change."""
+        if step is None:
+            return self._replace(kind=ChangeKind.OTHER)
+        return self._replace(kind=up if step > 0 else down) if step else self
 
 
 def _of_step(db: float | None) -> Effect:
@@ -56,7 +60,7 @@ def _of_antenna(difference: Difference, db: float | None) -> Effect:
         effect = Effect(LOWERS if db and db > 0 else MAY_RAISE)
     else:
         effect = _of_step(db)
-    return effect.asking(db, filing.GAIN_UP, filing.GAIN_DOWN)
+    return effect.of_kind(db, ChangeKind.MORE_GAIN, ChangeKind.LESS_GAIN)
 
 
 def may_raise(difference: Difference) -> Effect:
@@ -67,11 +71,22 @@ def rechecks(difference: Difference) -> Effect:
     return Effect(RECHECKS)
 
 
+def emission(difference: Difference) -> Effect:
+    """A setting that describes the signal, and plays no part in exposure."""
+    return Effect(RECHECKS, kind=ChangeKind.OTHER)
+
+
+def exposed(difference: Difference) -> Effect:
+    """Who is exposed, or which part of them."""
+    has_stricter_limits = difference.new in ("general", "body")
+    return Effect(MAY_RAISE, kind=ChangeKind.NEARER if has_stricter_limits else None)
+
+
 def power(difference: Difference) -> Effect:
     if difference.name == "tolerance":  # the power is recorded at the top of it
         return Effect(NEUTRAL)
     db = difference.step(powers.exact_dbm)
-    return _of_step(db).asking(db, filing.POWER_UP, filing.POWER_DOWN)
+    return _of_step(db).of_kind(db, ChangeKind.MORE_POWER, ChangeKind.LESS_POWER)
 
 
 def gain(difference: Difference) -> Effect:
@@ -89,19 +104,20 @@ def loss(difference: Difference) -> Effect:
 
 def duty(difference: Difference) -> Effect:
     if difference.name == "duty_period":
-        return Effect(RECHECKS)
-    return _of_step(difference.step(lambda text: 10 * math.log10(quantities.duty_fraction(text))))
+        return emission(difference)
+    db = difference.step(lambda text: 10 * math.log10(quantities.duty_fraction(text)))
+    return _of_step(db).of_kind(db, ChangeKind.OTHER, ChangeKind.OTHER)
 
 
 def distance(difference: Difference) -> Effect:
     nearer = difference.step(lambda text: -quantities.distance_mm(text))
-    return Effect(_of_step(nearer).text).asking(nearer, filing.NEARER, filing.OTHER)
+    return Effect(_of_step(nearer).text).of_kind(nearer, ChangeKind.NEARER, None)
 
 
 def correlated(difference: Difference) -> Effect:
     if difference.new == "true":
-        return Effect(RAISES)
-    return Effect(LOWERS if difference.old and difference.new else MAY_RAISE)
+        return Effect(RAISES, kind=ChangeKind.MORE_GAIN)
+    return Effect(LOWERS if difference.old and difference.new else MAY_RAISE, kind=ChangeKind.OTHER)
 
 
 def margin(difference: Difference) -> Effect:

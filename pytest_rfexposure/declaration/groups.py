@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from ..errors import Location
 from ..model import Radio, Setting, Sum
 from ..text.tree import Node
 from .document import Document, Reported, all_of
+from .markets import regulator_of
 from .uses import DeclaredUse, radio_names
 
 _EXAMPLE = '[["ble", "wifi"], ["ble", "lora"]], or [] if no two radios transmit together'
@@ -81,8 +83,7 @@ def _sums_of(
 ) -> Iterator[tuple[tuple[str, ...], str]]:
     """The members and the rule of each sum of a group. Members that share no rule are a fault."""
 
-    def regulator(name: str) -> str:
-        return document.registry.rule(name).regulator or name
+    regulator = partial(regulator_of, registry=document.registry)
 
     names = dict.fromkeys(name for lists in by_radio.values() for rules in lists for name in rules)
     for authority in dict.fromkeys(map(regulator, names)):

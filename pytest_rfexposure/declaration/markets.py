@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ..catalogue.protocols import Market, MarketBand, markets, protocols
 from ..catalogue.tables import Band, holds, overlaps
-from ..model import Assumed, Setting, Transmitter, Use
+from ..model import Assumed, Channel, Setting, Transmitter, Use
 from ..registry import Registry
 from ..text.tree import Node
 from .settings import ASSUMED, MARKETS, POWER_RULES, PROTOCOL, RULES, transmitter_of
@@ -24,6 +24,39 @@ def markets_named_in(root: Node) -> set[str]:
         item.value for table in tables if "markets" in table for item in table["markets"].walk()
     )
     return {name.strip().lower() for name in names if isinstance(name, str)} & markets().keys()
+
+
+class Jurisdiction(NamedTuple):
+    """Whom a channel answers to."""
+
+    regulator: str
+    #: None where only a rule shows the regulator. That stands for each of its markets.
+    market: str | None = None
+
+    def __str__(self) -> str:
+        return f"the market {self.market}" if self.market else f"the {self.regulator} rules"
+
+    def meets(self, other: Jurisdiction) -> bool:
+        is_either_open = self.market is None or other.market is None
+        return self.regulator == other.regulator and (is_either_open or self == other)
+
+
+def regulator_of(rule: str, registry: Registry) -> str:
+    return registry.rule(rule).regulator or rule
+
+
+def jurisdictions(channel: Channel, registry: Registry) -> list[Jurisdiction]:
+    """A channel's written markets, and the regulator of each rule that is for none of them."""
+    written = [Jurisdiction(markets()[name].regulator, name) for name in channel.markets]
+    regulators = [regulator_of(rule, registry) for use in channel.uses for rule in use.rules]
+    regulators += (
+        markets()[name].regulator
+        for rule in channel.transmitter.power_rules
+        for name in _markets_with(rule)
+    )
+    with_a_market = {jurisdiction.regulator for jurisdiction in written}
+    others = (name for name in dict.fromkeys(regulators) if name not in with_a_market)
+    return [*written, *map(Jurisdiction, others)]
 
 
 class Sales(NamedTuple):
@@ -44,14 +77,21 @@ def sales_of(
     regulators = {registry.rule(rule).regulator for use in uses for rule in use.rules}
     first_of = {market.regulator: name for name, market in reversed(markets().items())}
     names = tuple(name for name in markets() if name in map(first_of.get, regulators))
-    # A rule of one's own has no market. It is held on every market's bands.
-    return Sales(names or tuple(markets()), False, names)
+    # A rule of one's own has no market. It is held on the bands of several.
+    implied = tuple(name for name, market in markets().items() if market.is_implied)
+    return Sales(names or implied, False, names)
 
 
-def bands_of(protocol: str, sales: Sales) -> list[Band]:
+def bands_of(protocol: str, sales: Sales, edition: int) -> list[Band]:
     """Each once, however many of the markets have it."""
-    bands = protocols()[protocol].bands
+    bands = protocols(edition)[protocol].bands
     return sorted({band.mhz for band in bands if band.market in sales.names})
+
+
+def without_a_band(protocol: str, sales: Sales, edition: int) -> list[str]:
+    """The titles of the markets in which the catalogue does not know where the protocol sends."""
+    known = {band.market for band in protocols(edition)[protocol].bands}
+    return [markets()[name].title for name in sales.names if name not in known]
 
 
 def in_markets(
@@ -61,11 +101,16 @@ def in_markets(
     sales: Sales,
     is_supplied: bool,
     registry: Registry,
-) -> tuple[Transmitter, tuple[Use, ...]]:
-    """A channel's parts with its markets' rules. One that `is_supplied` is for its own markets."""
+    edition: int,
+) -> tuple[Transmitter, tuple[Use, ...], tuple[str, ...]]:
+    """A channel's parts with its markets' rules, and which of the written markets it is for.
+
+    One that `is_supplied` by the protocol is only for the markets that have it.
+    """
     settings = transmitter.settings
     protocol = PROTOCOL.get(settings)
-    bands = {name: _band_for(protocol, name, channel, is_supplied) for name in sales.names}
+    known = protocols(edition)[protocol].bands if protocol else ()
+    bands = {name: _band_for(known, name, channel, is_supplied) for name in sales.names}
     its_markets = [markets()[name] for name, band in bands.items() if band or not is_supplied]
     written = POWER_RULES.get(settings)
     power_rules = [
@@ -87,18 +132,20 @@ def in_markets(
         POWER_RULES.slot: settings.get(POWER_RULES.slot, origin).holding(tuple(power_rules)),
         ASSUMED.slot: origin.holding(Assumed(is_supplied, assumed)),
     }
-    return transmitter_of({**settings, **supplied}), tuple(
-        _use_in(use, its_markets, unlimited, sales, origin, protocol, registry) for use in uses
+    return (
+        transmitter_of({**settings, **supplied}),
+        tuple(
+            _use_in(use, its_markets, unlimited, sales, origin, protocol, registry) for use in uses
+        ),
+        tuple(market.name for market in its_markets if sales.are_written),
     )
 
 
 def _band_for(
-    protocol: str | None, market: str, channel: Band, is_supplied: bool
+    known: Sequence[MarketBand], market: str, channel: Band, is_supplied: bool
 ) -> MarketBand | None:
     """The market's band that the channel is, or lies in, or else lies nearest to."""
-    bands = (
-        [band for band in protocols()[protocol].bands if band.market == market] if protocol else []
-    )
+    bands = [band for band in known if band.market == market]
     if is_supplied:
         return next((band for band in bands if band.mhz == channel), None)
     return min(

@@ -33,13 +33,17 @@ def merged(base: Node, later: Node, shape: _Shape = _TABLES) -> Node:
 
 def extend(document: Document) -> list[tuple[str, Node]]:
     """Merges what it extends into its root. Gives every `[variant.PATTERN]`, in order."""
-    root, overrides = Node({}), list[tuple[str, Node]]()
+    root, overrides, waivers = Node({}), list[tuple[str, Node]](), list[Node]()
     for layer in _layers(document, document.root, {os.path.realpath(document.path): document.name}):
         entries = {key: node for key, node in layer.value.items() if key != "extends"}
+        if "waiver" in entries and isinstance(entries["waiver"].value, list):
+            waivers += entries.pop("waiver").value  # those of every file count
         with suppress(Reported):
             if "variant" in entries:
                 overrides += document.table("[variant.PATTERN]", entries.pop("variant")).items()
         root = merged(root, Node(entries, layer.line, layer.file))
+    if waivers:
+        root.value.setdefault("waiver", Node(waivers))
     document.root = root
     return overrides
 

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
+from ..catalogue.protocols import markets
 from ..model import Channel, Mode, Setting, Transmitter, Use, Value
 from ..text.display import counted
 from ..text.tree import Node
 from .channels import Entry, mhz_text
 from .document import Document, Reported, all_of
-from .markets import Sales, bands_of, in_markets, markets_named_in, sales_of
+from .markets import Sales, bands_of, in_markets, markets_named_in, sales_of, without_a_band
 from .settings import (
     CHANNEL_KEYS,
     DEFAULT_SETTINGS,
@@ -28,7 +29,6 @@ from .sources.lookup import Fills, Lookup
 from .sources.resolve import resolve
 from .sources.source import FileSource, ValueSource
 from .uses import DeclaredUse, resolve_use
-from .values import Readings
 
 _SOURCED_KEYS = ("power", "gain", "duty", "bandwidth")
 
@@ -111,15 +111,18 @@ class ModeBuilder:
     def test_count(self) -> int:
         """How many tests the mode has at least. Channels' own tables may add some."""
         shared_rules = self._settings["rules"]
-        per_channel = sum(
-            len((use.settings | self._inner).get("rules", shared_rules).value or "1")
-            for use in self._declared_uses
+        written = MARKETS.get(self._settings) if "channels" in self._settings else None
+        by_markets = {markets()[name].exposure for name in written or ("us",)}
+        of_uses = (
+            (use.settings | self._inner).get("rules", shared_rules) for use in self._declared_uses
         )
-        per_channel += len(self._settings.keys() & {"measured", "power_limit"})
+        per_channel = sum(len((rules.quotes and rules.value) or by_markets) for rules in of_uses)
+        per_channel += len(self._settings.keys() & {"measured", "printed", "power_limit"})
         with_own_rules = 0
         if isinstance(self._entries, list):
             tables = (entry.node.value for entry in self._entries)
-            with_own_rules = sum(isinstance(table, dict) and "rules" in table for table in tables)
+            own_keys = (table.keys() for table in tables if isinstance(table, dict))
+            with_own_rules = sum(not keys.isdisjoint(("rules", "markets")) for keys in own_keys)
         return (
             with_own_rules * len(self._declared_uses)
             + (len(self._entries) - with_own_rules) * per_channel
@@ -167,7 +170,14 @@ class ModeBuilder:
         if protocol is FAULTY or self._settings.get("markets") is FAULTY:
             raise Reported
         file, line = protocol.quotes[0].location
-        bands = bands_of(protocol.value, self._sales(self._settings, self._resolved_uses()))
+        sales = self._sales(self._settings, self._resolved_uses())
+        if lacking := without_a_band(protocol.value, sales, self._document.edition):
+            raise self._document.fault(
+                protocol.quotes[0].location,
+                f"the catalogue has no band for {protocol.value} in {' or '.join(lacking)}. "
+                "Give the radio `channels`, or `markets` of its own",
+            )
+        bands = bands_of(protocol.value, sales, self._document.edition)
         return [Entry(band, place, Node(None, line, file)) for place, band in enumerate(bands)]
 
     def _sales(self, settings: Mapping[str, Setting[Any]], uses: Sequence[Use]) -> Sales:
@@ -190,16 +200,23 @@ class ModeBuilder:
             transmitter, uses = self._parts(on_channel, entry, mhz)
         else:
             transmitter, uses = self._once("parts", lambda: self._parts(on_channel, entry, mhz))
-        measured = on_channel.get("measured") or self._settings.get("measured")
-        if measured is not None:
-            measured = self._reading(measured, position, "measured" in on_channel)
+        measured, printed = all_of(
+            lambda key: self._own_value(key, on_channel, position), ("measured", "printed")
+        )
         if entry.band_mhz is None:
             raise Reported
+        its_markets: tuple[str, ...] = ()
         if not transmitter.settings.keys().isdisjoint(("markets", "protocol")):
             sales = self._sales(transmitter.settings, uses)
             is_supplied = "channels" not in self._settings
-            transmitter, uses = in_markets(
-                transmitter, uses, entry.band_mhz, sales, is_supplied, self._document.registry
+            transmitter, uses, its_markets = in_markets(
+                transmitter,
+                uses,
+                entry.band_mhz,
+                sales,
+                is_supplied,
+                self._document.registry,
+                self._document.edition,
             )
         location = entry.origin or self._document.where(entry.node)
         return Channel(
@@ -211,6 +228,8 @@ class ModeBuilder:
             transmitter=transmitter,
             uses=uses,
             measured=measured,
+            printed=printed,
+            markets=its_markets,
         )
 
     def _parts(
@@ -281,7 +300,14 @@ class ModeBuilder:
     def _fills_for(self, entry: Entry, mhz: str, sources: list[FileSource]) -> Fills:
         if entry.band_mhz is None:
             raise Reported
-        if entry.repeat and any("index" in source.placeholders for source in sources):
+        is_by_index = any("index" in source.placeholders for source in sources)
+        if is_by_index and "channels" not in self._settings:
+            raise self._document.fault(
+                entry.node,
+                "a protocol supplies whole bands, which have no {index}. List the `channels` in "
+                "the order of the firmware's table, or write [*] to take its highest entry",
+            )
+        if entry.repeat and is_by_index:
             raise self._document.fault(
                 entry.node,
                 f"channels: {entry.repeat}: {mhz} MHz is listed twice, so its {{index}} "
@@ -290,19 +316,23 @@ class ModeBuilder:
         fills = {**self._fills, "index": str(entry.place)}
         return fills if "-" in mhz else fills | {"mhz": mhz}
 
-    def _reading(self, measured: Setting[Readings], position: int, is_own: bool) -> Setting[float]:
-        if measured is FAULTY:
+    def _own_value(self, key: str, on_channel: Settings, position: int) -> Setting[Any] | None:
+        """A channel's value of a setting that has one for all channels, or one for each."""
+        setting, is_own = on_channel.get(key) or self._settings.get(key), key in on_channel
+        if setting is None:
+            return None
+        if setting is FAULTY:
             raise Reported
-        if isinstance(measured.value, Setting):
-            return measured.value
-        readings = measured.value
+        if isinstance(setting.value, Setting):
+            return setting.value
+        each: tuple[Setting[Any], ...] = setting.value
         wanted = 1 if is_own else len(self._entries)
-        if len(readings) == wanted:
-            return readings[0 if is_own else position]
+        if len(each) == wanted:
+            return each[0 if is_own else position]
         if not wanted:
             raise Reported
         raise self._document.fault(
-            measured.quotes[0].location,
-            f"measured lists {counted(len(readings), 'value')} for {counted(wanted, 'channel')} of "
+            setting.quotes[0].location,
+            f"{key} lists {counted(len(each), 'value')} for {counted(wanted, 'channel')} of "
             f"{self._what}. Give one for each channel, or one value with no brackets",
         )

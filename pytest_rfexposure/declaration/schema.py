@@ -7,10 +7,11 @@ from collections.abc import Iterable
 
 from ..catalogue.chips import chips, sdks
 from ..catalogue.protocols import markets, protocols
+from ..catalogue.tables import newest_edition
 from ..readers.formats import READERS
 from ..rules.power.built_in import POWER_RULES
 from ..rules.sets import built_in
-from . import variants, watch
+from . import filing, variants, waivers, watch
 from .schema_parts import (
     COUNT,
     Schema,
@@ -47,6 +48,10 @@ def schema() -> Schema:
         "manufacturer": described("For the exhibit.", text()),
         "fcc_id": described("The FCC ID.", text()),
         "ised_id": described("The ISED certification number.", text()),
+        "applicant": described("Who applies for certification, for the exhibit.", text()),
+        "hardware": described("The hardware's version, for the exhibit.", text()),
+        "firmware": described("The firmware's version, for the exhibit.", text()),
+        "report_number": described("The exhibit's own number.", text()),
         "simultaneous": described(
             "The groups of radios that transmit together; [] if none do. Default: all together.",
             list_of(list_of(text()) | {"minItems": 2}),
@@ -73,7 +78,10 @@ def schema() -> Schema:
         "duty": described("The duty cycle in the lab. The SAR then follows duty.", text("50 %"))
     }
     frequency = {"frequency": described("A frequency or a band.", text("2480 MHz"))}
-    modes = {"mode": _some("The radio's modes. With none, it has one unnamed mode.", "mode")}
+    of_radio = {
+        "mode": _some("The radio's modes. With none, it has one unnamed mode.", "mode"),
+        "antenna": described("The antenna's type or part, for the exhibit.", text("PCB trace")),
+    }
     radios = {
         "radios": described("The radios that transmit in it. Default: all.", one_or_more(text()))
     }
@@ -91,14 +99,20 @@ def schema() -> Schema:
         "watch": described(
             "Hold every place that sets the power to what was approved.", table(watch.SCHEMA)
         ),
+        "waiver": described(
+            "Failures that are accepted for now.", list_of(table(waivers.SCHEMA, *waivers.REQUIRED))
+        ),
+        "filing": described(
+            "Only in NAME.filed.toml: the lab's report that it holds.", table(filing.SCHEMA, "id")
+        ),
     }
     definitions = {
         **{key: definition.schema[key] for key, definition in SETTING_KEYS.items()},
         "rule": word(rule.name for rule in built_in()),
         "market": word(markets()),
         "protocolName": word(protocols()),
-        "chipName": word(chips()),
-        "sdkName": word(sdks()),
+        "chipName": word(chips(newest_edition())),
+        "sdkName": word(sdks(newest_edition())),
         "powerRule": word(rule.name for rule in POWER_RULES),
         "variant": described(
             "What these variants have instead.",
@@ -118,7 +132,7 @@ def schema() -> Schema:
         "mode": described(
             "A modulation or rate. Modes never transmit together.", table(_settings())
         ),
-        "radio": described("A transmitter.", table(modes | _settings())),
+        "radio": described("A transmitter.", table(of_radio | _settings())),
         "use": described("A way of using the device.", table(_settings(USE_KEYS) | radios)),
         "device": described(
             "The product, and what its radios inherit.", table(device | family | _settings())
@@ -126,9 +140,12 @@ def schema() -> Schema:
     }
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
-        "title": "pytest-rfexposure declaration",
+        "title": "pytest-rfexposure declaration or filing",
         **described("One device's radios.", table(top)),
         "anyOf": [{"required": [key]} for key in ("radio", "extends", "variant")],
+        "dependencies": {
+            "filing": {"not": either(*({"required": [key]} for key in filing.NOT_IN_A_FILING))}
+        },
         "definitions": definitions,
     }
 

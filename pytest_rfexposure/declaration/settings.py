@@ -132,7 +132,7 @@ POPULATION = _scalar(
         "Who is exposed. Consumer products take general, the default.", word(values.POPULATIONS)
     ),
     str,
-    effects.may_raise,
+    effects.exposed,
     default="general",
 )
 BODY_PART = _scalar(
@@ -140,7 +140,7 @@ BODY_PART = _scalar(
     partial(values.choice, values.BODY_PARTS),
     described("What is nearest to the antenna. Default: body.", word(values.BODY_PARTS)),
     str,
-    effects.may_raise,
+    effects.exposed,
     default="body",
 )
 CHANNELS = Definition(
@@ -250,6 +250,18 @@ MEASURED = Definition(
     lambda setting: {"measured": _in("dBm")(setting.value)} if isinstance(setting, Setting) else {},
     effects.measured,
 )
+PRINTED = Definition(
+    "printed",
+    values.printed,
+    {
+        "printed": described(
+            "The result that the lab's report prints: one value, or one for each channel.",
+            one_or_more(either(text("0.00071 mW/cm²", "0.78"), {"type": "number"})),
+        )
+    },
+    lambda setting: {"printed": str(setting.value)} if isinstance(setting, Setting) else {},
+    effects.measured,
+)
 LAB_SAR = Definition[tuple[LabSar, ...]](
     "lab_sar",
     values.lab_sar,
@@ -298,35 +310,35 @@ BANDWIDTH = _scalar(
         either(text("16.5 MHz", "125 kHz"), ref("source")),
     ),
     lambda mhz: f"{mhz:.9g} MHz",
-    effects.rechecks,
+    effects.emission,
 )
 HOPPING_CHANNELS = _scalar(
     "hopping_channels",
     values.count,
     described("The fewest channels that a frequency hopper ever uses.", COUNT),
     str,
-    effects.rechecks,
+    effects.emission,
 )
 ROLE = _scalar(
     "role",
     partial(values.choice, values.ROLES),
     described("What the device is to its network.", word(values.ROLES)),
     str,
-    effects.rechecks,
+    effects.emission,
 )
 TPC = _scalar(
     "tpc",
     values.flag,
     described("Whether it has transmit power control. Default: false.", FLAG),
     lambda flag: "true" if flag else "",
-    effects.rechecks,
+    effects.emission,
 )
 ELEVATION_GAIN = _scalar(
     "elevation_gain",
     quantities.gain_dbi,
     described("The highest gain more than 30° above the horizon. Default: gain.", text("-3 dBi")),
     _in("dBi"),
-    effects.rechecks,
+    effects.emission,
 )
 
 MARKETS = _names(
@@ -342,7 +354,7 @@ PROTOCOL = _scalar(
         either(ref("protocolName")),
     ),
     str,
-    effects.rechecks,
+    effects.emission,
 )
 
 
@@ -366,7 +378,9 @@ _OF_TRANSMITTER: tuple[Definition[Any], ...] = (
     POWER, GAIN, CORRELATED, LOSS, DUTY, MARGIN, POWER_LIMIT, LAB_SAR, *_OF_EMISSION, MARKETS,
     PROTOCOL, ASSUMED, GRANT,
 )  # fmt: skip
-_ALL = (*_OF_USE, CHANNELS, *_OF_TRANSMITTER, MEASURED)
+_ALL = (*_OF_USE, CHANNELS, *_OF_TRANSMITTER, MEASURED, PRINTED)
+#: These ask for a test of the product, and would ask for none in a filing.
+_NOT_IN_A_FILING = (MARGIN.slot, POWER_LIMIT.slot, GRANT.slot)
 
 BY_SLOT: dict[str, Definition[Any]] = {definition.slot: definition for definition in _ALL}
 SETTING_KEYS: dict[str, Definition[Any]] = {
@@ -416,6 +430,17 @@ def use_of(name: str | None, settings: Settings) -> Use:
     )
 
 
+def _refuse_what_is_not_filed(document: Document, key: str, node: Node) -> None:
+    if is_source(key, node):
+        raise document.fault(
+            node,
+            f"{key} has a source, and a filing has none: a ceiling must not follow the firmware. "
+            "Type the report's own figure",
+        )
+    if key in _NOT_IN_A_FILING:
+        raise document.fault(node, f"{key} has no effect in a filing. Move it to the declaration")
+
+
 def read_settings(document: Document, entries: Mapping[str, Node]) -> Settings:
     """The settings that a table makes. Its other keys are passed over."""
     settings: Settings = {}
@@ -423,6 +448,8 @@ def read_settings(document: Document, entries: Mapping[str, Node]) -> Settings:
         if not (definition := SETTING_KEYS.get(key)):
             continue
         try:
+            if document.is_filing:
+                _refuse_what_is_not_filed(document, key, node)
             if is_source(key, node):
                 setting = Setting(read_source(document, key, node), (document.quote(node),))
             else:

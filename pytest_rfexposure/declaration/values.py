@@ -14,6 +14,7 @@ from ..rules.rule import Rule
 from ..text import powers, quantities
 from ..text.display import plain
 from ..text.numbers import round_down
+from ..text.printed import Printed, read_printed
 from ..text.tree import Node
 from .document import Document, text
 
@@ -34,7 +35,14 @@ ROLES = {
         "very-low-power",
     )
 }
-PROVISIONS = ("hybrid", "control-signals", "duty-kept")
+PROVISIONS = (
+    "hybrid",
+    "control-signals",
+    "duty-kept",
+    "digital-modulation",
+    "spread-spectrum",
+    "carrier-sense",
+)
 #: The factor on power density: a field 1.6 or 2 times as strong.
 REFLECTIONS = {"none": 1.0, "ground": 2.56, "full": 4.0}
 LAB_SAR_EXAMPLE = '{ value = "0.62 W/kg", mass = "1 g", power = "17.2 dBm", distance = "5 mm" }'
@@ -166,18 +174,27 @@ def lab_sar(document: Document, key: str, node: Node) -> Setting[tuple[LabSar, .
     )
 
 
-#: One reading for all channels, or one for each.
-Readings = Setting[float] | tuple[Setting[float], ...]
+#: One value for all channels, or one for each.
+PerChannel = Setting[Value] | tuple[Setting[Value], ...]
 
 
-def measured(document: Document, key: str, node: Node) -> Setting[Readings]:
+def _per_channel(
+    document: Document, key: str, node: Node, parse: Callable[[Node], Value]
+) -> Setting[PerChannel[Value]]:
+    def one(item: Node) -> Setting[Value]:
+        return Setting(document.read(key, item, lambda _: parse(item)), (document.quote(item),))
 
-    def reading(item: Node) -> Setting[float]:
-        return Setting(document.read(key, item, powers.exact_dbm), (document.quote(item),))
+    each = document.each(key, node, one)
+    return Setting(each if isinstance(node.value, list) else each[0], (document.quote(node),))
 
-    readings = document.each(key, node, reading)
-    return Setting(
-        readings if isinstance(node.value, list) else readings[0], (document.quote(node),)
+
+def measured(document: Document, key: str, node: Node) -> Setting[PerChannel[float]]:
+    return _per_channel(document, key, node, lambda item: powers.exact_dbm(item.value))
+
+
+def printed(document: Document, key: str, node: Node) -> Setting[PerChannel[Printed]]:
+    return _per_channel(
+        document, key, node, lambda item: read_printed(item.value, document.quote(item).text)
     )
 
 

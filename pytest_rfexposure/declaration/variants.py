@@ -5,18 +5,19 @@ from __future__ import annotations
 import glob
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 from .. import limits
 from ..errors import InputError, nearest
-from ..model import id_name
+from ..model import Device, id_name
 from ..text.display import excerpt, listed, printable
 from ..text.tree import Node
 from . import schema_parts as schema
-from .device import DEVICE_KEYS
+from .device import DEVICE_KEYS, read_device
 from .document import Document, Reported, text
-from .merging import merged
+from .merging import extend, merged
 from .schema_parts import described, one_or_more
 from .sources.source import VARIANT
 
@@ -40,8 +41,8 @@ _EXAMPLES = (
 _RESERVED = ("baseline", "watch")
 
 
-def members(document: Document, overrides: Sequence[tuple[str, Node]]) -> Iterator[Document]:
-    """Each variant; or the document itself, if it is no family. Raises `DeclarationError`."""
+def family_of(document: Document, overrides: Sequence[tuple[str, Node]]) -> list[str]:
+    """The names of a declaration's variants, if it has any. Raises `DeclarationError`."""
     device = document.root.value.get("device")
     # Taken out of the tree, so that a list of names is not copied for each of them.
     node = device.value.pop("variants", None) if device and isinstance(device.value, dict) else None
@@ -49,19 +50,37 @@ def members(document: Document, overrides: Sequence[tuple[str, Node]]) -> Iterat
         for pattern, table in overrides:
             cause = f'[variant."{pattern}"] needs `variants` on [device], as in {_EXAMPLES}'
             document.fault(table, cause)
+        return []
+    with suppress(Reported):
+        return _names(document, node)
+    document.faults.raise_any()
+    return []
+
+
+def members(
+    document: Document, overrides: Sequence[tuple[str, Node]], names: Sequence[str]
+) -> Iterator[Document]:
+    """Each variant; or the document itself, if it is no family. Raises `DeclarationError`."""
+    if not names:
         yield document
         return
-    try:
-        names = _names(document, node)
+    with suppress(Reported):
         layers = [_layer(document, pattern, table, names) for pattern, table in overrides]
-    except Reported:
-        pass
     document.faults.raise_any()
     for name in names:
         root = document.root
         for chosen, layer in layers:
             root = merged(root, layer) if name in chosen else root
         yield document.of_variant(name, _filled(root, name))
+
+
+def read_devices(document: Document) -> list[Device]:
+    """Every variant of a declaration, or its one device. Raises `DeclarationError`."""
+    overrides, devices = extend(document), []
+    for member in members(document, overrides, family_of(document, overrides)):
+        devices.append(read_device(member))
+        member.faults.raise_any()
+    return devices
 
 
 def _matches(name: str, pattern: str) -> bool:
@@ -137,18 +156,27 @@ def _layer(
     own_keys = [key for key in DEVICE_KEYS if key != "variants"]
     entries = dict(document.table(what, node, (*own_keys, "radio", "use", *GROUP)))
     patterns = document.texts("names", entries.pop("names")) if "names" in entries else (title,)
-    chosen: set[str] = set()
-    for pattern in patterns:
-        if not (matching := [name for name in names if _matches(name, pattern)]):
-            subject = what if pattern == title else f'"{excerpt(pattern, 60)}" in {what}'
-            hint = nearest(pattern.strip("*"), names)
-            document.fault(node, f"{subject} matches no variant.{hint} They are {listed(names)}")
-        chosen.update(matching)
+    chosen = matching(document, node, patterns, names, what)
     on_device = Node(
         {key: entries[key] for key in entries if key in own_keys}, node.line, node.file
     )
     inner = {key: entries[key] for key in entries if key not in own_keys}
     return chosen, Node({"device": on_device, **inner}, document.root.line)
+
+
+def matching(
+    document: Document, node: Node, patterns: Sequence[str], names: Sequence[str], what: str
+) -> set[str]:
+    """The variants that the patterns in `what` stand for. A pattern with none is a fault."""
+    chosen: set[str] = set()
+    for pattern in patterns:
+        if not (matched := [name for name in names if _matches(name, pattern)]):
+            quoted = f'"{excerpt(pattern, 60)}"'
+            subject = what if quoted in what else f"{quoted} in {what}"
+            hint = nearest(pattern.strip("*"), names)
+            document.fault(node, f"{subject} matches no variant.{hint} They are {listed(names)}")
+        chosen.update(matched)
+    return chosen
 
 
 def _filled(node: Node, name: str) -> Node:

@@ -169,3 +169,24 @@ def test_a_change_in_one_use_points_at_that_use(folder):
     folder.approve(text + 'eirp = "0 dBm"')
     (change,) = folder.check(text.replace("2 m", "3 m") + 'eirp = "0 dBm"')[-1].changes
     assert (change["setting"], change["source"]["line"]) == ("b.distance", 4)
+
+
+@pytest.mark.parametrize(
+    ("markets", "change", "asked"),
+    [
+        ('["us"]', {"tune_up": "1 dBm"}, ["2.1043(a)"]),
+        ('["ca"]', {"tune_up": "1 dBm"}, ["Class III change under RSP-100"]),
+        ('["us", "ca"]', {"gain": "1 dBi"}, ["15.204(c)(4)", "Class II change under RSP-100"]),
+        ('["us"]', {"channels": '["2440 MHz", "2480 MHz"]'}, ["a Class II change by the grantee"]),
+        ('["eu"]', {"tune_up": "1 dBm"}, []),
+        ('["us", "ca"]', {"margin": "1 dB"}, []),
+        ('["us", "ca"]', {"distance": "2 m", "measured": "0 dBm"}, []),
+    ],
+)
+def test_the_class_of_a_change_is_for_its_markets_and_the_radio(folder, markets, change, asked):
+    settings = {"markets": markets, "tune_up": "0 dBm"}
+    folder.approve(radio_table(**settings))
+    baseline = folder.radio(**settings | change)[-1]
+    said = " ".join(baseline.message.split())
+    assert said.count("Ask the lab") == len(asked)
+    assert all(words in said and words in baseline.changes[0]["filing"] for words in asked)

@@ -20,7 +20,7 @@ VALIDATOR = jsonschema.Draft7Validator(SCHEMA)
 @pytest.mark.parametrize(
     ("table", "keys"),
     [
-        ("file", device.TOP_KEYS),
+        ("file", [*device.TOP_KEYS, "filing"]),
         ("device", device.DEVICE_KEYS),
         ("radio", device.RADIO_KEYS),
         ("mode", settings.SETTING_KEYS),
@@ -47,10 +47,19 @@ def test_the_shipped_file_is_current():
 def test_sound_declarations_are_valid():
     jsonschema.Draft7Validator.check_schema(SCHEMA)
     texts = [case["declaration"] for case in CASES.values() if "expect" in case]
-    texts += [path.read_text("utf-8") for path in ROOT.glob("example_project/*/*.rf.toml")]
+    texts += [path.read_text("utf-8") for path in ROOT.glob("example_project/*/*.*.toml")]
     assert [
         error.message for text in texts for error in VALIDATOR.iter_errors(tomli.loads(text))
     ] == []
+
+
+def test_it_covers_filings_and_waivers():
+    radio = {"radio": {"r": {"channels": ["2440 MHz"], "tune_up": "0 dBm", "printed": 0.31}}}
+    waiver = {"tests": "r::*", "excess": "1 dB", "reason": "why"}
+    assert VALIDATOR.is_valid(radio | {"waiver": [waiver]})
+    assert not VALIDATOR.is_valid(radio | {"waiver": [{"tests": "r::*"}]})
+    assert not VALIDATOR.is_valid(radio | {"filing": {"lab": "L"}})
+    assert not VALIDATOR.is_valid(radio | {"filing": {"id": "T"}, "watch": {}})
 
 
 @pytest.mark.parametrize("name", ["bare-number", "misspelt-key", "no-radio", "no-channels"])

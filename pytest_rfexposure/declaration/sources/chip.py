@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ...catalogue.chips import Chip, Output, Sdk
-from ...catalogue.tables import Band
+from ...catalogue.tables import Band, has_rule
 from ...errors import InputError
 from ...model import Basis, Setting
 from ...rules.rule import UNVERIFIED
@@ -29,8 +29,10 @@ def figure_of(value_source: ChipFigure, tuning: Tuning) -> Setting[float]:
         for name, chip in value_source.chips.items()
     }
     name, output = max(outputs.items(), key=lambda pair: pair[1].dbm)
+    chip = value_source.chips[name]
+    part = chip.name if has_rule("family-by-its-name", chip.edition) else output.part
     # A modem is known by its power class, which is no name that its user would recognize.
-    part = name if value_source.chips[name].vendor == "cellular" else output.part
+    part = name if chip.vendor == "cellular" else part
     what = (
         f"{value_source.sdk.name}'s default for the {part}"
         if value_source.sdk

@@ -236,12 +236,14 @@ def _chip(
             "source, or put both in `highest` or `lowest`",
         )
 
+    def read(key: str, item: Node, called: Callable[[str, int], Any]) -> Any:
+        return document.read(key, item, lambda name: called(text(name), document.edition))
+
     def chip(item: Node) -> tuple[str, Chip]:
-        return item.value, document.read("chip", item, lambda name: chip_called(text(name)))
+        return item.value, read("chip", item, chip_called)
 
     def sdk() -> Sdk | None:
-        named = fields.get("sdk")
-        return document.read("sdk", named, lambda name: sdk_called(text(name))) if named else None
+        return read("sdk", fields["sdk"], sdk_called) if "sdk" in fields else None
 
     chips, its_sdk = all_parts(partial(document.each, "chip", fields["chip"], chip), sdk)
     return partial(ChipFigure, chips=dict(chips), sdk=its_sdk)
