@@ -67,6 +67,16 @@ def bands(count: int) -> Files:
     return _declaration(_list(count, "-2600"), rule="fcc-2021")
 
 
+def filed(count: int) -> Files:
+    """Half of the items are `filed` tests. The filing has a wide band, and a power a channel."""
+    rows = "".join(
+        f'{{ frequency = "{mhz} MHz", tune_up = "{1 + place / count:.5f} ± 1 dBm" }},\n'
+        for place, mhz in enumerate(_frequencies(-(-count // 2)))
+    )
+    filing = _declaration(f'["2400-2600 MHz",\n{rows}]', '"3 ± 1 dBm"')["device.rf.toml"]
+    return listed(-(-count // 2)) | {"device.filed.toml": f'[filing]\nid = "TR-1"\n{filing}'}
+
+
 def table(count: int) -> Files:
     """Every channel, and its power, is a row of a CSV file."""
     rows = "".join(f"{mhz},{place % 7}\n" for place, mhz in enumerate(_frequencies(count)))
@@ -165,3 +175,18 @@ def with_sdk() -> Files:
 
     sdk = {f"sdk/mdk/part{part}_bitfields.h": registers(part) for part in range(40)}
     return firmware(2_860) | sdk
+
+
+def built(count: int) -> Files:
+    """Units that each include 200 KB of an SDK's headers, with their commands."""
+    headers = {
+        f"sdk/part{n}.h": "".join(
+            f"#define PART{n}_FIELD{m}(x) (((x) >> {m % 32}) & 1)\nint part{n}_call{m}(int n);\n"
+            for m in range(150)
+        )
+        for n in range(20)
+    }
+    includes = "".join(f'#include "{name}"\n' for name in headers) + "#include <stdio.h>\n"
+    units = {name: includes + text for name, text in firmware(count).items()}
+    entries = [{"directory": "..", "file": name, "command": f"gcc -I. -c {name}"} for name in units]
+    return headers | units | {"build/compile_commands.json": json.dumps(entries)}

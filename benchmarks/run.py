@@ -1,6 +1,7 @@
-"""Time whole pytest runs against each other, and print the tables of docs/speed.md.
+"""Time whole pytest runs against each other, and print the tables of docs/measurements.md.
 
 Usage: python benchmarks/run.py [CHANNELS ...]     (Linux only)
+       python benchmarks/run.py --firmware CLONE ...
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -21,7 +23,12 @@ from typing import NamedTuple
 import projects
 
 SIZES = (3_000, 30_000)
-OURS = {"a list": projects.listed, "bands": projects.bands, "a CSV table": projects.table}
+OURS = {
+    "a list": projects.listed,
+    "bands": projects.bands,
+    "a CSV table": projects.table,
+    "a list with a filing": projects.filed,
+}
 ENVIRONMENT = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTHONDONTWRITEBYTECODE": ""}
 
 
@@ -29,6 +36,7 @@ class Cost(NamedTuple):
     seconds: float
     kib: float
     lines: int
+    clock: float = 0.0
 
 
 def save(folder: str, files: projects.Files) -> None:
@@ -38,6 +46,7 @@ def save(folder: str, files: projects.Files) -> None:
 
 
 def timed(command: list[str], folder: str, expected_exit: int = 0) -> Cost:
+    started = time.monotonic()
     with tempfile.TemporaryFile() as output:
         process = subprocess.Popen(command, cwd=folder, env=ENVIRONMENT, stdout=output)
         _, status, usage = os.wait4(process.pid, 0)
@@ -46,7 +55,9 @@ def timed(command: list[str], folder: str, expected_exit: int = 0) -> Cost:
         lines = output.readlines()
     if process.returncode != expected_exit:
         sys.exit(b"".join(lines[-20:]).decode())
-    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss, len(lines))
+    return Cost(
+        usage.ru_utime + usage.ru_stime, usage.ru_maxrss, len(lines), time.monotonic() - started
+    )
 
 
 def run_once(files: projects.Files, expected_exit: int) -> Cost:
@@ -169,6 +180,33 @@ def watch() -> None:
         row(name, f"{scan.seconds:.2f}", f"{ratio:.1f}", f"{scan.kib / 1024:.0f}")
 
 
+def real_firmware(folders: list[str]) -> None:
+    """By the clock, with every core."""
+    heading("Firmware", "`git grep`, seconds", "`scan`", "÷ `git grep`", "Peak MiB")
+    commands = (
+        ["git", "grep", "-iE", "power|pwr|dbm"],
+        [sys.executable, "-m", "pytest_rfexposure", "scan"],
+    )
+    for folder in folders:
+        grep, scan = (timed(command, folder) for command in commands)
+        figures = (f"{grep.clock:.2f}", f"{scan.clock:.1f}", f"{scan.clock / grep.clock:.0f}")
+        row(Path(folder).name, *figures, f"{scan.kib / 1024:.0f}")
+
+
+def on_a_build(units: int = 1_000) -> None:
+    """By the clock, as both use every core."""
+    heading("Units", "`-E` alone, seconds", "`scan --build`", "÷ `-E`", "Peak MiB")
+    with tempfile.TemporaryDirectory() as folder:
+        writer = Process(target=lambda: save(folder, projects.built(units)))
+        writer.start()
+        writer.join()
+        each = f"ls part*/*.c | xargs -P {os.cpu_count()} -n 1 gcc -I. -E > /dev/null"
+        ours = [sys.executable, "-m", "pytest_rfexposure", "scan", "--build", "build"]
+        alone, scan = (timed(command, folder) for command in (["sh", "-c", each], ours))
+    ratio, mib = scan.clock / alone.clock, scan.kib / 1024
+    row(f"{units:,}", f"{alone.clock:.1f}", f"{scan.clock:.1f}", f"{ratio:.1f}", f"{mib:.0f}")
+
+
 def drafting() -> None:
     heading("`init` on", "Seconds", "÷ `scan`", "Peak MiB")
     init = ["init", "--distance", "20 cm", "--gain", "0 dBi", "--tolerance", "1 dB"]
@@ -198,6 +236,10 @@ def import_share() -> None:
 
 
 if __name__ == "__main__":
+    if sys.argv[1:2] == ["--firmware"]:
+        real_firmware(sys.argv[2:])
+        sys.exit()
+    on_a_build()
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     chosen = [int(size) for size in sys.argv[1:]] or list(SIZES)
     watch()

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import pytest_rfexposure
+from pytest_rfexposure.catalogue import tables
 from pytest_rfexposure.checks.plan import Planner
 from pytest_rfexposure.registry import Registry
 from pytest_rfexposure.reports import outputs
@@ -147,3 +148,33 @@ def either(request, project):
     """A project that is run once without xdist and once with it."""
     project.options = ("-n", "2") if request.param == "xdist" else ()
     return project
+
+
+class Catalogue:
+    """A copy of the catalogue, which the plugin reads in place of its own."""
+
+    def __init__(self, path):
+        self.path = path
+
+    def change(self, file, old, new):
+        """Replace the start of a line; or, with no `old`, add text at the end."""
+        text = (self.path / file).read_text("utf-8")
+        assert f"\n{old}" in text
+        text = text.replace(f"\n{old}", f"\n{new}", 1) if old else f"{text}\n{new}\n"
+        (self.path / file).write_text(text, "utf-8")
+        self.forget()
+
+    @staticmethod
+    def forget():
+        modules = [one for name, one in sys.modules.items() if name.startswith("pytest_rfexposure")]
+        for cached in (value for module in modules for value in vars(module).values()):
+            if hasattr(cached, "cache_clear"):
+                cached.cache_clear()
+
+
+@pytest.fixture
+def catalogue(tmp_path_factory, monkeypatch):
+    copy = Catalogue(shutil.copytree(tables.FOLDER, tmp_path_factory.mktemp("data") / "catalogue"))
+    monkeypatch.setattr(tables, "FOLDER", copy.path)
+    yield copy
+    copy.forget()

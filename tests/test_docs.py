@@ -73,7 +73,7 @@ def test_the_readmes_output_is_real(project):
     (shown,) = (text for _, words, text in blocks("README.md") if "failing" in words)
     project.copy_example()
     assert project.run("--rf-strict").ret == 0
-    project.edit("band/firmware/prj.conf", "PLUS_4", "PLUS_8")
+    project.edit("band/firmware/prj.conf", "PLUS_4", "PLUS_6")
     assert shown in project.run("--rf-strict").text
     assert " ".join(shown.split()) in project.command("check", status=1)
 

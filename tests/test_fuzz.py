@@ -12,7 +12,7 @@ from test_readers import READ
 
 from pytest_rfexposure import DeclarationError, check, load
 from pytest_rfexposure.baseline import lockfile
-from pytest_rfexposure.baseline.snapshot import take
+from pytest_rfexposure.baseline.snapshot import FiledRecord, Snapshot, take
 
 ROUNDS = int(os.environ.get("RFEXPOSURE_FUZZ_ROUNDS", 60))
 PIECES = [
@@ -89,7 +89,9 @@ def test_declarations(folder, seed):
 def test_lock_files(folder):
     chance, seen = random.Random(0), set()
     folder.check(CASES["markets/sum-with-measured-and-estimated-sar"]["declaration"])
-    sound = lockfile.render(folder.declaration, {None: take(load(folder.declaration))}, None)
+    products = {None: take(load(folder.declaration))}
+    filings = {"device.filed.toml": FiledRecord({"id": "TR-1"}, products)}
+    sound = lockfile.render(folder.declaration, Snapshot(products, filings, [{"tests": "*"}]), None)
     for _ in range(ROUNDS * 6):
         folder.save({"device.rf.lock": mutated(chance, sound)})
         seen.add(outcome(check, folder.declaration))

@@ -13,19 +13,18 @@ import pytest
 
 from .. import plugin
 from ..checks.plan import Planner
-from ..discovery import is_declaration
-from ..errors import InputError
 from ..reports import github, outputs
-from ..reports.folding import folded
-from ..reports.lines import Line
+from ..reports.annotations import of_all
+from ..reports.folding import fitted, folded
 from ..reports.summary import closing_lines
+from ..reports.terminal_table import Line
 from ..text.display import for_terminal
-from ..verdict import survey
 from ..verdict.terms import COMMAND_TERMS, PYTEST_HINT
 from ..verdict.verdict import Purpose, Ran, Verdict, decide
-from .project import Project, with_config
+from .project import Project, declarations_under, with_config
 from .scan import ProgressLine
 
+_MOST_NAMED = 6
 _COLOURS = {"red": 31, "green": 32, "yellow": 33, "cyan": 36, "bold": 1}
 
 
@@ -40,43 +39,45 @@ def _gate(config: pytest.Config, paths: Sequence[Path], options: argparse.Namesp
     """
     purpose: Purpose = "gate" if options.command == "check" else "approve"
     reports = [outputs.parse_report(option, Path.cwd()) for option in options.report]
-    root, patterns = config.rootpath, config.getini("rfexposure_files")
-    style = options.summary or plugin.summary_style(config, default="brief")
-    named = [path for path in paths if not path.is_dir()]
-    for path in named:
-        if not is_declaration(path, patterns, is_named=True, strict=True):
-            raise InputError(f"{path.name} is no declaration. Name a *.rf.toml file, or a folder")
-    found = survey.search(paths, root, patterns, config.getini("norecursedirs"))
-    searched = (file.path for file in found.files if file.lock_path and not file.is_barred)
-    chosen = [path for path in searched if is_declaration(path, patterns, False, purpose == "gate")]
+    root, style = config.rootpath, options.summary or plugin.summary_style(config, default="brief")
+    declarations, found = declarations_under(paths, config, is_strict=purpose == "gate")
     planner = Planner(
         root,
         Project(config).registry_for,
         approving=purpose == "approve",
         for_exhibit=any(report.format == "html" for report in reports),
         progress=ProgressLine(),
+        waiver_reason=getattr(options, "waive", None),
     )
-    declared = [planner.plan(path).declaration for path in dict.fromkeys((*named, *chosen))]
+    declared = [planner.plan(path).declaration for path in declarations]
     verdict = decide(declared, Ran.whole(declared), found, purpose, COMMAND_TERMS)
     written = outputs.write(verdict, reports, planner.files.paths, root)
     width = shutil.get_terminal_size().columns
+    counts_notes = not (options.verbose or verdict.approved)
     _print(
         [
             *_failures(verdict, options.verbose, width),
-            *closing_lines(verdict, style, width, written),
+            *closing_lines(verdict, style, width, written, counts_notes),
         ]
     )
     if os.environ.get("GITHUB_ACTIONS") == "true":
-        commands = (*github.of_errors(verdict, root), *github.of_failures(verdict, root))
+        commands = github.commands(of_all(verdict), root)
         sys.stdout.flush()
         sys.stderr.writelines(f"{command}\n" for command in commands)
     return int(verdict.failed)
 
 
 def _failures(verdict: Verdict, show_all: bool, width: int) -> Iterator[Line]:
-    blocks = [
-        (outcome.id, text) for outcome, text in folded(verdict.failures, verdict.terms, show_all)
-    ]
+    shown = folded(verdict.unwaived_failures, verdict.terms, show_all)
+    shown, named = (shown, []) if show_all else fitted(shown)
+    blocks = [(outcome.id, text) for outcome, text in shown]
+    if named:
+        rows = [
+            f"{outcome.name}, set at {outcome.source}\n  {(outcome.message or '').splitlines()[0]}"
+            for outcome in named[:_MOST_NAMED]
+        ]
+        rest = f"And {len(named) - _MOST_NAMED:,} more. " if named[_MOST_NAMED:] else ""
+        blocks.append(("other failures", "\n".join([*rows, f"{rest}-v shows each in full."])))
     blocks += [
         (declaration.file, "\n".join(map(str, declaration.faults)))
         for declaration in verdict.declarations

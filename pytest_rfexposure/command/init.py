@@ -10,17 +10,19 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..catalogue.protocols import markets
-from ..declaration.gaps import GAP, QUESTIONS
+from ..declaration.document import GAP, QUESTIONS
 from ..declaration.values import choice
-from ..draft.declaration import Answers, Draft
-from ..draft.verified import verified_draft
 from ..errors import InputError
+from ..firmware.compiled.folders import DATABASE
+from ..firmware.files.listing import untracked_build_folders
+from ..radios.draft.declaration import Answers, Draft
+from ..radios.draft.verified import verified_draft
+from ..radios.transmitters import Firmware
 from ..text import quantities
 from ..text.display import counted, for_count, for_terminal, listed, wrap
+from ..text.files import write_new
 from ..text.powers import tolerance_db
-from ..transmitters.firmware import Firmware
-from ..watch.files.listing import untracked_build_folders
-from .scan import bare_watch, scan
+from .scan import bare_watch, scan, with_build
 
 
 def _markets(text: object) -> list[str]:
@@ -38,7 +40,7 @@ _PARSERS: dict[str, Callable[[object], object]] = {
 }
 _PROMPTS = {
     **{key: f"Give {question} (Enter for later): " for key, question in QUESTIONS.items()},
-    "markets": "Where is it sold? Any of us, ca, eu and uk (Enter for us): ",
+    "markets": f"Where is it sold? Any of {', '.join(markets())} (Enter for us): ",
     "amplifier": "If an amplifier follows the chip, give its gain, as in 12 dB (Enter for none): ",
 }
 
@@ -56,7 +58,8 @@ def run(options: argparse.Namespace) -> int:
     flags["markets"] = options.markets and ",".join(options.markets)
     given = {key: _checked(key, text, f"--{key} ") for key, text in flags.items()}
     leftovers = tuple(f"/{build_folder}/" for build_folder in untracked_build_folders(folder))
-    firmware = scan(bare_watch(folder)._replace(exclude=leftovers), shows_gaps=False)
+    watch = with_build(bare_watch(folder)._replace(exclude=leftovers), options.build)
+    firmware = scan(watch, shows_gaps=False)
     texts = {key: text or _asked(key) for key, text in given.items()}
     answers = Answers(
         texts["distance"],
@@ -65,20 +68,13 @@ def run(options: argparse.Namespace) -> int:
         _markets(texts["markets"] or "us"),
         texts["amplifier"],
         leftovers,
+        next(iter(watch.build), None),
     )
     draft, lines = verified_draft(firmware, answers, name)
-    _write(path, lines)
+    write_new(path, lines)
     for paragraph in _report(path, firmware, draft, lines):
         print(for_terminal("\n".join(wrap(paragraph, 79, hanging="  "))))
     return 0
-
-
-def _write(path: Path, lines: Sequence[str]) -> None:
-    try:
-        with path.open("x", encoding="utf-8", errors="replace") as stream:
-            stream.writelines(f"{line}\n" for line in lines)
-    except OSError as error:
-        raise InputError(f"cannot write {path.name}: {error.strerror}. Check the folder") from None
 
 
 def _report(path: Path, firmware: Firmware, draft: Draft, lines: Sequence[str]) -> Iterator[str]:
@@ -92,7 +88,7 @@ def _report(path: Path, firmware: Firmware, draft: Draft, lines: Sequence[str]) 
         yield f"Not declared: {evidence.text} at {evidence.where}: {why}."
     if rest := firmware.doubts[3:]:
         yield f"The draft names {counted(len(rest), 'more such line')}."
-    unseen = [gap for gap in firmware.inventory.gaps if "submodule" not in gap]
+    unseen = firmware.inventory.unread
     yield from (f"The watch will refuse this: {gap}." for gap in unseen[:3])
     if unseen[3:]:
         yield f"`rfexposure scan` names {len(unseen) - 3:,} more."
@@ -105,7 +101,14 @@ def _report(path: Path, firmware: Firmware, draft: Draft, lines: Sequence[str]) 
     if gaps := [str(number) for number, line in enumerate(lines, 1) if GAP in line]:
         where = f"{for_count(gaps, 'line', 'lines')} {listed(gaps, 12)}"
         yield f'It fails until you replace each "{GAP}": {where}.'
+    databases = sorted(path.parent.glob(f"*/{DATABASE}"))
+    if databases and not firmware.inventory.compiled:
+        yield (
+            f"{databases[0].parent.name} is a build folder. With --build, the draft and the watch "
+            "see the firmware as its compiler does (docs/build.md)."
+        )
     yield "Read it, then run `rfexposure approve`, and `rfexposure check` in CI."
+    yield "If a lab has tested the product, `rfexposure filing` makes its report the ceiling."
 
 
 def _checked(key: str, text: str | None, prefix: str = "") -> str | None:

@@ -4,20 +4,33 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 
 from .. import __version__
 from ..errors import InputError
-from ..text.display import for_terminal
+from ..text.display import for_terminal, printable
 
 
 def _existing(text: str) -> Path:
     if not os.path.exists(text):
         raise argparse.ArgumentTypeError(f"{text} does not exist")
     return Path(os.path.abspath(text))
+
+
+def _text(text: str) -> str:
+    if not text.strip():
+        raise argparse.ArgumentTypeError("this must not be empty")
+    return printable(text).strip()
+
+
+def _count(text: str) -> int:
+    if not re.fullmatch(r"[1-9][0-9]{0,6}", text):
+        raise argparse.ArgumentTypeError("give a whole number from 1")
+    return int(text)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -43,10 +56,21 @@ def _parser() -> argparse.ArgumentParser:
         action="extend",
         nargs="+",
         metavar="M",
-        help="any of us, ca, eu, uk. Default: us",
+        help="where it is sold, as in: us eu. Default: us",
+    )
+    filing = command("filing", "filing", "write down today's values as what the lab tested")
+    filing.add_argument("path", nargs="?", type=_existing, default=".", metavar="PATH")
+    filing.add_argument("--id", required=True, type=_text, help="the number of the lab's report")
+
+    approve = command("approve", "gate", "record what is declared now as approved, in lock files")
+    approve.add_argument(
+        "--waive",
+        type=_text,
+        metavar="REASON",
+        help="first add to the declaration the narrowest waivers for the rules that fail now",
     )
     for subcommand in (
-        command("approve", "gate", "record what is declared now as approved, in lock files"),
+        approve,
         command("check", "gate", "the release gate: meet every rule, and match what was approved"),
     ):
         subcommand.add_argument(
@@ -57,7 +81,8 @@ def _parser() -> argparse.ArgumentParser:
             action="append",
             default=[],
             metavar="[FORMAT:]FILE",
-            help="write a report: json, md, csv, html or junit, by the extension unless named",
+            help="write a report: json, md, csv, html, junit or gitlab, by the extension "
+            "unless named",
         )
         subcommand.add_argument(
             "--summary",
@@ -66,7 +91,7 @@ def _parser() -> argparse.ArgumentParser:
             "(worst); per test (all); or no table",
         )
         subcommand.add_argument(
-            "-v", dest="verbose", action="count", default=0, help="show each of many like failures"
+            "-v", dest="verbose", action="count", default=0, help="show every failure and note"
         )
     scan = command("scan", "scan", "list the transmitters, and the places that set their power")
     scan.add_argument("path", nargs="?", type=_existing, default=".", metavar="PATH")
@@ -75,7 +100,42 @@ def _parser() -> argparse.ArgumentParser:
         "--ignored", action="store_true", help="list what matched a rule and was then ignored"
     )
     scan.add_argument("--explain", metavar="FILE:LINE", help="say why a line is watched, or is not")
+    for subcommand in (init, scan):
+        subcommand.add_argument(
+            "--build",
+            type=_existing,
+            metavar="DIR",
+            help="read the firmware as the compiler does, by the compile_commands.json in DIR",
+        )
+    _add_history(command)
+    for subcommand in commands.choices.values():
+        subcommand.add_argument(
+            "--no-cache", action="store_true", help="use nothing that an earlier scan has found"
+        )
     return parser
+
+
+def _add_history(command: Callable[[str, str, str], argparse.ArgumentParser]) -> None:
+    diff = command("diff", "history", "say what changed for the radio between two revisions")
+    diff.add_argument("old", metavar="OLD", help="a tag, branch or commit")
+    diff.add_argument("new", nargs="?", metavar="NEW", help="another. Default: the work tree")
+    replay = command("replay", "history", "list the commits that the gate would have stopped")
+    replay.add_argument("--last", type=_count, default=100, metavar="N", help="default: 100")
+    for subcommand in (diff, replay):
+        subcommand.add_argument(
+            "--report",
+            action="append",
+            default=[],
+            metavar="[FORMAT:]FILE",
+            help="write a report: md, json or html, by the extension unless named",
+        )
+        subcommand.add_argument(
+            "--exclude",
+            action="append",
+            default=[],
+            metavar="PATTERN",
+            help="leave out these files, as `exclude` in [watch] does",
+        )
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

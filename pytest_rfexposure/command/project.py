@@ -11,9 +11,12 @@ from pathlib import Path
 
 import pytest
 
+from ..discovery import is_declaration
 from ..errors import InputError, RegistrationError
 from ..registry import Registry, implementations
 from ..text.files import UNDECODED, relative_name
+from ..verdict import survey
+from ..verdict.verdict import Found
 
 #: These are for the project's own tests, and may name what is not installed.
 _SET_ASIDE = ("addopts", "required_plugins", "filterwarnings", "testpaths")
@@ -50,6 +53,21 @@ def with_config(paths: Sequence[Path], work: Callable[[pytest.Config], int]) -> 
             raise
         raise InputError(f"pytest cannot start: {_cause(error, paths)}") from None
     return statuses[0] if statuses else 2  # pytest has said what is wrong with the ini file
+
+
+def declarations_under(
+    paths: Sequence[Path], config: pytest.Config, is_strict: bool, root: Path | None = None
+) -> tuple[list[Path], Found]:
+    """The declarations that the paths name or hold, and all else there that bears on the gate."""
+    patterns = config.getini("rfexposure_files")
+    named = [path for path in paths if not path.is_dir()]
+    for path in named:
+        if not is_declaration(path, patterns, is_named=True, strict=True):
+            raise InputError(f"{path.name} is no declaration. Name a *.rf.toml file, or a folder")
+    found = survey.search(paths, root or config.rootpath, patterns, config.getini("norecursedirs"))
+    searched = (file.path for file in found.files if file.lock_path and not file.is_barred)
+    chosen = [path for path in searched if is_declaration(path, patterns, False, is_strict)]
+    return list(dict.fromkeys((*named, *chosen))), found
 
 
 def _cause(error: BaseException, paths: Sequence[Path]) -> str:

@@ -10,12 +10,13 @@ import sys
 import time
 from pathlib import Path
 
+from ..catalogue.tables import newest_edition
 from ..errors import InputError, Location
 from ..model import Watch
+from ..radios.survey import survey
+from ..radios.transmitters import Firmware
 from ..text.display import counted, for_terminal, printable, wrap
 from ..text.files import relative_name
-from ..transmitters.firmware import Firmware
-from ..transmitters.survey import survey
 from ..watch.explain import explain
 from ..watch.places import Place
 from .transmitters import transmitter_fields, transmitter_lines
@@ -24,16 +25,17 @@ from .transmitters import transmitter_fields, transmitter_lines
 class ProgressLine:
     """Shown on a terminal once a scan has taken a second."""
 
-    def __init__(self) -> None:
+    def __init__(self, work: str = "Scanning the firmware") -> None:
+        self._work = work
         self._next = time.monotonic() + 1
         self._is_shown = False
 
     def __call__(self, done: int, total: int) -> None:
         if done >= total and self._is_shown:
-            print(f"\r{' ' * 50}\r", end="", file=sys.stderr, flush=True)
+            print(f"\r{' ' * 55}\r", end="", file=sys.stderr, flush=True)
         elif done < total and time.monotonic() > self._next and sys.stderr.isatty():
             self._next, self._is_shown = time.monotonic() + 0.2, True
-            share = f"\rScanning the firmware: {100 * done // total} %"
+            share = f"\r{self._work}: [{'#' * (20 * done // total):20}] {100 * done // total} %"
             print(share, end="", file=sys.stderr, flush=True)
 
 
@@ -43,8 +45,12 @@ def bare_watch(path: Path) -> Watch:
     return Watch(folder, Location("", 1), paths)
 
 
+def with_build(watch: Watch, folder: Path | None) -> Watch:
+    return watch._replace(build=(relative_name(folder, watch.folder),)) if folder else watch
+
+
 def scan(watch: Watch, with_ignored: bool = False, shows_gaps: bool = True) -> Firmware:
-    firmware = survey(watch, ProgressLine(), with_ignored)
+    firmware = survey(watch, newest_edition(), ProgressLine(), with_ignored)
     for gap in firmware.inventory.gaps if shows_gaps else ():
         print(for_terminal(f"rfexposure: {gap}."), file=sys.stderr)
     return firmware
@@ -62,11 +68,13 @@ def _watch_for(path: Path, as_declared: bool) -> Watch:
     if declared and (is_named or as_declared):
         return declared
     bare = bare_watch(declarations[0].parent)
-    return bare._replace(names=declared.names, typed=declared.typed) if declared else bare
+    kept = ("names", "typed", "assumed", "relies_on", "ignore") if declared else ()
+    return bare._replace(**{key: getattr(declared, key) for key in kept})
 
 
 def run(options: argparse.Namespace) -> int:
     watch = _watch_for(options.path, as_declared=bool(options.explain))
+    watch = with_build(watch, options.build)
     if options.explain:
         return _explain(watch, options.explain)
     firmware = scan(watch, options.ignored)

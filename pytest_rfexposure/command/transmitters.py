@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from ..radios.found import FoundRadio
+from ..radios.transmitters import Firmware, evidence_of
 from ..text.display import counted, listed, plain, printable
 from ..text.groups import grouped
-from ..transmitters.firmware import Firmware, evidence_of
-from ..transmitters.radios import FoundRadio
 
 _BASES = {
     "firmware": "as the firmware sets it",

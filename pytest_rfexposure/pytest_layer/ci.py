@@ -9,6 +9,7 @@ from collections.abc import Generator
 import pytest
 
 from ..reports import github
+from ..reports.annotations import of_errors
 from ..text.files import relative_name
 from ..verdict.verdict import Verdict
 
@@ -48,7 +49,7 @@ def publish(config: pytest.Config, verdict: Verdict) -> None:
     """What fails a run and is no test's failure."""
     if _annotates(config):
         sys.stderr.writelines(
-            f"\n{command}\n" for command in github.of_errors(verdict, config.rootpath)
+            f"\n{command}\n" for command in github.commands(of_errors(verdict), config.rootpath)
         )
     if not verdict.problems:
         return

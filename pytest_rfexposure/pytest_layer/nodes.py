@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from itertools import groupby
 from typing import Any
 
 import pytest
@@ -12,6 +11,7 @@ import pytest
 from ..checks.plan import Planner
 from ..errors import DeclarationError
 from ..text.display import for_terminal
+from ..text.groups import grouped
 from ..verdict.declared import Declaration
 from ..verdict.outcomes import Outcome
 
@@ -65,13 +65,13 @@ def _children(
         name, colons, _ = outcome.id.removeprefix(f"{prefix}::").partition("::")
         return name, bool(colons)
 
-    for (name, has_more), its_outcomes in groupby(outcomes, next_level):
+    for (name, has_more), its_outcomes in grouped(outcomes, next_level).items():
         if has_more:
             yield Level.from_parent(
-                parent, name=name, prefix=f"{prefix}::{name}", outcomes=[*its_outcomes]
+                parent, name=name, prefix=f"{prefix}::{name}", outcomes=its_outcomes
             )
         else:
-            yield CheckItem.from_parent(parent, name=name, outcome=next(its_outcomes))
+            yield CheckItem.from_parent(parent, name=name, outcome=its_outcomes[0])
 
 
 class CheckItem(pytest.Item):
@@ -80,6 +80,9 @@ class CheckItem(pytest.Item):
     def __init__(self, *, outcome: Outcome, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.outcome = outcome
+        if outcome.waived:
+            reason = for_terminal(f"waived: {outcome.waived}")
+            self.add_marker(pytest.mark.xfail(reason=reason, raises=CheckFailed))
 
     def runtest(self) -> None:
         if not self.outcome.passed:

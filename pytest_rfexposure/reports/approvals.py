@@ -14,7 +14,7 @@ from ..verdict.outcomes import (
 )
 from . import figures, grouping
 from .grouping import Part
-from .lines import Line, first_few, wrapped
+from .terminal_table import Line, first_few, wrapped
 
 
 def in_full(part: Part, width: int) -> Iterator[Line]:

@@ -17,9 +17,8 @@ from ..verdict.outcomes import (
 from ..verdict.terms import Terms
 from . import ceilings, figures, overview
 from .ceilings import InSum
-from .grouping import Part, of_kind, rule_and_use, worst
-from .lines import Line, wrapped
-from .terminal_table import Grid, Row
+from .grouping import Part, of_kind, rule_and_use, word_for, worst
+from .terminal_table import Grid, Line, Row, wrapped
 
 _HEADER = {
     "radio": "Radio",
@@ -31,6 +30,8 @@ _HEADER = {
     "max_dbi": "Max dBi",
     "verdict": "Result",
 }
+#: So many of a family's members are always shown.
+_FEW_DEVICES = 3
 _LEGEND = "dBm includes the tolerance. Max is the highest power or antenna gain to pass."
 _ALONE = "(1) Only exposure was checked. The limit of the band itself may be lower."
 
@@ -52,9 +53,9 @@ def table(parts: Sequence[Part], width: int, terms: Terms) -> Iterator[Line]:
     """The rows under each device's name. Of many devices, those with the least headroom."""
     shown = [part for part in parts if of_kind(part.outcomes, Comparison)]
     rest: list[Part] = []
-    if len(shown) > overview.MOST_ROWS:
+    if len(shown) > (most := _most_devices(shown)):
         ranked = overview.ranked(shown)
-        shown, rest = ranked[: overview.MOST_ROWS], ranked[overview.MOST_ROWS :]
+        shown, rest = ranked[:most], ranked[most:]
     if not shown:
         return
     rows_by_part = [list(_rows(part)) for part in shown]
@@ -68,6 +69,17 @@ def table(parts: Sequence[Part], width: int, terms: Terms) -> Iterator[Line]:
     yield from (Line(""), *wrapped(_LEGEND, width))
     if any(row["verdict"].endswith("(1)") for row in all_rows):
         yield from wrapped(_ALONE, width)
+
+
+def _most_devices(parts: Sequence[Part]) -> int:
+    """Fewer of a family whose members have several radios or modes, so that its table is short."""
+    if len(parts) <= _FEW_DEVICES or not all(part.variants for part in parts):
+        return overview.MOST_ROWS
+    most_rows = max(
+        len({(outcome.radio, outcome.mode) for outcome in of_kind(part.outcomes, ChannelOutcome)})
+        for part in parts
+    )
+    return max(1, overview.MOST_ROWS // max(1, most_rows))
 
 
 def _rows(part: Part) -> Iterator[Row]:
@@ -88,7 +100,7 @@ def _row_of_a_sum(total: SumOutcome) -> Row:
         "mode": "",
         "rule": Tightest(total, 0.0, None).rule,
         "headroom": figures.headroom(total),
-        "verdict": "pass" if total.passed else "FAIL",
+        "verdict": word_for([total]),
     }
 
 
@@ -100,14 +112,16 @@ def _cells(outcomes: Sequence[ChannelOutcome], sums: Sequence[InSum], is_whole: 
     is_radiated = any(outcome.power_key != "tune_up" for outcome in outcomes)
     is_unverified = any(outcome.unverified for outcome in (*outcomes, tightest.outcome))
     is_exposure_alone = is_whole and len(of_kind(capping, ExposureOutcome)) == len(capping)
-    passed = tightest.outcome.passed and all(outcome.passed for outcome in outcomes)
+    word = word_for([*outcomes, *(in_sum.outcome for in_sum in sums)])
+    highest_dbm = max(outcome.power_dbm for outcome in outcomes)
+    powers = dict.fromkeys(map(figures.fixed, (tightest.power_dbm, highest_dbm)))
     return {
-        "dbm": figures.fixed(tightest.power_dbm) + (" EIRP" if is_radiated else ""),
+        "dbm": " to ".join(powers) + (" EIRP" if is_radiated else ""),
         "rule": tightest.rule + ("*" if is_unverified else ""),
         "headroom": figures.signed_db(tightest.headroom_db),
         "max_dbm": _lowest(all_dbm) if is_whole else figures.NONE,
         "max_dbi": _lowest(all_dbi) if is_whole else figures.NONE,
-        "verdict": ("pass" if passed else "FAIL") + (" (1)" if is_exposure_alone else ""),
+        "verdict": word + (" (1)" if is_exposure_alone else ""),
     }
 
 
@@ -116,13 +130,18 @@ def _tightest(outcomes: Sequence[ChannelOutcome], sums: Sequence[InSum]) -> Tigh
     failures = [outcome for outcome in outcomes if not outcome.passed]
     alone = worst(failures or of_kind(outcomes, CeilingOutcome) or outcomes)
     highest_dbm = max(outcome.power_dbm for outcome in outcomes)
-    in_sum = min(sums, key=lambda in_sum: (in_sum.outcome.passed, in_sum.dbm), default=None)
-    if in_sum and not failures:
+    in_sum = min(sums, key=_standing, default=None)
+    if in_sum and (not failures or (in_sum.outcome.counts_as_failure and alone.waived)):
         room_db = in_sum.dbm - highest_dbm
         alone_db = math.inf if alone.headroom_db is None else alone.headroom_db
         if not in_sum.outcome.passed or room_db < alone_db - (alone.margin_db or 0.0):
             return Tightest(in_sum.outcome, highest_dbm, room_db if room_db > -math.inf else None)
     return Tightest(alone, alone.power_dbm, alone.headroom_db)
+
+
+def _standing(in_sum: InSum) -> tuple[bool, bool, float]:
+    """A key to sort by, which is least for the worst sum."""
+    return not in_sum.outcome.counts_as_failure, in_sum.outcome.passed, in_sum.dbm
 
 
 def _lowest(ceilings_db: Sequence[float]) -> str:

@@ -11,10 +11,10 @@ from ..text.numbers import round_down
 from ..verdict.outcomes import (
     CeilingOutcome,
     ExposureOutcome,
-    GrantOutcome,
     Outcome,
     PowerOutcome,
     SumOutcome,
+    TestedOutcome,
 )
 from .grouping import of_kind, radio_and_mode, rule_and_use
 
@@ -55,10 +55,10 @@ def ceilings(outcomes: Sequence[Outcome]) -> list[str]:
 
 def on_the_antenna(outcomes: Sequence[Outcome]) -> list[CeilingOutcome]:
     """The outcomes whose rule may limit the antenna's gain."""
-    grants = [
-        outcome for outcome in of_kind(outcomes, GrantOutcome) if outcome.max_gain_dbi is not None
+    tested = [
+        outcome for outcome in of_kind(outcomes, TestedOutcome) if outcome.max_gain_dbi is not None
     ]
-    return [*of_kind(outcomes, ExposureOutcome), *of_kind(outcomes, PowerOutcome), *grants]
+    return [*of_kind(outcomes, ExposureOutcome), *of_kind(outcomes, PowerOutcome), *tested]
 
 
 def gains(outcomes: Sequence[Outcome]) -> list[str]:
@@ -112,8 +112,9 @@ def allowed_dbm(outcome: CeilingOutcome) -> float:
 def _text(tightest: CeilingOutcome, sums: list[InSum]) -> str:
     by = rule_and_use(tightest.check, tightest.use)
     if (dbm := tightest.advised_power_dbm) is None:
-        if isinstance(tightest, GrantOutcome):
-            return f"none, as the grant's {tightest.binds} is not met"
+        if isinstance(tightest, TestedOutcome):
+            paper = "grant" if tightest.check == "grant" else "filing"
+            return f"none, as the {paper}'s {tightest.binds} is not met"
         return f"no limit under {by}" if tightest.passed else f"no power meets {by}"
     text = f"{_power(dbm, tightest)}, set by {by}{' with its margin' if tightest.margin_db else ''}"
     least = min(sums, key=lambda in_sum: in_sum.dbm, default=None)

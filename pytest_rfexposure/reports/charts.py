@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..text.display import excerpt
 from ..text.groups import grouped
 from ..verdict.declared import Curve, Sample
+from ..verdict.history import Replayed
 from ..verdict.outcomes import Comparison
 from . import figures, grouping
 
@@ -82,7 +83,7 @@ def headroom(judged: Sequence[Comparison]) -> BarChart | None:
                 6 + place * _BAR_PITCH,
                 x(min(0, db)),
                 round(abs(x(db) - x(0)), 1),
-                text if result.passed else f"{text}, FAIL",
+                text if result.passed else f"{text}, {grouping.word_for([result])}",
                 result.passed,
             )
         )
@@ -119,8 +120,8 @@ def _linear(
     return at, [Tick(at(n * step), str(n * step)) for n in range(first, last + 1)]
 
 
-def against_gain(curves: Sequence[Curve]) -> LineChart:
-    """Each rule's highest conducted power, against antenna gain."""
+def on_linear_axes(curves: Sequence[Curve]) -> LineChart:
+    """Curves of power: against antenna gain, or over commits."""
     points = [point for curve in curves for run in (*curve.runs, [curve.declared]) for point in run]
     left, top, right, bottom = box = (66.0, 10.0, WIDTH - 190.0, 190.0)
     x, x_ticks = _linear([point.x for point in points], left, right)
@@ -129,6 +130,33 @@ def against_gain(curves: Sequence[Curve]) -> LineChart:
     return LineChart(
         max(bottom + 38, top + 16 * len(series) + 8), box, x_ticks, y_ticks, None, series
     )
+
+
+def over_commits(commits: Sequence[Replayed]) -> LineChart | None:
+    """Each radio's highest power and its ceiling, as steps."""
+    runs: dict[tuple[str, str], list[list[Sample]]] = {}
+    for number, commit in enumerate(commits):
+        levels = {(link, "found"): dbm for link, dbm in commit.found.items() if not commit.levels}
+        for radio, (dbm, room_db) in commit.levels.items():
+            levels[radio, "power"] = dbm
+            levels |= {} if room_db is None else {(radio, "ceiling"): dbm + room_db}
+        for key, dbm in levels.items():
+            own = runs.setdefault(key, [])
+            if not own or own[-1][-1].x != number:
+                own.append([])
+            own[-1] += (Sample(number, dbm), Sample(number + 1, dbm))
+    curves = [Curve(*key, own, own[-1][-1]) for key, own in runs.items()]
+    if not curves:
+        return None
+    chart, radios = on_linear_axes(curves), list(dict.fromkeys(curve.radio for curve in curves))
+    by_radio = [
+        series._replace(
+            colour=_COLOURS[radios.index(curve.radio) % len(_COLOURS)],
+            dashes=_DASHES[curve.check == "ceiling"],
+        )
+        for curve, series in zip(curves, chart.series, strict=True)
+    ]
+    return chart._replace(series=by_radio)
 
 
 def against_distance(curves: Sequence[Curve]) -> LineChart | None:

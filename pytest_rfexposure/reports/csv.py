@@ -16,6 +16,7 @@ COLUMNS = (
     "frequency_mhz", "distance_mm", "gain_dbi", "duty", "power_dbm", "measured_dbm", "eirp_mw",
     "value", "limit", "unit", "unrounded", "ratio", "max_power_dbm", "headroom_db",
     "min_distance_mm", "e_v_m", "h_a_m", "source", "notes", "message", "variant", "max_gain_dbi",
+    "binds", "filing", "printed", "waived",
 )
 # fmt: on
 _FORMULA = r"\s*[=+\-@＝＋－＠]"

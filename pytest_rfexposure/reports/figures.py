@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from ..text.display import amount, figure, plain
+from ..text.display import amount, figure, listed, plain
 from ..text.groups import grouped
 from ..text.numbers import round_down
 from ..verdict.outcomes import ChannelOutcome, Comparison, ExposureOutcome
@@ -87,6 +87,11 @@ def tune_up(result: ChannelOutcome) -> list[str]:
     ]
 
 
+def frequency(result: ChannelOutcome) -> str:
+    """In MHz. A lab's one reading for a band was taken at no frequency that is known."""
+    return result.channel if result.method == "measured" else exact(result.frequency_mhz)
+
+
 def method(result: Comparison) -> str:
     """The method's name, with a star if the result rests on an unverified figure."""
     return result.method + ("*" if result.unverified else "")
@@ -110,7 +115,7 @@ def row(row: Row) -> Cells:
     return Cells(
         radio=outcome.radio,
         mode=mode_of(outcome) or "",
-        mhz=exact(outcome.frequency_mhz) if isinstance(outcome, ChannelOutcome) else NONE,
+        mhz=frequency(outcome) if isinstance(outcome, ChannelOutcome) else NONE,
         dbm=fixed(outcome.power_dbm) if isinstance(outcome, ChannelOutcome) else NONE,
         mm=exact(outcome.distance_mm) if isinstance(outcome, ExposureOutcome) else NONE,
         method=method(outcome),
@@ -122,14 +127,22 @@ def row(row: Row) -> Cells:
 
 
 def origins(outcomes: Iterable[ChannelOutcome]) -> list[str]:
-    """Where the firmware sets the powers."""
-    keyed = (outcome for outcome in outcomes if outcome.firmware_key)
-    by_key = grouped(keyed, lambda outcome: f"{outcome.firmware_key} in {outcome.source.file}")
-    modes = {
-        key: list(dict.fromkeys(outcome.mode for outcome in its_outcomes if outcome.mode))
-        for key, its_outcomes in by_key.items()
-    }
-    return [f"{key} ({', '.join(names)})" if names else key for key, names in modes.items()]
+    """Where the powers come from, each origin once, with its lines and its modes."""
+    texts = []
+    for origin, alike in grouped(outcomes, _origin).items():
+        lines = listed([*dict.fromkeys(str(outcome.source) for outcome in alike)], 3)
+        modes = ", ".join(dict.fromkeys(outcome.mode for outcome in alike if outcome.mode))
+        texts.append(f"{origin} at {lines}" + (f" ({modes})" if modes else ""))
+    return texts
+
+
+def _origin(outcome: ChannelOutcome) -> str:
+    if outcome.firmware_key:
+        return f"the firmware's {outcome.firmware_key}"
+    return {
+        "chip-maximum": f"the most that the {outcome.chip} can send, named",
+        "sdk-default": f"the SDK's default for the {outcome.chip}, named",
+    }.get(outcome.basis, "a figure typed")
 
 
 def change(fields: dict[str, Any]) -> tuple[str, ...]:

@@ -2,35 +2,27 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ..errors import Location
-from ..text.display import for_terminal
-from ..text.files import relative_name
-from ..verdict.terms import PYTEST_HINT
-from ..verdict.verdict import Verdict
-from .folding import folded
+from ..text.display import for_terminal, listed
+from .annotations import Annotation, from_workspace
+
+#: GitHub keeps so many errors of a step, and drops the rest in silence.
+_MOST_KEPT = 10
 
 
-def of_errors(verdict: Verdict, root: Path) -> Iterator[str]:
-    return (
-        _error(Location(fault.file, fault.line), fault.message, root) for fault in verdict.errors
-    )
-
-
-def of_failures(verdict: Verdict, root: Path) -> Iterator[str]:
-    for failure, text in folded(verdict.failures, verdict.terms):
-        yield _error(failure.source, text.removesuffix(PYTEST_HINT), root)
-    yield from (f"::error::{_escaped(problem)}" for problem in verdict.problems)
-
-
-def _error(location: Location, message: str, root: Path) -> str:
-    workspace = Path(os.environ.get("GITHUB_WORKSPACE") or Path.cwd())
-    file = _escaped(relative_name(root / location.file, workspace))
-    file = file.replace(":", "%3A").replace(",", "%2C")
-    return f"::error file={file},line={location.line}::{_escaped(message)}"
+def commands(failures: Sequence[Annotation], root: Path) -> Iterator[str]:
+    """An error for each of the first ten, and a warning that counts the rest."""
+    for annotation in failures[:_MOST_KEPT]:
+        where = ""
+        if source := annotation.source:
+            file = _escaped(from_workspace(root / source.file, "GITHUB_WORKSPACE"))
+            where = f" file={file.replace(':', '%3A').replace(',', '%2C')},line={source.line}"
+        yield f"::error{where}::{_escaped(annotation.text)}"
+    if rest := failures[_MOST_KEPT:]:
+        products = listed(list(dict.fromkeys(one.product or "the gate" for one in rest)))
+        yield f"::warning::{_escaped(f'{len(rest):,} more failures, in {products}: see the log')}"
 
 
 def _escaped(text: str) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from ..text.display import counted, listed
@@ -15,7 +15,9 @@ from ..verdict.outcomes import (
     ChannelOutcome,
     Comparison,
     CrossCheckOutcome,
+    FiledOutcome,
     Outcome,
+    PrintedOutcome,
     WatchOutcome,
     per_variant,
 )
@@ -30,7 +32,15 @@ def of_kind(outcomes: Iterable[Outcome], kind: type[_Kind]) -> list[_Kind]:
 
 
 def worst(outcomes: Iterable[_Kind]) -> _Kind:
-    return max(outcomes, key=lambda outcome: outcome.severity)
+    return max(outcomes, key=lambda outcome: outcome.rank)
+
+
+def word_for(outcomes: Iterable[Outcome]) -> str:
+    """The result of some tests together: "pass", "waived" or "FAIL"."""
+    failures = [outcome for outcome in outcomes if not outcome.passed]
+    if any(failure.counts_as_failure for failure in failures):
+        return "FAIL"
+    return "waived" if failures else "pass"
 
 
 class Part(NamedTuple):
@@ -111,6 +121,7 @@ def _without_variant(variant: str | None, note: str) -> str:
 _FIGURES = (
     "passed", "method", "value", "limit", "unrounded", "headroom_db", "margin_db", "power_dbm",
     "power_key", "gain_dbi", "duty", "eirp_mw", "distance_mm", "measured_dbm", "max_gain_dbi",
+    "waived", "filing", "binds",
 )  # fmt: skip
 
 
@@ -131,11 +142,13 @@ class Row(NamedTuple):
 
     @classmethod
     def of(cls, outcomes: list[Comparison]) -> Row:
-        return cls(worst(outcomes), len(outcomes), sum(not outcome.passed for outcome in outcomes))
+        shown = worst(outcomes)
+        alike = (outcome for outcome in outcomes if bool(outcome.waived) == bool(shown.waived))
+        return cls(shown, len(outcomes), sum(not outcome.passed for outcome in alike))
 
     @property
     def verdict(self) -> str:
-        word = "FAIL" if self.failed else "pass"
+        word = word_for([self.outcome])
         if self.total == 1:
             return word
         is_mixed = 0 < self.failed < self.total
@@ -186,7 +199,37 @@ def filings(outcomes: Iterable[Outcome]) -> list[str]:
     return [
         f"{listed(list(dict.fromkeys(change['setting'] for change in raising)), 3)}: {question}"
         for question, raising in asked.items()
+        if question
     ]
+
+
+def waivers(outcomes: Iterable[Outcome]) -> list[str]:
+    """A sentence for each reason, with the tests that it waives and their greatest excess."""
+    sentences = []
+    waived = (outcome for outcome in outcomes if outcome.waived)
+    for reason, alike in grouped(waived, lambda outcome: outcome.waived).items():
+        excesses = [outcome.excess_db for outcome in alike if outcome.excess_db is not None]
+        up_to = "up to " if alike[1:] else ""
+        over = f" (off by {up_to}{max(excesses):.2f} dB)" if excesses else ""
+        sentences.append(f"{listed([outcome.name for outcome in alike], 2)}{over}: {reason}")
+    return sentences
+
+
+def filing_state(outcomes: Sequence[Outcome]) -> str:
+    """A sentence on the filings; empty if no test of one ran."""
+    filed = of_kind(outcomes, FiledOutcome)
+    failures = [outcome for outcome in filed if not outcome.passed]
+    ids = listed([*dict.fromkeys(outcome.filing for outcome in failures or filed)], 4)
+    if failures:
+        return f"Filing: FAIL, {counted(len(failures), 'channel')} outside {ids}"
+    return f"Filing: pass, inside {ids}" if filed else ""
+
+
+def printed_state(outcomes: Sequence[Outcome]) -> str:
+    """A sentence on the reports' printed figures; empty if there is none."""
+    printed = of_kind(outcomes, PrintedOutcome)
+    reproduced = f"{sum(outcome.passed for outcome in printed):,} of {len(printed):,} reproduced"
+    return f"Printed figures: {word_for(printed)}, {reproduced}" if printed else ""
 
 
 def notes(outcomes: Iterable[Outcome]) -> list[str]:
@@ -255,9 +298,12 @@ def in_a_word(verdict: Verdict) -> str:
 
 def tally(verdict: Verdict) -> str:
     devices = sum(len(declaration.devices) for declaration in verdict.declarations)
-    failed = f"{len(verdict.failures):,} failed" if verdict.failures else "none failed"
-    if waived := sum(outcome.id in verdict.waived for outcome in verdict.failures):
-        failed += f" ({waived:,} waived, as by xfail)"
+    failures = verdict.unwaived_failures
+    failed = f"{len(failures):,} failed" if failures else "none failed"
+    if excused := sum(outcome.id in verdict.waived for outcome in failures):
+        failed += f" ({excused:,} waived, as by xfail)"
+    if waived := len(verdict.failures) - len(failures):
+        failed = f"{waived:,} waived, " + (failed if failures else "no other failed")
     return f"{counted(devices, 'device')}, {counted(len(verdict.outcomes), 'check')}, {failed}"
 
 

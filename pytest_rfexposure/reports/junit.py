@@ -18,12 +18,9 @@ def render(verdict: Verdict) -> str:
             SubElement(case, kind, message=_plain(text.partition("\n")[0])).text = _plain(text)
 
     for outcome in verdict.outcomes:
-        add(
-            outcome.file,
-            outcome.name,
-            "skipped" if outcome.id in verdict.waived else "failure",
-            outcome.message,
-        )
+        kind = "skipped" if outcome.id in verdict.waived else "failure"
+        waived = f"waived: {outcome.waived}\n" if outcome.waived else ""
+        add(outcome.file, outcome.name, kind, outcome.message and waived + outcome.message)
     for error in verdict.errors:
         add(error.file, f"line {error.line}", "error", str(error))
     if verdict.problems:

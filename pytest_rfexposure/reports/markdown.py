@@ -31,20 +31,22 @@ def render(verdict: Verdict) -> str:
     blocks = [f"## RF exposure: {grouping.in_a_word(verdict)}", f"{grouping.tally(verdict)}."]
     if warning := grouping.partial_warning(verdict):
         blocks.append(f"**{warning}**")
-    blocks += _bullets([*verdict.problems, *verdict.warnings][:_MOST_CHANGES])
+    blocks += bullets([*verdict.problems, *verdict.warnings][:_MOST_CHANGES])
     if errors := verdict.errors:
         hidden = errors[_MOST_CHANGES:]
         rest = [f"and {len(hidden):,} more"] if hidden else []
         blocks += ["### Errors", _fenced("\n".join([*map(str, errors[:_MOST_CHANGES]), *rest]))]
     parts = list(grouping.parts(verdict))
     blocks += _failures(parts)
+    if waivers := grouping.waivers(verdict.outcomes):
+        blocks += ["### Waived", *bullets(waivers[:_MOST_CHANGES])]
     blocks += _changes(verdict)
     ending = []
     if clauses := grouping.clauses(verdict.outcomes):
-        ending += ["### Rules applied", *_bullets(clauses)]
+        ending += ["### Rules applied", *bullets(clauses)]
     if unverified := grouping.unverified(verdict.outcomes):
         ending += [r"\* rests on unverified figures, not yet compared with their source:"]
-        ending += _bullets(unverified)
+        ending += bullets(unverified)
     whole = "\n\n".join([*blocks, *chain.from_iterable(map(_device, parts)), *ending]) + "\n"
     if len(whole.encode("utf-8", "replace")) <= _MOST_BYTES:
         return whole
@@ -66,14 +68,14 @@ def _cut(blocks: Iterable[str]) -> str:
     return "\n\n".join(kept) + "\n"
 
 
-def _text(text: str) -> str:
+def escaped(text: str) -> str:
     """Users' text, with nothing left that Markdown would act on."""
-    escaped = re.sub(
+    inert = re.sub(
         r"[\\`*\[\]|~#$@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.",
         r"\\\g<0>",
         printable(text),
     )
-    return html.escape(escaped, quote=False)
+    return html.escape(inert, quote=False)
 
 
 def _fenced(text: str) -> str:
@@ -81,21 +83,21 @@ def _fenced(text: str) -> str:
     return f"{fence}text\n{log_safe(text)}\n{fence}"
 
 
-def _bullets(texts: Iterable[str]) -> list[str]:
+def bullets(texts: Iterable[str]) -> list[str]:
     # A bullet's text must not open a list of its own.
-    items = (re.sub(r"^(\d*)([-+.)])", r"\1\\\2", _text(text).strip()) for text in texts)
+    items = (re.sub(r"^(\d*)([-+.)])", r"\1\\\2", escaped(text).strip()) for text in texts)
     return [joined] if (joined := "\n".join(f"- {item}" for item in items)) else []
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [header, ["---"] * len(header), *([_text(cell) for cell in row] for row in rows)]
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [header, ["---"] * len(header), *([escaped(cell) for cell in row] for row in rows)]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
 def _failures(parts: Sequence[grouping.Part]) -> Iterator[str]:
     shown: list[tuple[Outcome, int]] = []
     for part in parts:
-        failures = [outcome for outcome in part.outcomes if not outcome.passed]
+        failures = [outcome for outcome in part.outcomes if outcome.counts_as_failure]
         shown += [(row.outcome, row.total) for row in grouping.rows(failures)]
         shown += [
             (outcome, 1)
@@ -109,7 +111,7 @@ def _failures(parts: Sequence[grouping.Part]) -> Iterator[str]:
         yield "### Failures"
     for outcome, total in shown[:_MOST_SHOWN]:
         others = f", the worst of {total:,} in this mode" if total > 1 else ""
-        yield f"**{_text(outcome.device)}: {_text(outcome.name)}**{others}"
+        yield f"**{escaped(outcome.device)}: {escaped(outcome.name)}**{others}"
         yield _fenced(outcome.message or "")
     if rest := shown[_MOST_SHOWN:]:
         yield f"The tables below have {len(rest):,} more."
@@ -123,28 +125,33 @@ def _changes(verdict: Verdict) -> Iterator[str]:
     ]
     if rows:
         yield "### Changes from the baseline"
-        yield _table(("Device", *figures.CHANGE_HEADER), rows[:_MOST_CHANGES])
+        yield table(("Device", *figures.CHANGE_HEADER), rows[:_MOST_CHANGES])
     if rest := rows[_MOST_CHANGES:]:
         yield f"The JSON report has {len(rest):,} more."
-    yield from _bullets(grouping.filings(verdict.outcomes))
+    yield from bullets(grouping.filings(verdict.outcomes))
 
 
 def _device(part: grouping.Part, failing_only: bool = False) -> Iterator[str]:
     rows = [row for row in grouping.rows(part.outcomes) if row.failed or not failing_only]
     if rows or not failing_only:
-        yield f"### {_text(part.title)} ({_text(part.declaration.file)})"
+        yield f"### {escaped(part.title)} ({escaped(part.declaration.file)})"
     if rows:
-        yield _table(_HEADER, map(_row, rows))
+        yield table(_HEADER, map(_row, rows))
     if failing_only:
         return
     for heading, texts in ceilings.sections(part.outcomes).items() if part.is_whole else ():
-        yield from (heading, *_bullets(texts))
+        yield from (heading, *bullets(texts))
     yield grouping.baseline_state(part.declaration, part.outcomes)
-    watch = grouping.watch_state(part.declaration, part.outcomes)
-    yield from map(_text, filter(None, [watch, grouping.cross_check_state(part.outcomes)]))
+    states = (
+        grouping.filing_state(part.outcomes),
+        grouping.printed_state(part.outcomes),
+        grouping.watch_state(part.declaration, part.outcomes),
+        grouping.cross_check_state(part.outcomes),
+    )
+    yield from map(escaped, filter(None, states))
     if notes := part.notes:
         yield "Notes:"
-        yield from _bullets(notes)
+        yield from bullets(notes)
 
 
 def _row(row: grouping.Row) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
@@ -12,11 +12,20 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..text.display import listed
 from ..text.files import relative_name, write_whole
+from ..verdict.declared import Declaration
 from ..verdict.verdict import Verdict
 
 #: Each format's module under `reports`, which has `render(verdict) -> str`.
-FORMATS = {"json": "json", "md": "markdown", "csv": "csv", "html": "exhibit", "junit": "junit"}
+FORMATS = {
+    "json": "json",
+    "md": "markdown",
+    "csv": "csv",
+    "html": "exhibit",
+    "junit": "junit",
+    "gitlab": "gitlab",
+}
 _MOST_NAMED = 6
+_OURS = (".lock", ".rf.toml", ".filed.toml")
 _ALIASES = {"htm": "html", "markdown": "md", "xml": "junit"}
 
 
@@ -44,15 +53,16 @@ def write(
     """Says what was written. What could not be is added to the verdict's problems."""
     done = []
     for declaration in verdict.approved:
-        if cause := _write(declaration.lock_path, declaration.lock_text):
+        if cause := _record(declaration):
             verdict.problems.append(
-                f"{verdict.terms.approval}: cannot write {declaration.lock_name}: {cause}. "
-                "Check the folder's rights."
+                f"{verdict.terms.approval}: cannot write {cause}. Check the folder's rights."
             )
-        else:
-            done.append(
-                f"Baseline written: {declaration.lock_name}. Review its diff and commit it."
-            )
+            continue
+        if declaration.new_bytes:
+            done.append(f"Waivers added: {declaration.file}. Give each an `until`, if you can.")
+        done.append(f"Baseline written: {declaration.lock_name}. Review its diff and commit it.")
+    if unfiled := [declaration.file for declaration in verdict.approved if not declaration.filings]:
+        done.append(f"No filing caps {listed(unfiled, 1)}. See rfexposure filing --help.")
     read = (
         (*firmware, *(declaration.path for declaration in verdict.declarations)) if reports else ()
     )
@@ -75,6 +85,21 @@ def write(
     if len(written) > _MOST_NAMED:
         return [*done, f"{len(written):,} reports written: {listed(written, 2)}"]
     return done + [f"Report written: {name}" for name in written]
+
+
+def _record(declaration: Declaration) -> str | None:
+    """Write an approval with its new waivers, both or neither. Says what failed, if anything."""
+    path, lock = declaration.path, declaration.lock_text.encode("utf-8", "replace")
+    before = path.read_bytes() if declaration.new_bytes else b""
+    if before and (cause := _write(path, declaration.new_bytes)):
+        return f"{declaration.file}: {cause}"
+    is_locked = False
+    try:
+        is_locked = not (cause := _write(declaration.lock_path, lock))
+    finally:
+        if before and not is_locked:
+            _write(path, before)
+    return cause and f"{declaration.lock_name}: {cause}"
 
 
 def _with_verdicts(verdict: Verdict, reports: Sequence[Report]) -> dict[Report, Verdict]:
@@ -107,16 +132,21 @@ def _shown(path: Path, root: Path) -> str:
 
 
 def _write_report(verdict: Verdict, report: Report, inputs: set[str]) -> str | None:
-    if report.path.suffix.lower() == ".lock" or os.path.realpath(report.path) in inputs:
-        return "that would replace a declaration, a lock file or a firmware file"
     module = import_module(f".{FORMATS[report.format]}", __package__)
-    return _write(report.path, module.render(verdict))
+    return write_text(report.path, module.render(verdict), inputs)
 
 
-def _write(path: Path, text: str) -> str | None:
+def write_text(path: Path, text: str, inputs: Container[str] = ()) -> str | None:
+    """Write a report, but never over one of the real paths that were read. Says why not."""
+    if path.name.lower().endswith(_OURS) or os.path.realpath(path) in inputs:
+        return "that would replace a declaration, a filing, a lock file or a firmware file"
+    return _write(path, text.encode("utf-8", "replace"))
+
+
+def _write(path: Path, data: bytes) -> str | None:
     """Why the file could not be written, if it could not."""
     try:
-        write_whole(path, text.encode("utf-8", "replace"))
+        write_whole(path, data)
     except FileExistsError:
         return "a file stands where one of its folders should be"
     except (OSError, ValueError) as error:

@@ -9,8 +9,7 @@ from ..verdict.outcomes import Comparison
 from ..verdict.terms import Terms
 from . import figures, grouping
 from .grouping import Part
-from .lines import Line, wrapped
-from .terminal_table import HEADER
+from .terminal_table import HEADER, Line, wrapped
 
 #: A long name takes a line of its own.
 MOST_ROWS = 10
@@ -20,7 +19,7 @@ OVERVIEW_HEADER = HEADER._replace(radio="Device", mode="Radio")
 def ranked(parts: Sequence[Part]) -> list[Part]:
     """The parts that have figures, the worst first."""
     with_figures = [part for part in parts if grouping.of_kind(part.outcomes, Comparison)]
-    return sorted(with_figures, key=lambda part: row_of(part).outcome.severity, reverse=True)
+    return sorted(with_figures, key=lambda part: row_of(part).outcome.rank, reverse=True)
 
 
 def row_of(part: Part) -> grouping.Row:
@@ -45,6 +44,6 @@ def left_out(parts: Sequence[Part], width: int, terms: Terms) -> list[Line]:
     if not parts:
         return []
     count = sum(len(part.devices) for part in parts)
-    failing = sum(len(part.devices) for part in parts if row_of(part).failed)
+    failing = sum(len(part.devices) for part in parts if row_of(part).outcome.counts_as_failure)
     state = f"{failing:,} of them failing" if failing else "with no less headroom"
     return wrapped(f"and {count:,} more, {state}. {terms.all_rows} shows all.", width)

@@ -11,34 +11,47 @@ from ..verdict.outcomes import (
     ASSUMED_CHANNELS,
     ASSUMED_OF,
     Comparison,
+    FiledOutcome,
+    PrintedOutcome,
     UnreadableOutcome,
 )
 from ..verdict.terms import Terms
 from ..verdict.verdict import Verdict
 from . import approvals, brief, ceilings, figures, grouping, overview
 from .grouping import Part
-from .lines import MOST_LISTED, Line, first_few, wrapped
-from .terminal_table import HEADER, Grid
+from .terminal_table import HEADER, MOST_LISTED, TONES, Grid, Line, first_few, wrapped
 
 #: More declarations than this, or a family that takes more lines, get one row for each device.
 _MOST_IN_FULL, _MOST_LINES = 5, 24
+_FEW_NOTES = 3
 
 
-def closing_lines(verdict: Verdict, style: str, width: int, written: Sequence[str]) -> list[Line]:
-    """The summary in a style of `--rf-summary`, the rest of the verdict, and what was written."""
-    lines = _summary(verdict, style, width) if style != "none" and verdict.tests else []
+def closing_lines(
+    verdict: Verdict, style: str, width: int, written: Sequence[str], counts_notes: bool = False
+) -> list[Line]:
+    """The summary in a style of `--rf-summary`, the rest of the verdict, and what was written.
+
+    With `counts_notes`, the brief style counts its notes unless they are few.
+    """
+    is_shown = style != "none" and verdict.tests
+    lines = _summary(verdict, style, width, counts_notes) if is_shown else []
     lines += [line for text in verdict.warnings for line in wrapped(text, width, "yellow")]
     lines += [line for text in verdict.problems for line in wrapped(text, width, "red")]
     heading = [Line(" RF exposure ".center(width, "="))] if lines else []
     return [*heading, *lines, *map(Line, written)]
 
 
-def _summary(verdict: Verdict, style: str, width: int) -> list[Line]:
+def _summary(verdict: Verdict, style: str, width: int, counts_notes: bool) -> list[Line]:
     parts = [part for part in grouping.parts(verdict, style == "all") if part.outcomes]
     if style == "brief":
-        lines = list(_in_brief(parts, width, verdict.terms))
+        lines = [*_in_brief(parts, width, verdict.terms), *_of_the_lab(verdict, width)]
+        if counts_notes and (count := len(_note_texts(parts))) > _FEW_NOTES:
+            lines.append(Line(f"{count} notes say what is assumed or unchecked. -v shows them."))
+        else:
+            lines += _notes(parts, width, MOST_LISTED)
     else:
         lines = list(_by_rule(parts, style == "all", width, verdict.terms))
+        lines += _of_the_lab(verdict, width)
         lines += [
             line for clause in grouping.clauses(verdict.outcomes) for line in wrapped(clause, width)
         ]
@@ -53,19 +66,30 @@ def _summary(verdict: Verdict, style: str, width: int) -> list[Line]:
     return [*lines, Line(grouping.tally(verdict), tone)]
 
 
+def _of_the_lab(verdict: Verdict, width: int) -> Iterator[Line]:
+    """How the run stands to the filings, and what it waives."""
+    for state, kind in (
+        (grouping.filing_state(verdict.outcomes), FiledOutcome),
+        (grouping.printed_state(verdict.outcomes), PrintedOutcome),
+    ):
+        word = grouping.word_for(grouping.of_kind(verdict.outcomes, kind))
+        yield from wrapped(state, width, TONES[word]) if state else ()
+    waived = [f"Waived: {sentence}" for sentence in grouping.waivers(verdict.outcomes)]
+    yield from first_few(waived, width, "yellow", "")
+
+
 def _by_declaration(parts: Sequence[Part]) -> list[list[Part]]:
     return list(grouped(parts, lambda part: part.declaration.file).values())
 
 
 def _in_brief(parts: Sequence[Part], width: int, terms: Terms) -> Iterator[Line]:
-    """One table for the whole run, and each note once."""
+    """One table for the whole run."""
     yield from brief.table(parts, width, terms)
     yield from _unreadable(parts, width)
     if len(declarations := _by_declaration(parts)) == 1:
         yield from approvals.in_full(parts[0], width)
     else:
         yield from approvals.in_short(declarations, width)
-    yield from _notes(parts, width, MOST_LISTED)
 
 
 def _by_rule(parts: Sequence[Part], each: bool, width: int, terms: Terms) -> Iterator[Line]:
@@ -147,8 +171,12 @@ def _overview(parts: Sequence[Part], width: int, terms: Terms) -> Iterator[Line]
 
 
 def _notes(parts: Sequence[Part], width: int, most: int) -> Iterator[Line]:
-    """The first few notes. What a protocol supplied comes last, so that it crowds out no caveat."""
+    return first_few(_note_texts(parts), width, None, "", most)
+
+
+def _note_texts(parts: Sequence[Part]) -> list[str]:
+    """What a protocol supplied comes last, so that it crowds out no caveat."""
     said_elsewhere = {APPROVED, *(text for part in parts for text in part.declaration.warnings)}
     notes = [note for note in grouping.notes_once(parts) if note not in said_elsewhere]
     notes.sort(key=lambda note: note.startswith((ASSUMED_CHANNELS, ASSUMED_OF)))
-    return first_few([f"Note: {note}" for note in notes], width, None, "", most)
+    return [f"Note: {note}" for note in notes]

@@ -3,11 +3,38 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from ..text.display import encodable, printable
+from ..text.display import encodable, printable, wrap
 from .figures import Cells
-from .lines import Line, wrapped
+
+MOST_LISTED = 6
+#: By the word for a result.
+TONES = {"FAIL": "red", "waived": "yellow", "pass": "green"}
+
+
+class Line(NamedTuple):
+    text: str
+    #: One of the terminal writer's markups, such as "red".
+    tone: str | None = None
+
+
+def wrapped(text: str, width: int, tone: str | None = None, indent: str = "") -> list[Line]:
+    return [Line(line, tone) for line in wrap(printable(text), width, indent, hanging="  ")]
+
+
+def first_few(
+    texts: Sequence[str], width: int, tone: str | None, indent: str, most: int = MOST_LISTED
+) -> Iterator[Line]:
+    """The first texts, wrapped, and a count of the rest. A rest of one is shown instead."""
+    if len(texts) == most + 1:
+        most += 1
+    for text in texts[:most]:
+        yield from wrapped(text, width, tone, indent)
+    if rest := texts[most:]:
+        yield Line(f"{indent}and {len(rest):,} more, which the JSON report lists", tone)
+
 
 #: A row's texts, by column. Every table has `radio`, `mode` and `verdict`.
 Row = Mapping[str, str]
@@ -68,9 +95,9 @@ class Grid:
         return Line(self._aligned(self._header))
 
     def row(self, row: Row) -> list[Line]:
-        """The row in red or green. Names that are too long for their column go on a line above."""
+        """The row in its result's colour. Names too long for their column go on a line above."""
         cells = _as_shown(row)
-        tone = "red" if "FAIL" in cells["verdict"] else "green"
+        tone = next(tone for word, tone in TONES.items() if word in cells["verdict"])
         if not self._is_shared:
             return [Line(self._aligned(cells), tone)]
         names = f"{cells['radio']} {cells['mode']}".strip()

@@ -43,6 +43,8 @@ class DeviceSheet:
     identity: dict[str, str]
     groups: tuple[tuple[str, ...], ...]
     variant: str | None = None
+    #: By radio, where one is described.
+    antennas: dict[str, str] = field(default_factory=dict)
     #: How many tests it has.
     tests: int = 0
     #: Only if an exhibit is wanted. The methods are by check and method.
@@ -67,11 +69,16 @@ class Declaration:
     outcomes: list[Outcome] = field(default_factory=list)
     #: What the run says of it without failing.
     warnings: list[str] = field(default_factory=list)
+    #: The filings beside it; and by file, the heading of each, if all could be read.
+    filing_paths: list[Path] = field(default_factory=list)
+    filings: dict[str, dict[str, str]] = field(default_factory=dict)
     has_baseline: bool = False
     #: It reads firmware, and has no `[watch]`.
     is_unwatched: bool = False
     #: What an approval would write, if one is wanted.
     lock_text: str = ""
+    #: The declaration itself with the waivers that the approval adds, if it adds any.
+    new_bytes: bytes = b""
     #: Why it may not be approved yet, though no check fails.
     refusal: str = ""
     #: False for one that only a bench test has named.

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import Location
-from ..rules.rule import UNVERIFIED
+from ..rules.rule import MOBILE_MM, UNVERIFIED
 from ..text.groups import grouped
 
 APPROVED = "The changes were recorded as approved."
@@ -54,6 +54,31 @@ class Outcome:
     source: Location
     clause: str
     message: str | None
+    #: The reason of the waiver that holds its failure.
+    waived: str | None = None
+
+    @property
+    def counts_as_failure(self) -> bool:
+        return not (self.passed or self.waived)
+
+    @property
+    def rank(self) -> tuple[bool, Severity]:
+        """As `severity`, but a failure that counts is worse than any that is waived."""
+        return self.counts_as_failure, self.severity
+
+    @property
+    def excess_db(self) -> float | None:
+        """How far a failure is over its limit, if it is of a kind that can be waived."""
+        return None
+
+    @property
+    def uncovered_dbm(self) -> float | None:
+        """For such a failure with no limit to be over: the mean power that is sent."""
+        return None
+
+    @property
+    def can_be_waived(self) -> bool:
+        return self.excess_db is not None or self.uncovered_dbm is not None
 
     @property
     def verdict(self) -> str:
@@ -112,6 +137,29 @@ class CrossCheckOutcome(Outcome):
 
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class PrintedOutcome(Outcome):
+    """A report's printed result, held to what the typed figures give."""
+
+    radio: str
+    mode: str | None
+    channel: str
+    frequency_mhz: float
+    #: As the report has it; and what the figures give that is nearest to it, in its unit.
+    printed: str
+    value: float | None
+    unit: str | None
+    difference_db: float | None
+
+    @property
+    def excess_db(self) -> float | None:
+        return None if self.difference_db is None else abs(self.difference_db)
+
+    @property
+    def severity(self) -> Severity:
+        return severity_of(self.passed, None if self.excess_db is None else -self.excess_db)
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class Comparison(Outcome):
     """A figure held to a limit: a row of the summary."""
 
@@ -135,6 +183,18 @@ class Comparison(Outcome):
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)
 class SumOutcome(Comparison):
     members: list[dict[str, Any]]
+    #: Of a failure: how far all members may rise together and keep their margins.
+    room_with_margins_db: float | None
+    #: The members' mean powers, each at its highest.
+    sent_mw: float
+
+    @property
+    def excess_db(self) -> float | None:
+        return None if self.room_with_margins_db is None else -self.room_with_margins_db
+
+    @property
+    def uncovered_dbm(self) -> float | None:
+        return 10 * math.log10(self.sent_mw)
 
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)
@@ -175,7 +235,22 @@ class CeilingOutcome(ChannelOutcome):
 
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)
-class PowerOutcome(CeilingOutcome):
+class RuleOutcome(CeilingOutcome):
+    """A channel held to a rule, for exposure or for power."""
+
+    @property
+    def excess_db(self) -> float | None:
+        return None if self.headroom_db is None else (self.margin_db or 0.0) - self.headroom_db
+
+    @property
+    def uncovered_dbm(self) -> float | None:
+        if self.eirp_mw is None:
+            return self.power_dbm + 10 * math.log10(self.duty)
+        return 10 * math.log10(self.eirp_mw)
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class PowerOutcome(RuleOutcome):
     """A channel held to the power rule of its band."""
 
     #: The kind of the limit that binds, and that limit in words.
@@ -186,17 +261,27 @@ class PowerOutcome(CeilingOutcome):
 
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)
-class GrantOutcome(CeilingOutcome):
-    """A channel held to the grant of its module."""
+class TestedOutcome(CeilingOutcome):
+    """A channel held to what a lab tested. No approval or waiver clears it."""
 
     #: The first condition that is not met; otherwise "power".
     binds: str
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class FiledOutcome(TestedOutcome):
+    #: The id of each report that it fails; or, if it passes, that holds it.
+    filing: str
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class GrantOutcome(TestedOutcome):
     #: Its id, and what else the lock file holds of it.
     grant: dict[str, str]
 
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)
-class ExposureOutcome(CeilingOutcome):
+class ExposureOutcome(RuleOutcome):
     distance_mm: float
     population: str
     body_part: str
@@ -205,6 +290,12 @@ class ExposureOutcome(CeilingOutcome):
     h_a_m: float | None
     table_rows: tuple[str, ...]
     reflection: str
+    #: Whose rule it is, as in "FCC".
+    regulator: str
+
+    @property
+    def is_portable(self) -> bool:
+        return self.distance_mm < MOBILE_MM
 
 
 def per_variant(outcomes: Iterable[Outcome]) -> dict[tuple[str, str | None], list[Outcome]]:

@@ -64,6 +64,9 @@ class Result(NamedTuple):
     basis: str | None = None
     chip: str | None = None
     protocol: str | None = None
+    filing: str | None = None
+    printed: str | None = None
+    waived: str | None = None
 
     @property
     def passed(self) -> bool:

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ..baseline import lockfile
-from ..discovery import matches
+from ..discovery import filings_of, is_filing, matches
 from ..errors import InputError
+from ..firmware.files.git import Listing, is_added_worktree, listing_of, submodules_in, top_of
 from ..text.display import for_count, listed
 from ..text.files import relative_name
-from ..watch.files.git import Listing, is_added_worktree, listing_of, submodules_in, top_of
 from .verdict import Found, FoundFile
 
 _VERSION_CONTROL = (".git", ".hg", ".svn")
@@ -53,11 +53,13 @@ def search(
     `barred` is pytest's `norecursedirs`.
     """
     found, copies = {}, SpareCopies(folders)
-    unreadable, submodules = list[Path](), list[Path]()
+    unreadable, submodules, filings = list[Path](), list[Path](), list[Path]()
     for path, is_barred in _files(folders, barred, unreadable):
         is_lock = lockfile.is_lock(path.name)
         is_declaration = matches(path, patterns) and path.suffix.lower() != ".lock"
-        if (is_lock or is_declaration) and path not in copies:
+        if is_filing(path.name):
+            filings += [] if is_barred or path in copies else [path]
+        elif (is_lock or is_declaration) and path not in copies:
             lock_path = None if is_lock else lockfile.path_for(path)
             found[path] = FoundFile(path, relative_name(path, root), lock_path, is_barred)
         elif path.name == ".gitmodules" and not is_barred:
@@ -89,7 +91,21 @@ def search(
         )
     if absent:
         warnings.append(f"The sparse checkout lacks {names(absent)}, so that was not checked.")
-    return Found([found[path] for path in sorted(found)], problems=problems, warnings=warnings)
+    folders_with_filings = {path.parent for path in filings}
+    claimed = {
+        filing
+        for file in found.values()
+        if file.lock_path and file.path.parent in folders_with_filings
+        for filing in filings_of(file.path)
+    }
+    return Found(
+        [found[path] for path in sorted(found)],
+        problems=problems,
+        warnings=warnings,
+        unclaimed_filings={
+            path: relative_name(path, root) for path in sorted(filings) if path not in claimed
+        },
+    )
 
 
 def _is_empty(folder: Path) -> bool:

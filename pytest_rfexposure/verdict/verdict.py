@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from ..errors import Fault
@@ -19,6 +20,9 @@ from .terms import PYTEST_TERMS, Terms
 Purpose = Literal["test", "gate", "approve"]
 Excuse = Literal["deselected", "skipped", "xfailed"]
 _NONE_FOUND = "Run this where the *.rf.toml files are, or draft one with `rfexposure init`."
+_OR_WAIVE = (
+    '; or, to start with a failure that you know of, run rfexposure approve --waive "REASON".'
+)
 
 
 @dataclass
@@ -41,7 +45,7 @@ class Ran:
         outcomes = [outcome for declaration in declarations for outcome in declaration.outcomes]
         return cls(
             {outcome.id for outcome in outcomes},
-            {outcome.id for outcome in outcomes if not outcome.passed},
+            {outcome.id for outcome in outcomes if outcome.counts_as_failure},
         )
 
 
@@ -63,6 +67,8 @@ class Found(NamedTuple):
     #: Why the search may have missed a declaration: what fails the gate, and what only warns.
     problems: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    #: The name of each filing that is for none of `files`.
+    unclaimed_filings: Mapping[Path, str] = MappingProxyType({})
 
 
 @dataclass
@@ -75,7 +81,7 @@ class Verdict:
     #: How many of each declaration's tests ran.
     ran: Counter[str]
     interrupted: bool
-    #: The ids of failing tests that the host's suite lets pass, as with xfail.
+    #: The ids of failing tests that do not fail the run: by a waiver, or by the host's own xfail.
     waived: set[str]
     terms: Terms
     #: Why the run fails, beyond outcomes and errors.
@@ -90,6 +96,11 @@ class Verdict:
     @cached_property
     def failures(self) -> list[Outcome]:
         return [outcome for outcome in self.outcomes if not outcome.passed]
+
+    @property
+    def unwaived_failures(self) -> list[Outcome]:
+        """Those that no waiver of the declaration holds."""
+        return [failure for failure in self.failures if not failure.waived]
 
     @property
     def failed(self) -> bool:
@@ -160,6 +171,9 @@ def decide(
         )
     if purpose == "gate":
         excused: dict[str, Excuse] = {**dict.fromkeys(verdict.waived, "xfailed"), **ran.excused}
+        for failure in verdict.failures:
+            if failure.waived and excused.get(failure.id) == "xfailed":
+                del excused[failure.id]
         gaps = (*_unchecked(verdict, excused), *_overlooked(verdict, found), *found.problems)
         verdict.warnings += found.warnings
         verdict.problems += [f"{terms.gate}: {gap}" for gap in gaps]
@@ -168,11 +182,13 @@ def decide(
     return verdict
 
 
-def obstacles(outcomes: Iterable[Outcome]) -> int:
-    """How many failures stand in the way of an approval."""
-    return sum(
-        not outcome.passed and not isinstance(outcome, ApprovalOutcome) for outcome in outcomes
-    )
+def obstacles(outcomes: Iterable[Outcome]) -> list[Outcome]:
+    """The failures that stand in the way of an approval."""
+    return [
+        outcome
+        for outcome in outcomes
+        if outcome.counts_as_failure and not isinstance(outcome, ApprovalOutcome)
+    ]
 
 
 def _unchecked(verdict: Verdict, excused: dict[str, Excuse]) -> Iterator[str]:
@@ -201,7 +217,7 @@ def _unchecked(verdict: Verdict, excused: dict[str, Excuse]) -> Iterator[str]:
 
 
 def _overlooked(verdict: Verdict, found: Found) -> Iterator[str]:
-    """Each declaration on disk that was not collected, and each lock file that has none."""
+    """Each declaration that was not collected, and each lock file or filing that has none."""
     collected = [declaration for declaration in verdict.declarations if declaration.is_collected]
     seen = {_real(declaration.path) for declaration in collected}
     owned = {_real(declaration.lock_path) for declaration in collected}
@@ -218,6 +234,14 @@ def _overlooked(verdict: Verdict, found: Found) -> Iterator[str]:
             yield (
                 f"{file.name} has lost its declaration. Restore that; or, if the device is "
                 "retired, delete the lock file."
+            )
+    filed = {_real(path) for declaration in collected for path in declaration.filing_paths}
+    for path, name in found.unclaimed_filings.items():
+        if _real(path) not in filed:
+            yield (
+                f"{name} has lost its declaration. A filing is named after the one beside it: "
+                "band.filed.toml for band.rf.toml. Rename it; or, if the device is retired, "
+                "delete it."
             )
     if barred:
         verdict.warnings.append(
@@ -268,8 +292,9 @@ def _approve(verdict: Verdict) -> Iterator[str]:
         )
         if failing := obstacles((*declaration.outcomes, *readings)):
             yield (
-                f"refused {declaration.file}, which fails {counted(failing, 'check')} that an "
-                "approval cannot clear. Nothing was recorded. Mend that first."
+                f"refused {declaration.file}, which fails {counted(len(failing), 'check')} that an "
+                "approval cannot clear. Nothing was recorded. Mend that first"
+                + (_OR_WAIVE if all(failure.can_be_waived for failure in failing) else ".")
             )
         elif declaration.refusal:
             yield f"refused {declaration.file}, as {declaration.refusal}. Nothing was recorded."

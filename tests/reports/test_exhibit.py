@@ -18,14 +18,17 @@ AWKWARD = (
     + '[radio.wide.mode."802.11ax_HE160_MCS11_two_spatial_streams_beamformed"]\n'
     + radio_table("off", tune_up="-45 dBm", channels='["903 GHz", "5825 MHz"]', rules="ised-6")
 )
-# Appended to a copy of the page, to report what sticks out of the page or of its chart.
+# Appended to a copy of the page, to report what sticks out of it or of a chart, and broken words.
 PROBE = """<script>
 const out = (one, box) => one.right > box.right + 1 || one.left < box.left - 1;
 const rect = element => element.getBoundingClientRect();
 const all = selector => [...document.querySelectorAll(selector)];
+const range = new Range();
+const lines = element => (range.selectNodeContents(element), range.getClientRects().length);
 document.title = JSON.stringify([
   ...all("table, pre, svg").filter(e => out(rect(e), rect(document.body))),
   ...all("svg text").filter(e => out(rect(e), rect(e.closest("svg")))),
+  ...all("td").filter(e => /^[a-z]+$/.test(e.textContent) && lines(e) > 1),
 ].map(element => element.textContent.trim().slice(0, 60)));
 </script>"""
 
@@ -63,6 +66,37 @@ def test_it_has_what_a_lab_files(project):
     assert not re.search(r"<script|<link|<img|src=|url\(|https?:", page)
 
 
+def test_it_has_what_a_certification_body_looks_for(project):
+    project.copy_example()
+    more = 'applicant = "A & B"\nhardware = "rev C"\nfirmware = "1.2"\nreport_number = "</style>7"'
+    project.edit("band/band.rf.toml", "[device]", f"[device]\n{more}")
+    page = exhibit(project, "band")
+    for said in (
+        "Report number </style>7 Applicant A & B Hardware version rev C Firmware version 1.2",
+        "Class of use portable (47 CFR 2.1093)",
+        "Antenna ble: Ceramic chip",
+        "Filing TR-2025-0117, by Example Labs, of 2025-01-17 (band/band.filed.toml)",
+        "The power is the firmware's CONFIG_BT_CTLR_TX_PWR_* at band/firmware/prj.conf:8",
+        "a distance of at least 5 mm between the antenna and the body",
+    ):
+        assert said in text_of(page)
+    assert page.count("</style>") == 1
+    header = re.search(r'@top-left { content: "(.*?)"', page)[1]
+    assert "".join(chr(int(code, 16)) for code in header.split("\\")[1:]) == (
+        "RF exposure exhibit · Wrist band · WB-1 · </style>7"
+    )
+
+
+def test_a_bands_reading_is_at_no_one_frequency_and_europe_has_no_cfr(project):
+    radio = radio_table(channels="2402-2480 MHz", tune_up="4 dBm", measured="3 dBm", rules="eu")
+    project.save({"a.rf.toml": radio})
+    text = text_of(exhibit(project))
+    assert "r - 2402-2480 measured 3.00 4.00" in text
+    assert "3.00 in the band" in text
+    assert "Class of use mobile: 20 cm or more" in text
+    assert "The power is a figure typed at a.rf.toml:" in text
+
+
 def test_a_failing_run_says_so_at_the_top(project):
     project.save({"a.rf.toml": radio_table(tune_up="8 dBm", distance="5 mm", rules="ised-6")})
     text = text_of(exhibit(project))
@@ -89,15 +123,18 @@ def test_the_readmes_picture_can_be_redrawn(tmp_path):
 
 
 @needs_chromium
-@pytest.mark.parametrize(("paper", "width_mm", "points"), [("A4", 210, 595), ("letter", 216, 612)])
-def test_it_prints_with_nothing_cut_off(project, paper, width_mm, points):
+@pytest.mark.parametrize(
+    ("paper", "width_mm", "points", "font"),
+    [("A4", 210, 595, "Arial"), ("A4", 210, 595, "DejaVu Sans"), ("letter", 216, 612, "Arial")],
+)
+def test_it_prints_with_nothing_cut_off(project, paper, width_mm, points, font):
     project.copy_example()
     project.save({"awkward.rf.toml": AWKWARD})
     page = exhibit(project)
 
     printed = page.replace("@media print", "@media all").replace("@media screen", "@media print")
     printed = re.sub("<meta http-equiv.*", "", printed)
-    printed += f"<style>body {{ width: {width_mm - 26}mm }}</style>{PROBE}"
+    printed += f"<style>body {{ width: {width_mm - 26}mm; font-family: '{font}' }}</style>{PROBE}"
     title = re.search("<title>(.*?)</title>", chromium(project, printed, "--dump-dom"))[1]
     assert json.loads(html.unescape(title)) == []
 

@@ -50,8 +50,8 @@ def test_each_report_says_that_a_run_was_partial(project):
     project.run("-k", "lora", *ALL)
     texts = written(project)
     assert '"partial": true' in texts["json"]
-    assert "Partial run: 3 of 72 RF tests ran" in texts["md"][:200]
-    assert "Partial run: 3 of 72 RF tests ran" in texts["html"].split("<h2>")[0]
+    assert "Partial run: 3 of 76 RF tests ran" in texts["md"][:200]
+    assert "Partial run: 3 of 76 RF tests ran" in texts["html"].split("<h2>")[0]
     assert texts["csv"].splitlines()[1].endswith(",partial")
 
 

@@ -253,3 +253,12 @@ def test_it(request):
 """
     project.save({"a.rf.toml": SOUND, "test_host.py": test})
     project.run().assert_outcomes(passed=2)
+
+
+def test_an_interrupted_run_approves_nothing(project):
+    project.save({"a.rf.toml": radio_table(tune_up="0 dBm")})
+    project.save({"test_z.py": "import pytest\ndef test_it(): pytest.exit('enough')"})
+    run = project.run("--rf-update-baseline")
+    assert "1 passed" in run.text
+    assert "nothing was recorded" in run.flat
+    assert not (project.path / "a.rf.lock").exists()
