@@ -48,6 +48,9 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         action="store_true",
         help="the release gate: also fail unless every RF test ran and every device has a baseline",
     )
+    group.addoption(
+        "--rf-no-cache", action="store_true", help="use nothing that an earlier scan has found"
+    )
     parser.addini("rfexposure_summary", "the default for --rf-summary")
     parser.addini(
         "rfexposure_files",

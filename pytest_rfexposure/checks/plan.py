@@ -77,10 +77,12 @@ class Planner:
         for_exhibit: bool = False,
         progress: Callable[[int, int], None] | None = None,
         waiver_reason: str | None = None,
+        uses_the_store: bool = True,
     ) -> None:
         """With `waiver_reason`, an approval waives what it may, if nothing else is in its way."""
         self._waiver_reason = waiver_reason
         self._progress = progress
+        self._uses_the_store = uses_the_store
         self._scans: dict[tuple[Watch, int], Firmware] = {}
         self.files = FirmwareFiles(root)
         self._root = root
@@ -163,11 +165,12 @@ class Planner:
 
     def _firmware(self, watch: Watch, edition: int) -> Firmware:
         """Declarations that watch the same files share one scan. Raises `InputError`."""
+        from ..firmware.files.store import Stores
         from ..radios.survey import as_scanned, survey
 
         key = as_scanned(watch), edition
         if key not in self._scans:
-            self._scans[key] = survey(watch, edition, self._progress)
+            self._scans[key] = survey(watch, edition, Stores(self._uses_the_store), self._progress)
             found = self._scans[key].inventory
             self.files.paths.update(found.files[place.file] for place in found.places)
         return self._scans[key]

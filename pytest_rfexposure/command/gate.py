@@ -48,6 +48,7 @@ def _gate(config: pytest.Config, paths: Sequence[Path], options: argparse.Namesp
         for_exhibit=any(report.format == "html" for report in reports),
         progress=ProgressLine(),
         waiver_reason=getattr(options, "waive", None),
+        uses_the_store=not options.no_cache,
     )
     declared = [planner.plan(path).declaration for path in declarations]
     verdict = decide(declared, Ran.whole(declared), found, purpose, COMMAND_TERMS)

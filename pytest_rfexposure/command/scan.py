@@ -12,6 +12,7 @@ from pathlib import Path
 
 from ..catalogue.tables import newest_edition
 from ..errors import InputError, Location
+from ..firmware.files.store import Stores
 from ..model import Watch
 from ..radios.survey import survey
 from ..radios.transmitters import Firmware
@@ -49,8 +50,11 @@ def with_build(watch: Watch, folder: Path | None) -> Watch:
     return watch._replace(build=(relative_name(folder, watch.folder),)) if folder else watch
 
 
-def scan(watch: Watch, with_ignored: bool = False, shows_gaps: bool = True) -> Firmware:
-    firmware = survey(watch, newest_edition(), ProgressLine(), with_ignored)
+def scan(
+    watch: Watch, options: argparse.Namespace, with_ignored: bool = False, shows_gaps: bool = True
+) -> Firmware:
+    stores = Stores(in_git=not options.no_cache)
+    firmware = survey(watch, newest_edition(), stores, ProgressLine(), with_ignored)
     for gap in firmware.inventory.gaps if shows_gaps else ():
         print(for_terminal(f"rfexposure: {gap}."), file=sys.stderr)
     return firmware
@@ -76,8 +80,8 @@ def run(options: argparse.Namespace) -> int:
     watch = _watch_for(options.path, as_declared=bool(options.explain))
     watch = with_build(watch, options.build)
     if options.explain:
-        return _explain(watch, options.explain)
-    firmware = scan(watch, options.ignored)
+        return _explain(watch, options)
+    firmware = scan(watch, options, options.ignored)
     found = firmware.inventory
     if options.json:
         report = {"hits": [_fields(place) for place in found.places]}
@@ -114,7 +118,8 @@ def _list(places: list[tuple[Place, str]], noun: str) -> None:
     print(f"{counted(len(places), noun)} in {counted(len(files), 'file')}")
 
 
-def _explain(watch: Watch, where: str) -> int:
+def _explain(watch: Watch, options: argparse.Namespace) -> int:
+    where = options.explain
     named = re.fullmatch(r"(.+):([1-9]\d{0,8}):?", where)
     if not named:
         raise InputError(f"--explain {where}: name a file and a line, as in src/radio.c:12")
@@ -122,7 +127,8 @@ def _explain(watch: Watch, where: str) -> int:
     if not path.exists():  # from the current folder, then
         path = Path(os.path.abspath(named[1]))
     file = relative_name(path, watch.folder) if path.exists() else named[1]
-    paragraphs = explain(watch, scan(watch, with_ignored=True).inventory, file, int(named[2]))
+    found = scan(watch, options, with_ignored=True).inventory
+    paragraphs = explain(watch, found, file, int(named[2]))
     print(for_terminal(f"{printable(file)}:{named[2]}"))
     for line in (line for text in paragraphs for line in wrap(printable(text), 79, "  ")):
         print(for_terminal(line))

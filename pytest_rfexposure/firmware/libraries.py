@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import posixpath
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from functools import cache, cached_property
 
 from ..catalogue.tables import table
 from .compiled.reach import Reach
 from .files.index import File, Index
 
-_INCLUDED = re.compile(r'(?m)^[ \t]*#[ \t]*include[ \t]*["<]([^">\n]+)')
+_INCLUDED = re.compile(r'include[ \t]*["<]([^">\n]+)')
 
 
 class Libraries:
@@ -144,7 +144,14 @@ class Libraries:
 
 
 def _includes(file: File) -> set[str]:
-    return {posixpath.basename(path) for path in _INCLUDED.findall(file.text)}
+    return set(file.findings("includes", lambda: _included_in(file.text)))
+
+
+def _included_in(text: str) -> Iterator[str]:
+    for found in _INCLUDED.finditer(text):  # a pattern that starts at `^` is ten times as slow
+        before = text[text.rfind("\n", 0, found.start()) + 1 : found.start()]
+        if before.strip(" \t") == "#":
+            yield posixpath.basename(found[1])
 
 
 def _stem(name: str) -> str:

@@ -9,6 +9,8 @@ from functools import cache, lru_cache
 from itertools import chain
 from pathlib import Path
 
+from pathspec import GitIgnoreSpec
+
 from ..catalogue.tables import Table
 from ..errors import InputError
 from ..readers.ini import Project, read_project
@@ -117,10 +119,15 @@ def _defines_on(line: str, evidence: Evidence) -> list[tuple[str, Define]]:
 
 
 @lru_cache(maxsize=1_000)
+def _spec_of_a_path(pattern: str) -> GitIgnoreSpec:
+    return spec_of([f"/{posixpath.normpath(pattern)}"])
+
+
+@lru_cache(maxsize=1_000)
 def _source_filter(source_folder: str, text: str) -> Callable[[str], bool]:
     """Whether a file is compiled, by `build_src_filter`. An ini file is resolved already."""
     steps = [
-        (sign == "+", spec_of([f"/{posixpath.normpath(posixpath.join(source_folder, pattern))}"]))
+        (sign == "+", _spec_of_a_path(posixpath.join(source_folder, pattern)))
         for sign, pattern in re.findall(r"([+-])<([^>]*)>", text) or [("+", "*")]
     ]
 

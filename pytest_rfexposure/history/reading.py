@@ -21,6 +21,7 @@ from ..discovery import filings_of
 from ..errors import DeclarationError, InputError, Location
 from ..firmware.files.contents import NOT_SETTINGS
 from ..firmware.files.listing import spec_of
+from ..firmware.files.store import Stores
 from ..model import Watch
 from ..radios.survey import as_scanned, survey
 from ..radios.transmitters import Firmware
@@ -45,7 +46,7 @@ class Setup(NamedTuple):
     #: The folder to read, from the top.
     folder: str
     exclude: tuple[str, ...]
-    #: Whether a scan may serve the next commit too, if that changes only prose.
+    #: Whether what a scan has learnt may serve a later one.
     keeps_scans: bool
     #: The declarations under a folder, given that and the top of its tree.
     declarations_in: Callable[[Path, Path], list[Path]]
@@ -133,6 +134,7 @@ class Reader:
         """The gate sees only places. So `as_the_gate` works out the radios only when those move."""
         self._setup, self._tree, self._as_the_gate = setup, tree, as_the_gate
         self._earlier: dict[Watch, Scanned] = {}
+        self._stores = Stores(in_git=not tree) if setup.keeps_scans else None
         self._root = tree.folder if tree else setup.top
         self._todays = setup.declarations_in(setup.top / setup.folder, setup.top)
         #: Of the commit that the tree holds.
@@ -234,7 +236,7 @@ class Reader:
             return scan._replace(gaps=[*scan.gaps, error.message])
 
     def _surveyed(self, watch: Watch) -> Scanned:
-        firmware, earlier = survey(watch, newest_edition()), self._earlier.get(watch)
+        firmware, earlier = survey(watch, newest_edition(), self._stores), self._earlier.get(watch)
         found = firmware.inventory
         entries = lock_entries(found.places)
         if self._as_the_gate and earlier and earlier.entries == entries:

@@ -95,6 +95,7 @@ class Gate:
             registry_for,
             approving=self._purpose == "approve",
             for_exhibit=any(report.format == "html" for report in self._reports),
+            uses_the_store=not self._config.getoption("rf_no_cache"),
         )
         return self._planner
 

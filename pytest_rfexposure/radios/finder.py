@@ -89,7 +89,8 @@ class RadioFinder:
 
     def _is_a_define_of(self, request: Request, build: Build) -> bool:
         define = build.defines.get(request.place.name)
-        return define is not None and define.evidence.where == request.evidence.where
+        line = request.place.file, request.place.line
+        return define is not None and (define.evidence.file, define.evidence.line) == line
 
     def _applies(self, request: Request, build: Build) -> bool:
         is_overridden = (

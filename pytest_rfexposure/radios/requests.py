@@ -264,7 +264,8 @@ class Requests:
         levels: list[Level] = []
         for place in local or self._overriding(known):
             at = user._replace(origin=place.evidence, key=name, place=place)
-            is_given = place.mention.operator in ("=", DEFAULTS_TO)
+            is_circular = place is user.place and name in place.mention.value
+            is_given = place.mention.operator in ("=", DEFAULTS_TO) and not is_circular
             if not is_given or not (found := self._levels(place.mention.value, at, build, depth)):
                 return None
             levels += found

@@ -5,6 +5,7 @@ from __future__ import annotations
 import posixpath
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from ..catalogue.chips import Chip
@@ -60,7 +61,11 @@ class Signs:
         for file in index.files:
             may_name_one = file.noted or not file.is_program or file.name.endswith(".syscfg")
             if may_name_one and libraries.is_built(file):
-                self.found += dict.fromkeys(self._of_file(file, libraries.is_in_one(file)))
+                is_library = libraries.is_in_one(file)
+                find = partial(self._of_file, file, is_library)
+                found = file.findings(f"signs, library: {is_library}", find)
+                self.found += dict.fromkeys(one for one in found if isinstance(one, Sign))
+                self.doubts += (one for one in found if isinstance(one, Doubt))
         self.found += self._of_file_names(index.paths)
         if any(
             sign.chip and sign.chip.kind == "mcu" and sign.evidence.file in index.given
@@ -95,7 +100,7 @@ class Signs:
         own = self._own_boards.get(sign.evidence.text) if is_a_boards else None
         return sign._replace(chip=own) if own else sign
 
-    def _of_file(self, file: File, is_library: bool) -> Iterator[Sign]:
+    def _of_file(self, file: File, is_library: bool) -> Iterator[Sign | Doubt]:
         """A library's own settings say what it can do, and not what the product has."""
         if file.is_program and not file.name.endswith(".syscfg"):
             yield from self._of_code(file, is_library)
@@ -106,7 +111,7 @@ class Signs:
         elif file.noted or self._facts.pattern("may_select").search(file.words.decode()):
             yield from self._of_settings(file)
 
-    def _of_code(self, file: File, is_library: bool) -> Iterator[Sign]:
+    def _of_code(self, file: File, is_library: bool) -> Iterator[Sign | Doubt]:
         """The chips that a file of code defines a switch for, or makes a driver for."""
         fitted, starting = self._facts.words("fitted"), self._facts.words("starting")
         kinds = ("modem",) if is_library else ("modem", "amplifier")
@@ -124,13 +129,13 @@ class Signs:
                         Sign(chip, evidence, False) for chip in self._on(mention, file, is_library)
                     )
                 elif is_unknown and not is_library:
-                    self.doubts.append(Doubt(evidence, "the catalogue has no figure for it"))
+                    yield Doubt(evidence, "the catalogue has no figure for it")
                 elif may_be_used:
                     yield from (Sign(chip, evidence, False) for chip in found)
 
     def _on(self, define: Mention, file: File, is_library: bool) -> list[Chip]:
         """The chips that a macro in code switches on."""
-        is_its_own = define.is_under("directive") or file.name in file.index.given
+        is_its_own = define.is_under("directive") or file.is_given
         if is_library and is_its_own and "library-lists-chips" in self._rules:
             return []
         kinds = ("modem",) if is_library else ("modem", "amplifier", "transceiver")

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from fnmatch import fnmatchcase, translate
-from functools import cache
+from functools import cache, partial
+from itertools import chain
 from typing import NamedTuple
 
 from ..catalogue.chips import Chip, chips
@@ -78,7 +79,8 @@ def start_rules(edition: int) -> list[StartRule]:
 def starts_in(index: Index, libraries: Libraries) -> Iterator[Start]:
     for file in index.files:
         if file.noted and libraries.may_be_run(file):
-            found = starts_of(file, not libraries.is_in_one(file))
+            is_own = not libraries.is_in_one(file)
+            found = file.findings(f"starts, own: {is_own}", partial(starts_of, file, is_own))
             yield from (start for start in found if libraries.may_run(file, start.function))
     # A library's headers have the commands of all that it could drive.
     built = filter(libraries.is_built, index.files)
@@ -90,23 +92,29 @@ def starts_in(index: Index, libraries: Libraries) -> Iterator[Start]:
     by_lines = [rule for rule in start_rules(index.rules.edition) if rule.kind == "lines"]
     for patterns, rules in grouped(by_lines, lambda rule: rule.files).items():
         is_named_so = re.compile("|".join(map(translate, patterns.split()))).match
-        yield from _lines([file for file in own if is_named_so(file.base_name)], rules)
+        files = [file for file in own if is_named_so(file.base_name)]
+        each = (
+            file.findings(f"lines in {patterns}", partial(_lines, file, rules)) for file in files
+        )
+        yield from _with_what_they_need(list(chain.from_iterable(each)), files)
 
 
-def _lines(files: list[File], rules: list[StartRule]) -> Iterator[Start]:
-    """The first line of each file that configures a radio."""
-    found: list[Start] = []
-    for file in files:
-        for rule in (rule for rule in rules if re.search(rule.pattern, file.text, re.MULTILINE)):
-            if file.is_program and file.kind != "script":
-                commands = file.parsed.commands(rule.pattern)
-                found += [Start(rule, Evidence.of(file.name, one)) for one in commands][:1]
-                continue
-            lines = numbered(without_comments(file.text, file.language))
-            matches = ((number, re.search(rule.pattern, line)) for number, line in lines)
-            found += [
-                Start(rule, Evidence(file.name, n, hit[0][:60])) for n, hit in matches if hit
-            ][:1]
+def _lines(file: File, rules: list[StartRule]) -> Iterator[Start]:
+    """For each rule, the first line of the file that configures a radio."""
+    for rule in (rule for rule in rules if re.search(rule.pattern, file.text, re.MULTILINE)):
+        if file.is_program and file.kind != "script":
+            commands = file.parsed.commands(rule.pattern)
+            yield from [Start(rule, Evidence.of(file.name, one)) for one in commands][:1]
+            continue
+        lines = numbered(without_comments(file.text, file.language))
+        matches = ((number, re.search(rule.pattern, line)) for number, line in lines)
+        yield from [Start(rule, Evidence(file.name, n, hit[0][:60])) for n, hit in matches if hit][
+            :1
+        ]
+
+
+def _with_what_they_need(found: list[Start], files: list[File]) -> Iterator[Start]:
+    """Those whose rule's `beside` is in one of the files."""
     wanted = {start.rule.beside for start in found}
     besides = {one for one in wanted if any(re.search(one, file.text) for file in files)}
     return (start for start in found if start.rule.beside in besides)
@@ -114,7 +122,7 @@ def _lines(files: list[File], rules: list[StartRule]) -> Iterator[Start]:
 
 def starts_of(file: File, is_own: bool) -> Iterator[Start]:
     """A library's settings say what it can do, so only the product's own start anything."""
-    rules = start_rules(file.index.rules.edition)
+    rules = start_rules(file.rules.edition)
     if file.is_program:
         yield from _calls(file, rules)
         yield from _objects(file, rules)

@@ -9,6 +9,7 @@ from ..errors import Location
 from ..firmware.builds import Build
 from ..firmware.evidence import Evidence
 from ..firmware.files.index import Progress
+from ..firmware.files.store import Stores
 from ..firmware.parse.mentions import Mention
 from ..firmware.values import flags_in
 from ..model import Watch
@@ -40,10 +41,14 @@ def _noted(edition: int, vocabulary: bytes) -> set[str]:
 
 
 def survey(
-    watch: Watch, edition: int, progress: Progress | None = None, with_ignored: bool = False
+    watch: Watch,
+    edition: int,
+    stores: Stores | None,
+    progress: Progress | None = None,
+    with_ignored: bool = False,
 ) -> Firmware:
     """Its inventory has a place for each chip and each protocol too. Raises `InputError`."""
-    found = inventory.take(watch, edition, progress, with_ignored, partial(_noted, edition))
+    found = inventory.take(watch, edition, progress, with_ignored, partial(_noted, edition), stores)
     firmware = Firmware(watch.folder, found)
     facts = [
         *(_chips(firmware) if "chip" in firmware.rules else ()),
@@ -51,6 +56,7 @@ def survey(
     ]
     found.places[:] = sorted((*found.places, *facts), key=lambda place: (place.file, place.line))
     found.ignored.extend(_left_out(firmware) if with_ignored else ())
+    found.contents.store.save()
     return firmware
 
 

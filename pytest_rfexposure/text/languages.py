@@ -17,9 +17,10 @@ _C_STRINGS = f"{_RAW_STRING}|{c_tokens.STRING}|{_CHARACTER}"
 _RUST_STRINGS = rf'"[^"\\]*(?:\\.[^"\\]*)*"?|{_CHARACTER}'
 _PYTHON_STRINGS = r'""".*?(?:"""|\Z)|' + rf"'''.*?(?:'''|\Z)|{STRING}"
 
-SLASHES = r"//[^\n]*|/\*.*?(?:\*/|\Z)"
+_BLOCK_COMMENT = r"/\*[^*]*(?:\*+[^*/][^*]*)*\**(?:/|\Z)"
+SLASHES = rf"//[^\n]*|{_BLOCK_COMMENT}"
 #: A backslash at the end of its line carries C's `//` on to the next.
-_SPLICED_SLASHES = r"//[^\n\\]*(?:\\.[^\n\\]*)*|/\*.*?(?:\*/|\Z)"
+_SPLICED_SLASHES = rf"//[^\n\\]*(?:\\.[^\n\\]*)*|{_BLOCK_COMMENT}"
 _ANY_HASH = r"\#[^\n]*"
 _HASH = r"\#(?<![^\s;)]\#)[^\n]*"
 _SEMICOLON = r";(?<![^\s];)[^\n]*"
@@ -129,6 +130,8 @@ def _scanner(strings: str, comments: str) -> re.Pattern[str]:
 
 
 def blank(text: str) -> str:
+    if "\n" not in text:
+        return " " * len(text)
     return "\n".join([" " * len(line) for line in text.split("\n")])
 
 

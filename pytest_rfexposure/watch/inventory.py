@@ -5,6 +5,8 @@ from __future__ import annotations
 import glob
 import os
 from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,13 +16,16 @@ from ..errors import InputError
 from ..firmware.compiled.folders import Compiled
 from ..firmware.files.contents import NOT_SETTINGS
 from ..firmware.files.digests import state_of
+from ..firmware.files.helpers import learn_together
 from ..firmware.files.index import Index, Noted, Progress
 from ..firmware.files.listing import FileList, is_litter
+from ..firmware.files.store import Learnt, Store, Stores
 from ..firmware.libraries import Libraries
 from ..model import Watch
 from ..text.display import for_count, listed, printable
 from ..text.files import relative_name
 from ..text.languages import language_of
+from .decide.findings import findings_in
 from .decide.judge import Judge
 from .follow import relied
 from .places import Place
@@ -64,19 +69,39 @@ class Inventory(NamedTuple):
         return [of_submodules, *self.unread] if empty else self.unread
 
 
+class _Lens(NamedTuple):
+    """All that decides what is learnt of a file, beside the file and the plugin."""
+
+    edition: int
+    typed: list[str]
+    names: tuple[str, ...]
+    is_thorough: bool
+
+    def judge(self) -> Judge:
+        rules = WatchRules(self.edition, self.typed)
+        if self.edition > 1:
+            return Judge(rules, self.names, self.is_thorough)
+        from .edition_1 import Edition1Judge
+
+        return Edition1Judge(rules, self.names, self.is_thorough)
+
+
 def take(
     watch: Watch,
     edition: int,
     progress: Progress | None = None,
     with_ignored: bool = False,
     noted: Noted | None = None,
+    stores: Stores | None = None,
 ) -> Inventory:
     """List, read and scan the watched files.
 
     Raises `InputError` for a firmware that is too large.
     """
     assumed = watch.assumed if has_rule("assumed-settings", edition) else frozenset()
-    rules = WatchRules(edition, watch.typed | assumed)
+    lens = _Lens(edition, sorted(watch.typed | assumed), watch.names, with_ignored)
+    judge = lens.judge()
+    rules = judge.rules
     files, gaps = FileList(watch, rules), []
     for pattern in watch.paths or (".",):
         if not sum(map(files.add, _matches(watch.folder, pattern))):
@@ -86,14 +111,18 @@ def take(
             f"the sparse checkout lacks {listed(absent, 3)}, so what that sets is unseen. Add it "
             "with git sparse-checkout, or list it in `exclude`"
         )
-    judge = _judge_of(edition)(rules, watch.names, with_ignored)
     firmware = {name: path for name, path in files.files.items() if name not in watch.extended}
     compiled = _compiled(watch, firmware, judge, noted, progress)
     if compiled:
         firmware = {
             name: firmware[name] for name in firmware.keys() - compiled.replaced
         } | compiled.paths
-    index = Index(firmware, judge, progress, noted, compiled.texts if compiled else {})
+    settings = lens, bool(noted), watch.paths, watch.exclude, watch.build
+    store = stores.of(watch.folder, settings) if stores else Store()
+    ahead = partial(learn_together, partial(_learn, lens, noted), firmware, progress)
+    index = Index(
+        firmware, judge, progress, noted, compiled.texts if compiled else {}, store, ahead
+    )
     libraries = Libraries(index, compiled.outside if compiled else ())
     gaps += [f"{cause}. Mend that, or list it in `exclude`" for cause in index.unreadable]
     gaps += index.too_large.values()
@@ -144,12 +173,19 @@ def _compiled(
     return Compiled(watch, files, table("projects", judge.rules.edition), kept, progress)
 
 
-def _judge_of(edition: int) -> type[Judge]:
-    if edition > 1:
-        return Judge
-    from .edition_1 import Edition1Judge
-
-    return Edition1Judge
+def _learn(
+    lens: _Lens, noted: Noted | None, paths: Mapping[str, Path], progress: Progress | None
+) -> dict[str, Learnt]:
+    """Do for some of the files what takes a scan longest. The scan reports any fault itself."""
+    judge = lens.judge()
+    index = Index(paths, judge, progress, noted)
+    for done, file in enumerate(index.files, len(index.files)):
+        if progress:
+            progress(done, 2 * len(index.files))
+        with suppress(InputError):
+            if not judge.ignore_for(file):
+                findings_in(file, judge)
+    return index.store.files
 
 
 def _matches(folder: Path, pattern: str) -> list[Path]:

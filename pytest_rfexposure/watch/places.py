@@ -6,6 +6,7 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..firmware.evidence import Evidence
@@ -20,6 +21,10 @@ from .decide.judge import Judge
 _WIDTH = 92
 _MOST_ROWS = 300
 _FIGURE = re.compile(r"(?i)[-+]?[\d.]{0,5} ?(dbm?|mw)?")
+
+
+#: Each of a family's builds asks for the same places.
+_shown = lru_cache(maxsize=5_000)(excerpt)
 
 
 class Held(NamedTuple):
@@ -48,7 +53,7 @@ class Place(NamedTuple):
 
     @property
     def shown(self) -> str:
-        return excerpt(self.text, 160)
+        return _shown(self.text, 160)
 
     @property
     def evidence(self) -> Evidence:

@@ -13,6 +13,7 @@ from ..firmware.parse.code import Code
 from ..firmware.parse.mentions import Function, Mention, under
 from ..model import Watch
 from .decide.decisions import Reason
+from .decide.findings import Declared, findings_in
 from .decide.judge import Judge, is_listed_in
 from .decide.surroundings import is_of_an_app
 from .follow import bodies, relied
@@ -23,9 +24,6 @@ from .follow.follower import Follower
 from .follow.sameness import Search
 from .follow.trail import Trail
 from .places import Held, Place, Recorder, in_order
-
-#: Compilers for the 8051 put one of these before `struct`, where it looks like the type's name.
-_MEMORY_SPACES = ("__code", "__data", "__idata", "__pdata", "__xdata")
 
 
 class Ignored(NamedTuple):
@@ -67,13 +65,7 @@ class Scan:
         self._index.leave_out({file: rule.id for file, rule in ignores.items() if rule})
         for done, file in enumerate(files if self._judge.is_thorough else self._index.files):
             tell(len(files) + done, 2 * len(files))
-            kept = len(self._follower.held), len(self._functions)
             self._match(file, ignores[file])
-            if (
-                kept == (len(self._follower.held), len(self._functions))
-                and not self._judge.is_thorough
-            ):
-                file.release()  # an SDK's headers would fill the memory
         self._follower.run()
         if self._compiled:
             self._take_expansions(self._compiled)
@@ -110,24 +102,16 @@ class Scan:
         return [unique[key] for key in sorted(unique)]
 
     def _match(self, file: File, file_ignore: WatchRule | None) -> None:
-        for mention in self._judge.candidates(file):
-            if not file_ignore:
-                self._note_declared_powers(mention, file)
-            if decision := self._judge.decide(mention, file):
-                self._take(mention, file, decision.reason, file_ignore or decision.ignored_by)
-        commanded: set[int] = set()
-        for rule in self._judge.commands_in(file):
-            reason = Reason(rule.id, "it is a command that sets the power or the region")
-            if rule.only_for:
-                reason = Reason(rule.id, "it is a command that sets the modem up", is_level=False)
-            for mention in file.parsed.commands(rule.pattern):
-                ignored_by = file_ignore or self._judge.ignore_for_command(mention, rule)
-                is_new = not (rule.only_for and mention.line in commanded)
-                commanded.add(mention.line)
-                if is_new:
-                    self._take(mention, file, reason, ignored_by)
-        for mention, reason in self._judge.pairs_in_strings(file):
-            self._take(mention, file, reason, file_ignore)
+        findings = findings_in(file, self._judge)
+        kept = len(self._follower.held), len(self._functions)
+        for finding in findings:
+            if not isinstance(finding, Declared):
+                self._take(finding.mention, file, finding.reason, file_ignore or finding.ignored_by)
+            elif not file_ignore:
+                self._note_declared(finding, file)
+        is_of_no_use = kept == (len(self._follower.held), len(self._functions))
+        if findings and is_of_no_use and not self._judge.is_thorough:
+            file.release()
 
     def _take(
         self, mention: Mention, file: File, reason: Reason, ignored_by: WatchRule | None
@@ -191,30 +175,17 @@ class Scan:
                 del self._follower.held[mention]
                 self._ignored[mention] = held, self._judge.rules.by_id["listed-in-ignore"]
 
-    def _note_declared_powers(self, mention: Mention, file: File) -> None:
+    def _note_declared(self, declared: Declared, file: File) -> None:
         """A parameter or a field that is called a power makes a place of what is given for it."""
-        names, follower = self._names, self._follower
-        if (
-            mention.kind == "signature"
-            and mention.function
-            and mention.function.name == mention.name
-        ):
-            self._functions[mention.function] = file
-        for position, (name, is_scalar) in enumerate(mention.parameters):
-            is_sure, is_power = names.rank(name) >= Rank.SURE, names.has(name, "power")
-            is_radios = names.is_radios(file) and is_power and bool(names.rank(name))
+        mention = declared.mention
+        if declared.function:
+            self._functions[declared.function] = file
+        for position in declared.powers:
+            trail = Trail(mention.parameters[position].name)
             if mention.kind == "type":
-                is_nameless = "nameless-struct" in names.rules and mention.name in _MEMORY_SPACES
-                if (is_sure or is_radios) and not is_nameless:
-                    follower.search(Search(mention.name, "type", position=position), Trail(name))
-                continue
-            if mention.kind == "signature":
-                takes_a_power = is_scalar and is_sure and is_power
+                self._follower.search(Search(mention.name, "type", position=position), trail)
             else:
-                is_a_column = is_sure or (is_radios and names.rank(name) > Rank.BARE)
-                takes_a_power = is_a_column and "column-of-a-macro" in self._judge.rules
-            if takes_a_power and names.may_take_a_power(mention.name):
-                follower.search_calls(mention.name, position, file, Trail(name))
+                self._follower.search_calls(mention.name, position, file, trail)
 
     def _take_bodies(self) -> None:
         follower = self._follower

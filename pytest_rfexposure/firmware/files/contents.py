@@ -110,13 +110,14 @@ class CommandSearch:
 
     def __init__(self, rules: Sequence[WatchRule]) -> None:
         self._searches = [
-            (rule, _first_word(rule.pattern), re.compile(rule.pattern.encode())) for rule in rules
+            (_first_word(rule.pattern), re.compile(rule.pattern.encode())) for rule in rules
         ]
 
-    def matching(self, data: bytes, words: bytes) -> list[WatchRule]:
+    def matching(self, data: bytes, words: bytes) -> list[int]:
+        """Their positions among the rules."""
         return [
-            rule
-            for rule, first, pattern in self._searches
+            position
+            for position, (first, pattern) in enumerate(self._searches)
             if first in words and pattern.search(data)
         ]
 

@@ -6,17 +6,17 @@ import os
 import re
 import stat
 from array import array
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from fnmatch import translate
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from pathlib import Path
 from types import MappingProxyType
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from ... import limits
 from ...catalogue.watch_rules import WatchRule, WatchRules
 from ...errors import InputError
-from ...text.files import read_text
+from ...text.files import decoded, read_bytes
 from ...text.languages import C, Language, without_comments
 from ..parse.code import Code
 from ..parse.mentions import Function, Mention, occurrences
@@ -24,10 +24,14 @@ from ..parse.settings_files import SettingsFile
 from . import contents
 from .contents import CODE, NOT_SETTINGS, PROGRAMS
 from .listing import too_large
+from .store import Learnt, Store, digest_of
 
+Found = TypeVar("Found")
 Progress = Callable[[int, int], None]
 #: Picks from a vocabulary the names that some other reader of the files cares for.
 Noted = Callable[[bytes], set[str]]
+#: Given the sizes of the files that a store has never seen, it may learn them ahead of the scan.
+Ahead = Callable[[dict[str, int]], dict[str, Learnt]]
 
 _TESTS = re.compile(r"(?i)(?:^|/)(?:tests?|unittests?|mocks?)/|(?:^|/)test_[^/]*$")
 _IN_COMMENT = re.compile(r"^\s*(?://|\* |# )|\s//\s[^\"]*$|/\*(?!.*\*/)[^\"]*$")
@@ -65,26 +69,48 @@ class Sieve(Protocol):
 class File:
     """A watched file, known by its words and parsed only on demand."""
 
-    def __init__(self, name: str, language: Language, words: bytes, index: Index) -> None:
-        self.index = index
+    def __init__(self, name: str, language: Language, learnt: Learnt, index: Index) -> None:
+        self._index, self._learnt = index, learnt
+        self.rules = index.rules
         self.name = name
         self.language = language
         self.kind = language.kind
-        #: Each of its words once, with a space before and after.
-        self.words = words
-        #: Those of them that a rule may match.
-        self.matchable: list[str] = []
-        self.noted: list[str] = []
+        self.words, self.matchable, self.noted = learnt.words, learnt.matchable, learnt.noted
+        #: The rules for commands that match somewhere in it.
+        self.commands = [self.rules.commands[position] for position in learnt.commands]
+        #: A build has resolved its text.
+        self.is_given = name in index.given
         #: By a variable's name: the functions that declare one with a value.
         self._declaring: dict[str, set[Function | None]] = {}
         #: Where each word stands that has been looked for.
         self._starts: dict[str, Sequence[int]] = {}
-        #: The rules for commands that match somewhere in it.
-        self.commands: list[WatchRule] = []
-        tests = None if name in index.given else _TESTS.search(name)
+        self._looks_beyond = 0
+        tests = None if self.is_given else _TESTS.search(name)
         self.is_test = bool(tests)
         #: The uppermost folder of tests that it is in; or its own name, if that says "test".
         self.test_folder = name[: tests.end()] if tests else None
+
+    @property
+    def index(self) -> Index:
+        """The way to the other files. What a question finds by this way is never kept."""
+        self._looks_beyond += 1
+        return self._index
+
+    def findings(self, question: str, find: Callable[[], Iterable[Found]]) -> Sequence[Found]:
+        """What `find` gives, or gave for this same content in an earlier scan.
+
+        It may use this file, the judge and the catalogue; and whatever `question` spells out.
+        """
+        learnt, looks_before = self._learnt, self._looks_beyond
+        if question in learnt.fruitless:
+            return ()
+        if not (found := learnt.at_hand.get(question)):
+            found = list(find())
+            if self._looks_beyond == looks_before and found:
+                learnt.at_hand[question] = found
+            elif self._looks_beyond == looks_before:
+                learnt.fruitless.add(question)
+        return found
 
     def has_word(self, word: str) -> bool:
         return b" %s " % word.encode() in self.words
@@ -103,18 +129,21 @@ class File:
 
     @property
     def text(self) -> str:
-        return self.index.text_of(self.name)
+        return self._index.text_of(self.name)
 
-    @cached_property
+    @property
     def parsed(self) -> Code | SettingsFile:
-        parse = Code if self.is_code else SettingsFile
-        return parse(self.text, self.language, self.index.rules)
+        at_hand = self._learnt.at_hand
+        if "parsed" not in at_hand:
+            parse = Code if self.is_code else SettingsFile
+            at_hand["parsed"] = parse(self.text, self.language, self.rules)
+        parsed: Code | SettingsFile = at_hand["parsed"]
+        return parsed
 
     def release(self) -> None:
         """Frees what was parsed. Mentions that are asked for after this are new objects."""
         self._declaring, self._starts = {}, {}
-        for kept in ("parsed", "numbered"):
-            vars(self).pop(kept, None)
+        self._learnt.at_hand.clear()
 
     def uses(self, word: str, after: str = "") -> Iterator[tuple[str, str]]:
         """A line's text before and from the word, where `after` follows; but not in comments."""
@@ -130,9 +159,12 @@ class File:
                 stop = (following.end() if after and following else end) + 60
                 yield before, text[start:stop].partition("\n")[0]
 
-    def settings_of(self, word: str) -> Iterator[tuple[str, str]]:
+    def settings_of(self, word: str) -> Sequence[tuple[str, str]]:
         """The same where it may be given a value. This spares parsing a file that only uses it."""
-        if "broken-line" in self.index.rules:
+        return self.findings(f"settings of {word}", lambda: self._settings_of(word))
+
+    def _settings_of(self, word: str) -> Iterator[tuple[str, str]]:
+        if "broken-line" in self.rules:
             yield from self.uses(word, r"[ \t]*\n\s*[-+|&*/]?=(?!=)")
         for before, rest in self.uses(word):
             is_enumerator = (
@@ -141,10 +173,12 @@ class File:
             if _GIVEN.match(rest, len(word)) or is_after_define(before) or is_enumerator:
                 yield before, rest
 
-    @cached_property
-    def numbered(self) -> list[tuple[str, str]]:
+    @property
+    def numbered(self) -> Sequence[tuple[str, str]]:
         """Each name that is given a plain whole number, with that number, in the file's order."""
-        return _NUMBERED.findall(without_comments(self.text, self.language))
+        return self.findings(
+            "numbered", lambda: _NUMBERED.findall(without_comments(self.text, self.language))
+        )
 
     def declares(self, name: str, use: Mention) -> bool:
         """Whether the function that has the use declares a variable of that name."""
@@ -176,8 +210,11 @@ class Index:
         progress: Progress | None,
         noted: Noted | None = None,
         given: Mapping[str, str] = MappingProxyType({}),
+        store: Store | None = None,
+        ahead: Ahead | None = None,
     ) -> None:
         """`given` has the text of each file that a build has resolved."""
+        self.store = store or Store()
         self.given = given
         self.rules = sieve.rules
         self.paths = paths
@@ -199,15 +236,25 @@ class Index:
         self._sieve = sieve
         self._noted = noted
         self._commands = contents.CommandSearch(self.rules.commands)
-        self._waiting: list[tuple[File, set[bytes]]] = []
-        self._read_all(progress)
+        self._waiting: list[tuple[Learnt, set[bytes]]] = []
+        #: The words of the last batch, which the next one often repeats; and what all batches gave.
+        self._sifted, self._matchable_words, self._noted_words = (set[bytes]() for _ in range(3))
+        self._learnt: dict[str, Learnt] = {}
+        self._read_all(progress, ahead)
+        self.store.files = self._learnt
+        for file in self.files:
+            for name in file.matchable:
+                self.by_matchable.setdefault(name, []).append(file)
 
     def _text_of(self, name: str) -> str:
         if name in self.given:
             return self.given[name]
-        return read_text(self.paths[name], name, limits.FIRMWARE_MB)
+        data, learnt = read_bytes(self.paths[name], name, limits.FIRMWARE_MB), self._learnt[name]
+        if digest_of(data) != learnt.digest:  # what is learnt from now on is of another content
+            learnt.digest = ""
+        return decoded(data, name)
 
-    def _read_all(self, progress: Progress | None) -> None:
+    def _read_all(self, progress: Progress | None, ahead: Ahead | None) -> None:
         """Take every file in, and note those that cannot be read."""
         languages = {name: self._sieve.language_of(name) for name in sorted(self.paths)}
         languages |= {name: C for name in self.given if languages[name].kind in ("other", "data")}
@@ -216,9 +263,13 @@ class Index:
             for name, language in languages.items()
             if language.kind not in NOT_SETTINGS and name not in self.known_by_name
         }
-        known_bytes = sum(size for name, size in sizes.items() if languages[name].kind != "other")
-        if known_bytes > limits.WATCHED_MB << 20:
+        of_known_kinds = {name: sizes[name] for name in sizes if languages[name].kind != "other"}
+        if sum(of_known_kinds.values()) > limits.WATCHED_MB << 20:
             raise too_large(f"{limits.WATCHED_MB:,} MB")
+        if ahead:
+            seen = self.store.files.keys() | self.given.keys()
+            unseen = {name: size for name, size in of_known_kinds.items() if name not in seen}
+            self.store.files |= ahead(unseen)
         waiting_words = 0
         for done, name in enumerate(name for name, size in sizes.items() if size):
             if progress:
@@ -233,6 +284,7 @@ class Index:
                 waiting_words = 0
                 self._sift()
         self._sift()
+        self._sifted = set()
 
     def _size(self, name: str, language: Language) -> int:
         try:
@@ -247,7 +299,7 @@ class Index:
         return 0
 
     def _read(self, name: str, language: Language) -> int:
-        """Takes the file in, if it may set anything. Says how many words it has."""
+        """Takes the file in, if it may set anything. Says how many words it leaves to sift."""
         if name in self.given:
             data: bytes | None = self.given[name].encode()
         else:
@@ -258,15 +310,19 @@ class Index:
         if language.kind not in CODE and len(data) > self._most_data_mb << 20:
             self._refuse_if_about_power(name, data)
             return 0
-        words = contents.words_of(data, language, self.rules)
-        if not contents.is_declaration(name, words):
-            file = File(name, language, b" %s " % b" ".join(words), self)
-            joined = _STRING_BREAK.sub(b"", data) if file.kind == "c" else data
-            file.commands = self._commands.matching(
-                joined, file.words if joined == data else joined
-            )
-            self.files.append(file)
-            self._waiting.append((file, words))
+        digest = digest_of(data) + " as compiled" * (name in self.given)
+        learnt, words = self.store.files.get(name), set[bytes]()
+        if not learnt or learnt.digest != digest:
+            words = contents.words_of(data, language, self.rules)
+            if contents.is_declaration(name, words):
+                return 0
+            spaced = b" %s " % b" ".join(words)
+            joined = _STRING_BREAK.sub(b"", data) if language.kind == "c" else data
+            commands = self._commands.matching(joined, spaced if joined == data else joined)
+            learnt = Learnt(digest, spaced, commands)
+            self._waiting.append((learnt, words))
+        self._learnt[name] = learnt
+        self.files.append(File(name, language, learnt, self))
         return len(words)
 
     def _refuse_if_about_power(self, name: str, data: bytes) -> None:
@@ -287,15 +343,16 @@ class Index:
 
     def _sift(self) -> None:
         """Tell each waiting file which of its words a rule may match."""
-        vocabulary = b" %s " % b" ".join(set[bytes]().union(*(words for _, words in self._waiting)))
-        matchable = set(map(str.encode, self._sieve.matchable_among(vocabulary)))
-        noted = set(map(str.encode, self._noted(vocabulary) if self._noted else ()))
-        for file, words in self._waiting:
-            file.matchable = sorted(map(bytes.decode, matchable & words))
-            for name in file.matchable:
-                self.by_matchable.setdefault(name, []).append(file)
-            file.noted = sorted(map(bytes.decode, noted & words))
-        self._waiting = []
+        if not self._waiting:
+            return
+        batch = set[bytes]().union(*(words for _, words in self._waiting))
+        vocabulary = b" %s " % b" ".join(batch - self._sifted)
+        self._matchable_words.update(map(str.encode, self._sieve.matchable_among(vocabulary)))
+        self._noted_words.update(map(str.encode, self._noted(vocabulary) if self._noted else ()))
+        for learnt, words in self._waiting:
+            learnt.matchable += sorted(map(bytes.decode, self._matchable_words & words))
+            learnt.noted += sorted(map(bytes.decode, self._noted_words & words))
+        self._waiting, self._sifted = [], batch
 
     def leave_out(self, files: Mapping[File, str]) -> None:
         self.left_out |= files

@@ -81,7 +81,8 @@ class Directives:
             self._macro_stops.append(found.end(2))
             if kind == "undef":
                 self._undefining.add(found.start(2))
-            if (branch := self._outline.current) and _is_include_guard(branch, rest.split()):
+            branch = self._outline.current
+            if branch and branch not in self._guards and _is_include_guard(branch, rest.split()):
                 self._guards.add(branch)
         elif kind in OPENERS or ends_a_branch(kind):
             question = None if kind in ("else", "endif") else _question(kind, rest)
