@@ -159,24 +159,6 @@ def firmware(count: int) -> Files:
     return {f"part{n // 50}/{n}.c": text(n) for n in range(count)}
 
 
-def with_sdk() -> Files:
-    """Firmware beside an SDK: 40 parts' headers of 1.9 MB, each with a radio's registers."""
-
-    def registers(part: int) -> str:
-        fields = "".join(
-            f"/* Bit {n % 32} : field {n} of the {block} block. */\n"
-            f"#define {block}{part % 8}_REG{n}_FIELD_Pos ({n % 32}UL) /*!< Its position. */\n"
-            f"#define {block}{part % 8}_REG{n}_FIELD_Msk (0x1UL << {n % 32}) /*!< Its mask. */\n"
-            for block in ("POWER", "UARTE", "TIMER", "GPIOTE", "SPIM", "SAADC", "PWM", "RTC")
-            for n in range(1_370)
-        )
-        levels = (f"#define RADIO_TXPOWER_TXPOWER_Pos{n}dBm (0x{n}UL)\n" for n in range(9))
-        return fields + "".join(levels)
-
-    sdk = {f"sdk/mdk/part{part}_bitfields.h": registers(part) for part in range(40)}
-    return firmware(2_860) | sdk
-
-
 def built(count: int) -> Files:
     """Units that each include 200 KB of an SDK's headers, with their commands."""
     headers = {

@@ -6,8 +6,10 @@ Usage: python benchmarks/run.py [CHANNELS ...]     (Linux only)
 
 from __future__ import annotations
 
+import json
 import os
 import re
+import shutil
 import statistics
 import subprocess
 import sys
@@ -30,6 +32,8 @@ OURS = {
     "a list with a filing": projects.filed,
 }
 ENVIRONMENT = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTHONDONTWRITEBYTECODE": ""}
+GREP = ["git", "grep", "-iE", "power|pwr|dbm"]
+COMMAND = [sys.executable, "-m", "pytest_rfexposure"]
 
 
 class Cost(NamedTuple):
@@ -45,7 +49,7 @@ def save(folder: str, files: projects.Files) -> None:
         Path(folder, name).write_text(text, encoding="utf-8")
 
 
-def timed(command: list[str], folder: str, expected_exit: int = 0) -> Cost:
+def timed(command: list[str], folder: str, expected_exit: int | None = 0) -> Cost:
     started = time.monotonic()
     with tempfile.TemporaryFile() as output:
         process = subprocess.Popen(command, cwd=folder, env=ENVIRONMENT, stdout=output)
@@ -53,7 +57,7 @@ def timed(command: list[str], folder: str, expected_exit: int = 0) -> Cost:
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         lines = output.readlines()
-    if process.returncode != expected_exit:
+    if expected_exit not in (None, process.returncode):
         sys.exit(b"".join(lines[-20:]).decode())
     return Cost(
         usage.ru_utime + usage.ru_stime, usage.ru_maxrss, len(lines), time.monotonic() - started
@@ -98,7 +102,7 @@ def throughput(sizes: list[int]) -> None:
             {name: make(size) for name, make in makers.items()}, 3 if size < 20_000 else 1
         )
         for name in OURS:
-            seconds, kib, _ = found[name]
+            seconds, kib, *_ = found[name]
             ratios = (f"{seconds / found[other].seconds:.2f}" for other in ("idle", "by hand"))
             row(
                 f"{size:,}",
@@ -136,7 +140,7 @@ def headers() -> None:
 def families() -> None:
     heading("Variants", "Seconds added", "MiB added", "Lines printed")
     found = costs({f"{count:,}": projects.family(count) for count in (1, 200, 2000)}, 1)
-    for name, (seconds, kib, lines) in list(found.items())[1:]:
+    for name, (seconds, kib, lines, _) in list(found.items())[1:]:
         one = found["1"]
         row(name, f"{seconds - one.seconds:.2f}", f"{(kib - one.kib) / 1024:.0f}", lines)
 
@@ -163,34 +167,70 @@ def scan_costs(make: Callable[[], projects.Files], *commands: list[str]) -> list
         writer.start()
         writer.join()
         timed(["sh", "-c", "git init -q && git add ."], folder)
-        ours = ([sys.executable, "-m", "pytest_rfexposure", *command] for command in commands)
-        return [timed(one, folder) for one in (["git", "grep", "-iE", "power|pwr|dbm"], *ours)]
+        ours = ([*COMMAND, *command, "--no-cache"] for command in commands)
+        return [timed(one, folder) for one in (GREP, *ours)]
 
 
 def watch() -> None:
-    heading("Tree", "Seconds", "÷ `git grep`", "Peak MiB")
+    """By the clock, with every core."""
+    heading("Tree", "Seconds", "÷ `git grep`")
     trees = {
         "5,000 files, 40 MB": partial(projects.firmware, 5_000),
         "50,000 files, 400 MB": partial(projects.firmware, 50_000),
-        "with an SDK: 2,900 files, 97 MB": projects.with_sdk,
     }
     for name, make in trees.items():
         grep, scan = scan_costs(make, ["scan"])
-        ratio = scan.seconds / grep.seconds
-        row(name, f"{scan.seconds:.2f}", f"{ratio:.1f}", f"{scan.kib / 1024:.0f}")
+        row(name, f"{scan.clock:.1f}", f"{scan.clock / grep.clock:.0f}")
 
 
-def real_firmware(folders: list[str]) -> None:
-    """By the clock, with every core."""
-    heading("Firmware", "`git grep`, seconds", "`scan`", "÷ `git grep`", "Peak MiB")
-    commands = (
-        ["git", "grep", "-iE", "power|pwr|dbm"],
-        [sys.executable, "-m", "pytest_rfexposure", "scan"],
-    )
-    for folder in folders:
-        grep, scan = (timed(command, folder) for command in commands)
-        figures = (f"{grep.clock:.2f}", f"{scan.clock:.1f}", f"{scan.clock / grep.clock:.0f}")
-        row(Path(folder).name, *figures, f"{scan.kib / 1024:.0f}")
+def peak_mib(command: list[str], folder: str) -> float:
+    """Of a command and its helpers together."""
+    peak_kib = 0
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as process:
+        ask = ["ps", "-o", "rss=", "--pid", str(process.pid), "--ppid", str(process.pid)]
+        while process.poll() is None:
+            sizes = subprocess.run(ask, capture_output=True).stdout.split()
+            peak_kib = max(peak_kib, sum(map(int, sizes)))
+            time.sleep(0.05)
+    return peak_kib / 1024
+
+
+def real_firmware(clones: list[str]) -> None:
+    """By the clock, with every core, in a copy of each clone."""
+    titles = ("`git grep`", "First `scan`", "First `check`", "After one edit", "`replay` of 100")
+    heading("Firmware", *titles, "Peak MiB")
+    for clone in clones:
+        with tempfile.TemporaryDirectory() as folder:
+            shutil.copytree(clone, folder, symlinks=True, dirs_exist_ok=True)
+            row(Path(clone).name, *costs_on_firmware(folder))
+
+
+def costs_on_firmware(folder: str) -> list[str]:
+    def middle(command: list[str], before: Callable[[], object] = lambda: None) -> str:
+        """The middle one of five runs, in seconds."""
+        clocks = []
+        for _ in range(5):
+            before()
+            clocks.append(timed(command, folder).clock)
+        return f"{statistics.median(clocks):.2f}"
+
+    forget = partial(shutil.rmtree, Path(folder, ".git", "rfexposure"), ignore_errors=True)
+    scan, check = [*COMMAND, "scan"], [*COMMAND, "check"]
+    grep, first_scan = middle(GREP), middle(scan, forget)
+    replay = timed([*COMMAND, "replay", "--last", "100"], folder, None).clock
+    mib = peak_mib([*scan, "--no-cache"], folder)
+
+    hits = json.loads(subprocess.check_output([*scan, "--json"], cwd=folder))["hits"]
+    with_a_place = Path(folder, hits[0]["file"])
+
+    def edit() -> None:
+        with_a_place.write_bytes(with_a_place.read_bytes() + b"\n")
+
+    declaration = projects.listed(1)["device.rf.toml"]
+    save(folder, {"device.rf.toml": f"{declaration}\n[watch]\n"})
+    timed([*COMMAND, "approve"], folder)
+    checks = middle(check, forget), middle(check, edit)
+    return [grep, first_scan, *checks, f"{replay:.0f}", f"{mib:.0f}"]
 
 
 def on_a_build(units: int = 1_000) -> None:
@@ -201,7 +241,7 @@ def on_a_build(units: int = 1_000) -> None:
         writer.start()
         writer.join()
         each = f"ls part*/*.c | xargs -P {os.cpu_count()} -n 1 gcc -I. -E > /dev/null"
-        ours = [sys.executable, "-m", "pytest_rfexposure", "scan", "--build", "build"]
+        ours = [*COMMAND, "scan", "--build", "build"]
         alone, scan = (timed(command, folder) for command in (["sh", "-c", each], ours))
     ratio, mib = scan.clock / alone.clock, scan.kib / 1024
     row(f"{units:,}", f"{alone.clock:.1f}", f"{scan.clock:.1f}", f"{ratio:.1f}", f"{mib:.0f}")
@@ -240,9 +280,9 @@ if __name__ == "__main__":
         real_firmware(sys.argv[2:])
         sys.exit()
     on_a_build()
+    watch()
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     chosen = [int(size) for size in sys.argv[1:]] or list(SIZES)
-    watch()
     drafting()
     families()
     throughput(chosen)

@@ -59,7 +59,7 @@ def run(options: argparse.Namespace) -> int:
     given = {key: _checked(key, text, f"--{key} ") for key, text in flags.items()}
     leftovers = tuple(f"/{build_folder}/" for build_folder in untracked_build_folders(folder))
     watch = with_build(bare_watch(folder)._replace(exclude=leftovers), options.build)
-    firmware = scan(watch, options, shows_gaps=False)
+    firmware = scan(watch, shows_gaps=False, no_cache=options.no_cache)
     texts = {key: text or _asked(key) for key, text in given.items()}
     answers = Answers(
         texts["distance"],

@@ -51,9 +51,9 @@ def with_build(watch: Watch, folder: Path | None) -> Watch:
 
 
 def scan(
-    watch: Watch, options: argparse.Namespace, with_ignored: bool = False, shows_gaps: bool = True
+    watch: Watch, with_ignored: bool = False, shows_gaps: bool = True, no_cache: bool = False
 ) -> Firmware:
-    stores = Stores(in_git=not options.no_cache)
+    stores = Stores(in_git=not no_cache)
     firmware = survey(watch, newest_edition(), stores, ProgressLine(), with_ignored)
     for gap in firmware.inventory.gaps if shows_gaps else ():
         print(for_terminal(f"rfexposure: {gap}."), file=sys.stderr)
@@ -81,7 +81,7 @@ def run(options: argparse.Namespace) -> int:
     watch = with_build(watch, options.build)
     if options.explain:
         return _explain(watch, options)
-    firmware = scan(watch, options, options.ignored)
+    firmware = scan(watch, options.ignored, no_cache=options.no_cache)
     found = firmware.inventory
     if options.json:
         report = {"hits": [_fields(place) for place in found.places]}
@@ -127,7 +127,7 @@ def _explain(watch: Watch, options: argparse.Namespace) -> int:
     if not path.exists():  # from the current folder, then
         path = Path(os.path.abspath(named[1]))
     file = relative_name(path, watch.folder) if path.exists() else named[1]
-    found = scan(watch, options, with_ignored=True).inventory
+    found = scan(watch, with_ignored=True, no_cache=options.no_cache).inventory
     paragraphs = explain(watch, found, file, int(named[2]))
     print(for_terminal(f"{printable(file)}:{named[2]}"))
     for line in (line for text in paragraphs for line in wrap(printable(text), 79, "  ")):

@@ -92,7 +92,7 @@ class Store:
                 return
             body = as_json(self.files)
             write_whole(self._path, b"%s\n%s" % (_seal(self._path, body), body))
-            for other in self._path.parent.iterdir():
+            for other in self._path.parent.glob("*.store"):
                 if other.stat().st_mtime < time.time() - _MOST_IDLE_SECONDS:
                     other.unlink()
 
@@ -112,7 +112,7 @@ class Stores:
         with suppress(InputError):
             if top_of(folder):
                 gits_own = git(folder, "rev-parse", "--absolute-git-dir").removesuffix("\n")
-                return Store(Path(gits_own, "rfexposure", key))
+                return Store(Path(gits_own, "rfexposure", f"{key}.store"))
         return Store()
 
 
