@@ -14,19 +14,20 @@ from .tables import Band, newest_edition
 
 _INTRODUCTION = """# The catalogue
 
-The markets, protocols, chips and SDKs that a declaration can name. [Markets and
-protocols](declaration.md#markets-and-protocols) and [a chip as a source](sources.md#a-chip) say how
-to use them. This page is generated from the tables in `pytest_rfexposure/catalogue/`.
+These are the [markets, protocols](declaration.md#markets-and-protocols), [chips and
+SDKs](sources.md#a-chip) that a declaration can name. The page is generated from the tables in
+`pytest_rfexposure/catalogue/`, which give the source of each row.
 
 Frequencies are in MHz, and powers are conducted dBm. A figure with † is recalled: no source was
 opened for it, and a result that rests on it says "unverified".
 """
 _CHIPS = """\
-Each figure is the higher of the top setting and the data sheet's typical output. It is not a
-guaranteed maximum, so it still needs a tolerance. Beside the protocols, a chip may send `lora`,
-`fsk` (below 1 GHz), `2.4-ghz` (a link of the product's own) or `gsm`. Declare those with
+Each figure is the higher of the top setting and the data sheet's typical output, so it still needs
+a tolerance. The band is 2400–2483.5 unless another is given. Beside the protocols, a chip may send
+`lora`, `fsk` (below 1 GHz), `2.4-ghz` (a link of the product's own) or `gsm`. Declare those with
 `channels`.
 """
+_USUAL_BAND = " at 2400–2483.5"
 
 
 def _table(header: str, rows: Iterable[Iterable[str]]) -> Iterator[str]:
@@ -42,7 +43,7 @@ def _band(band: Band) -> str:
 def _output(output: Output) -> str:
     where = ", ".join(map(_band, output.bands))
     figure = f"**{plain(output.dbm)}**{' †' if output.is_recalled else ''}"
-    return f"{figure} for {', '.join(sorted(output.sends))} at {where}"
+    return f"{figure} for {', '.join(sorted(output.sends))} at {where}".removesuffix(_USUAL_BAND)
 
 
 def _power(chip: Chip) -> str:
@@ -51,11 +52,10 @@ def _power(chip: Chip) -> str:
 
 
 def _chips() -> Iterator[list[str]]:
-    """One row for all that have the same figures from the same source."""
-    alike = grouped(chips(newest_edition()).values(), lambda chip: (_power(chip), chip.source))
-    for (power, source), its_chips in alike.items():
+    """One row for all that have the same figures."""
+    for power, its_chips in grouped(chips(newest_edition()).values(), _power).items():
         names = (f"`{name}`" for chip in its_chips for name in (chip.name, *chip.also))
-        yield [", ".join(names), power, "" if source == "Recalled." else source]
+        yield [", ".join(names), power]
 
 
 def _default(row: Mapping[str, Any]) -> str:
@@ -65,7 +65,7 @@ def _default(row: Mapping[str, Any]) -> str:
 
 
 def _sdk(sdk: Sdk) -> list[str]:
-    return [f"`{sdk.name}`", sdk.title, "; ".join(map(_default, sdk.defaults)), sdk.source]
+    return [f"`{sdk.name}`", sdk.title, "; ".join(map(_default, sdk.defaults))]
 
 
 def _bands_of_protocols() -> Iterator[list[str]]:
@@ -93,10 +93,10 @@ def page() -> Iterator[str]:
     yield from _table("Protocol | Is | Source", rows)
     yield from _table("Protocol | Market | Bands | Power rule | Assumed", _bands_of_protocols())
     yield from ("## Chips\n", _CHIPS)
-    yield from _table("Chips | Highest power | Source", _chips())
+    yield from _table("Chips | Highest power", _chips())
     yield "## SDKs\n"
     rows = (_sdk(sdk) for sdk in sdks(newest_edition()).values())
-    yield from _table("SDK | Is | Default power | Source", rows)
+    yield from _table("SDK | Is | Default power", rows)
 
 
 if __name__ == "__main__":

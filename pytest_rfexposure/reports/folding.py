@@ -44,14 +44,15 @@ def fitted(
 ) -> tuple[list[tuple[Outcome, str]], list[Outcome]]:
     """The folded failures to show in full, and those only to name, the worst first.
 
-    Only failures against a limit are named. The watch and its like always show.
+    Only failures against a limit are named. The watch and its like always show. A filing's
+    failures come first, as nothing but a new report clears them.
     """
     lines: dict[Outcome, int] = {
         one: text.count("\n") + 3 for one, text in failures if isinstance(one, Comparison)
     }
     if sum(lines.values()) <= _MOST_LINES:
         return list(failures), []
-    ranked = sorted(lines, key=lambda outcome: outcome.severity, reverse=True)
+    ranked = sorted(lines, key=lambda one: (one.check == "filed", one.severity), reverse=True)
     fitting = sum(total <= _LINES_KEPT for total in accumulate(lines[one] for one in ranked))
     named = ranked[max(1, fitting) :]
     left_out = set(named)

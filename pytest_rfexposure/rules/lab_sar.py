@@ -43,8 +43,14 @@ class MeasuredSar(Method):
     otherwise = "Otherwise this mode needs a new SAR test."
 
     def __init__(
-        self, regulator: str, citation: Citation, limits: Mapping[str, SarLimit], lowest_mhz: float
+        self,
+        regulator: str,
+        citation: Citation,
+        limits: Mapping[str, SarLimit],
+        lowest_mhz: float,
+        notes: tuple[str, ...] = (),
     ) -> None:
+        self._notes = notes
         self.regulator = regulator
         self.citation = citation
         self.limits = limits
@@ -85,7 +91,7 @@ class MeasuredSar(Method):
         value = max(scaled_w_kg(entry, exposure) for entry in entries)
         detail = f", {mass_g:g}-g {part}, {who}"
         return self.compare(
-            value, w_kg * POPULATION_FACTOR[who], "W/kg", (), detail, (f"{who} {part}",)
+            value, w_kg * POPULATION_FACTOR[who], "W/kg", self._notes, detail, (f"{who} {part}",)
         )
 
     def least_distance_mm(self, exposure: Exposure, finding: Finding) -> float | None:

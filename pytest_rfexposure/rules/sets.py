@@ -31,6 +31,7 @@ EU_LAB = MeasuredSar(
 
 _MIXED_SUM = UNVERIFIED + "adding SAR and MPE terms in one sum (KDB 447498 7.2)."
 _ISED_TERM = UNVERIFIED + "an exempt radio's term of 0.25 × its share of RSS-102's SAR table."
+_RECALLED_SAR = UNVERIFIED + "that the SAR limits of Australia and Japan are those of Europe."
 
 
 def _smallest_ratio(findings: Iterable[Finding]) -> Finding | None:
@@ -169,9 +170,8 @@ class NearOrFar(RuleSet):
 
 def _as_in_europe(name: str, citation: Citation, near: Rule, far: Rule) -> NearOrFar:
     """A set whose limits for a lab's SAR are Europe's."""
-    lab = MeasuredSar(
-        near.regulator or name, citation._replace(clause="SAR limits"), EUROPE, NERVE_MHZ
-    )
+    of_limits, notes = citation._replace(clause="SAR limits"), (_RECALLED_SAR,)
+    lab = MeasuredSar(near.regulator or name, of_limits, EUROPE, NERVE_MHZ, notes)
     return NearOrFar(name, citation._replace(clause="exposure assessment"), near, far, lab)
 
 
