@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import cache, partial
 
@@ -23,6 +24,9 @@ from .marks import marks_of
 from .starts import Start, start_rules, starts_of
 from .transmitters import Firmware
 
+#: An SDK's tables make up half of its words.
+_LONG_NUMBER = re.compile(rb" (?:0x[\da-fA-F]{5,}|\d{7,})[fFuUlL]*(?= )")
+
 
 @cache
 def _search(edition: int) -> WordSearch:
@@ -35,7 +39,7 @@ def _search(edition: int) -> WordSearch:
 def _noted(edition: int, vocabulary: bytes) -> set[str]:
     """The names that may show a chip or start a protocol. Of `WiFi.begin`, that is `WiFi`."""
     receivers = {rule.receiver for rule in start_rules(edition) if rule.receiver}
-    return _search(edition).names_in(vocabulary) | {
+    return _search(edition).names_in(_LONG_NUMBER.sub(b"", vocabulary)) | {
         name for name in receivers if b" %s " % name.encode() in vocabulary
     }
 

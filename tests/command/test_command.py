@@ -74,3 +74,17 @@ def test_it_annotates_a_pull_request(project, monkeypatch):
     monkeypatch.setenv("GITHUB_ACTIONS", "true")
     monkeypatch.setenv("GITHUB_WORKSPACE", str(project.path))
     assert "::error file=fw/a%2Cb.rf.toml,line=5::Power" in project.command("check", "fw", status=1)
+
+
+def test_a_long_refusal_shows_the_filings_failure_and_names_the_rest(project):
+    # At 5 mm, 30 dBm is 20 dB over the exclusion. The last radio is only 1 dB over its filing.
+    strong = "".join(radio_table(f"r{n}", distance="5 mm", tune_up="30 dBm") for n in range(12))
+    alone = "[device]\nsimultaneous = []\n"
+    filing = f'[filing]\nid = "TR-1"\n{strong}{radio_table("weak", tune_up="0 dBm")}'
+    declaration = alone + strong + radio_table("weak", tune_up="1 dBm")
+    project.save({"a.rf.toml": declaration, "a.filed.toml": filing})
+    text = project.command("approve", status=1)
+    assert "above the filing TR-1: 1.00 dBm > 0.00 dBm" in text
+    assert text.count("To pass") < 5
+    assert "-v shows each in full" in text
+    assert project.command("approve", "-v", status=1).count("To pass") == 13

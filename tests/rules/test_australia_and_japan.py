@@ -130,3 +130,11 @@ def test_a_draft_stays_in_its_markets_band(folder, market, rule, code):
     found = [one for one in check(drafted) if one.frequency_mhz]
     assert {one.check for one in found} == {market, rule}
     assert all(915 <= one.frequency_mhz <= 928.1 for one in found)
+
+
+@pytest.mark.parametrize(("market", "is_recalled"), [("au", True), ("jp", True), ("eu", False)])
+def test_a_labs_sar_says_whose_limit_is_recalled(folder, market, is_recalled):
+    entry = '[{ value = "1 W/kg", mass = "10 g", power = "17 dBm", distance = "5 mm" }]'
+    result = folder.one(rules=market, distance="5 mm", tune_up="17 dBm", lab_sar=entry)
+    assert result.ratio == pytest.approx(1 / 2.0)
+    assert any("unverified" in note.lower() for note in result.notes) == is_recalled

@@ -145,12 +145,21 @@ class File:
         self._declaring, self._starts = {}, {}
         self._learnt.at_hand.clear()
 
+    def _starts_of(self, word: str) -> Sequence[int]:
+        if word not in self._starts:
+            self._starts[word] = array("L", (start for start, _ in occurrences(word, self.text)))
+        return self._starts[word]
+
+    def lines_with(self, word: str) -> Iterator[str]:
+        text = self.text
+        for start in self._starts_of(word):
+            end = text.find("\n", start)
+            yield text[text.rfind("\n", 0, start) + 1 : end if end >= 0 else None]
+
     def uses(self, word: str, after: str = "") -> Iterator[tuple[str, str]]:
         """A line's text before and from the word, where `after` follows; but not in comments."""
         text = self.text
-        if word not in self._starts:
-            self._starts[word] = array("L", (start for start, _ in occurrences(word, text)))
-        for start in self._starts[word]:
+        for start in self._starts_of(word):
             end = start + len(word)
             if after and not (following := re.compile(after).match(text, end)):
                 continue

@@ -9,8 +9,14 @@ from ...catalogue.watch_rules import Rank, Subject, WatchRule
 from ...firmware.files.index import File, is_after_define
 from ...firmware.parse.mentions import Mention, tokens_of
 from ...text.words import words
+from .matches import gives_a_pin
 from .name_rules import RADIO_LISTS
 from .names import Names
+
+#: A whole line that gives a macro figures, casts and shifts, but no call.
+_PLAIN_DEFINE = re.compile(
+    r"\s*#\s*define\s+(\w+)[ \t]((?:\w(?!\s*\()|[()<| \t])+)(?:/\*[^*]*\*/\s*)?"
+)
 
 
 def mentions_of(file: File, wanted: Iterable[str]) -> Iterable[Mention]:
@@ -37,6 +43,17 @@ def _is_only_defined(name: str, file: File, names: Names) -> bool:
     return bool(is_a_code) and all(is_after_define(before) for before, _ in file.uses(name))
 
 
+def _only_numbers_bits(switch: str, file: File, names: Names) -> bool:
+    """Whether a name that may be a pin's stands only in lines such as `#define IRQ_PA (1 << 4)`."""
+    defines = (_PLAIN_DEFINE.fullmatch(line) for line in file.lines_with(switch))
+    return file.kind == "c" and all(
+        define
+        and not names.rank(define[1])
+        and not gives_a_pin(define[1], "".join(define[2].split()), names)
+        for define in defines
+    )
+
+
 def is_worth_parsing_for(name: str, file: File, names: Names) -> bool:
     """Whether the name may give a place: not if nothing can match, or if every match is ignored."""
     setters = names.rules.setters(name)
@@ -45,7 +62,10 @@ def is_worth_parsing_for(name: str, file: File, names: Names) -> bool:
     if file.is_program and _is_only_defined(name, file, names):
         return False
     rank = names.rank(name)
-    if setters or rank > Rank.BARE or names.is_switch(name) or names.is_register(name):
+    is_telling = setters or rank > Rank.BARE or names.is_register(name)
+    if is_telling or names.is_switch(name):
+        if not is_telling and _only_numbers_bits(name, file, names):
+            return False
         return not file.is_program or any(file.uses(name)) or any(file.uses(f"D{name}"))
     return _may_have_a_radio_nearby(name, file, names)
 

@@ -320,11 +320,16 @@ def key_under_a_power(candidate: Candidate) -> Reason | None:
 def is_pin_number(candidate: Candidate) -> bool:
     """Whether the mention says where an amplifier or an antenna switch is wired."""
     mention, names = candidate.mention, candidate.names
-    if mention.function or not names.is_switch(mention.name):
+    return not mention.function and gives_a_pin(mention.name, "".join(mention.value), names)
+
+
+def gives_a_pin(name: str, value: str, names: Names) -> bool:
+    """The same for a name with a value, which has no spaces."""
+    if not names.is_switch(name):
         return False
-    value, last_word = "".join(mention.value).strip("()"), names.of(mention.name).words[-1]
+    value, last_word = value.strip("()"), names.of(name).words[-1]
     if last_word in ("pin", "gpio") or _PIN.fullmatch(value) or _NO_PIN.fullmatch(value):
-        return bool(value) and not names.has(mention.name, "boost", "radiated")
+        return bool(value) and not names.has(name, "boost", "radiated")
     # A small number may as well be a mode.
     least = {"en": 2, "enable": 2, "sel": 5, "select": 5, "switch": 5, "bypass": 5}.get(last_word)
     return least is not None and value.isdecimal() and int(value[:4]) >= least
