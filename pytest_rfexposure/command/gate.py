@@ -15,7 +15,7 @@ from .. import plugin
 from ..checks.plan import Planner
 from ..reports import github, outputs
 from ..reports.annotations import of_all
-from ..reports.folding import fitted, folded
+from ..reports.folding import fitted
 from ..reports.summary import closing_lines
 from ..reports.terminal_table import Line
 from ..text.display import for_terminal
@@ -24,7 +24,6 @@ from ..verdict.verdict import Purpose, Ran, Verdict, decide
 from .project import Project, declarations_under, with_config
 from .scan import ProgressLine
 
-_MOST_NAMED = 6
 _COLOURS = {"red": 31, "green": 32, "yellow": 33, "cyan": 36, "bold": 1}
 
 
@@ -69,16 +68,8 @@ def _gate(config: pytest.Config, paths: Sequence[Path], options: argparse.Namesp
 
 
 def _failures(verdict: Verdict, show_all: bool, width: int) -> Iterator[Line]:
-    shown = folded(verdict.unwaived_failures, verdict.terms, show_all)
-    shown, named = (shown, []) if show_all else fitted(shown)
-    blocks = [(outcome.id, text) for outcome, text in shown]
-    if named:
-        rows = [
-            f"{outcome.name}, set at {outcome.source}\n  {(outcome.message or '').splitlines()[0]}"
-            for outcome in named[:_MOST_NAMED]
-        ]
-        rest = f"And {len(named) - _MOST_NAMED:,} more. " if named[_MOST_NAMED:] else ""
-        blocks.append(("other failures", "\n".join([*rows, f"{rest}-v shows each in full."])))
+    shown = fitted(verdict.unwaived_failures, verdict.terms, show_all)
+    blocks = [(outcome.id, text) for outcome, text in shown.items()]
     blocks += [
         (declaration.file, "\n".join(map(str, declaration.faults)))
         for declaration in verdict.declarations

@@ -11,7 +11,7 @@ from ..catalogue.tables import newest_edition
 from ..catalogue.watch_rules import WatchRules
 from ..declaration.effects import MAY_RAISE, RAISES, RECHECKS
 from ..errors import Location
-from ..text.display import plain, printable
+from ..text.display import listed, plain, printable
 from ..verdict.history import RadioChange, SettingChange, Step, WatchedChange
 from ..verdict.outcomes import FiledOutcome
 from ..watch import differences
@@ -88,8 +88,9 @@ def _of_declaration(file: str, before: Declared, now: Declared) -> Iterator[Sett
     else:
         found = baseline.between_locks(lock, now.snapshot, file)
     for change in found:
+        builds = f" (in {listed(change.variants, 3)})" if change.variants else ""
         yield SettingChange(
-            change.where,
+            change._replace(variants=()).where + builds,
             change.setting,
             change.old,
             change.new,

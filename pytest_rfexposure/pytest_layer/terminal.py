@@ -8,7 +8,7 @@ from typing import Any
 
 import pytest
 
-from ..reports.folding import folded
+from ..reports.folding import fitted
 from ..reports.summary import closing_lines
 from ..text.display import for_terminal
 from ..verdict.verdict import Verdict
@@ -61,13 +61,12 @@ class Terminal:
             outcome = by_id.get(self._ids.get(report.nodeid, ""))
             if outcome and report.longrepr == outcome.message:
                 ours[report] = outcome
-        to_show = folded([*ours.values()], self._verdict.terms, show_all)
-        texts = {failure.id: text for failure, text in to_show}
+        texts = fitted([*ours.values()], self._verdict.terms, show_all)
         shown = []
         for report in self._all:
             if report not in ours:
                 shown.append(report)
-            elif text := texts.get(ours[report].id):
+            elif text := texts.get(ours[report]):
                 shown.append(copy.copy(report))
                 shown[-1].longrepr = for_terminal(text)
         return shown

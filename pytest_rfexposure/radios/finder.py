@@ -202,7 +202,19 @@ class RadioFinder:
         is_zephyrs = (
             is_portable or any(start.rule.sdk == "zephyr" for start in starts)
         ) and not has_a_processor
-        return not is_zephyrs and not any(build.owns(start.evidence.file) for start in starts)
+        return not is_zephyrs and not any(
+            build.owns(start.evidence.file) or self._is_always_on(start) for start in starts
+        )
+
+    def _is_always_on(self, start: Start) -> bool:
+        """Whether the only build's main configuration leaves the switch on."""
+        edition, file = self._shown.edition, self._shown.files.get(start.evidence.file)
+        is_asked = has_rule("switch-of-the-only-build", edition) and len(self._builds) == 1
+        if not (is_asked and file and (start.rule.kind, start.rule.sdk) == ("switches", "zephyr")):
+            return False
+        last = [one for one in file.parsed.mentioning(start.rule.name) if one.kind == "define"][-1]
+        is_taken = table("projects", edition).pattern("always_taken").fullmatch(file.name)
+        return bool(is_taken) and last.line == start.evidence.line
 
     def _fitted(self, fitted: Fitted, started: dict[str, FoundRadio]) -> dict[str, FoundRadio]:
         """A transceiver or a modem that the firmware drives is taken to send."""

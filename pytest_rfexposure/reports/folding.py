@@ -17,15 +17,12 @@ _UNFOLDED = 3
 _LINES = 5
 #: Failures that take more lines than the first are cut to the second.
 _MOST_LINES, _LINES_KEPT = 80, 40
+_MOST_NAMED = 6
 _OfChannel = ChannelOutcome | PrintedOutcome
 
 
-def folded(
-    failures: Sequence[Outcome], terms: Terms, show_all: bool = False
-) -> list[tuple[Outcome, str]]:
+def folded(failures: Sequence[Outcome], terms: Terms) -> list[tuple[Outcome, str]]:
     """The failures to show, in their order, each with its text."""
-    if show_all:
-        return [(outcome, outcome.message or "") for outcome in failures]
     endings: dict[str, str | None] = {}
     for cause in _causes([outcome for outcome in failures if isinstance(outcome, _OfChannel)]):
         if len(cause) > _UNFOLDED:
@@ -34,29 +31,40 @@ def folded(
             endings |= dict.fromkeys(outcome.id for outcome in rest)
             endings[shown.id] = _stands_for(rest, terms)
     each = ((outcome, endings.get(outcome.id, "")) for outcome in failures)
-    return [
-        (outcome, f"{outcome.message}{ending}") for outcome, ending in each if ending is not None
-    ]
+    return [(one, f"{one.message}{ending}") for one, ending in each if ending is not None]
 
 
-def fitted(
-    failures: Sequence[tuple[Outcome, str]],
-) -> tuple[list[tuple[Outcome, str]], list[Outcome]]:
-    """The folded failures to show in full, and those only to name, the worst first.
+def fitted(failures: Sequence[Outcome], terms: Terms, show_all: bool) -> dict[Outcome, str]:
+    """Fold them. If many remain, keep the worst against a limit, and have the last name the rest.
 
-    Only failures against a limit are named. The watch and its like always show. A filing's
-    failures come first, as nothing but a new report clears them.
+    The watch and its like always show. A filing's failures come first, as nothing but a new report
+    clears them.
     """
-    lines: dict[Outcome, int] = {
-        one: text.count("\n") + 3 for one, text in failures if isinstance(one, Comparison)
+    if show_all:
+        return {outcome: outcome.message or "" for outcome in failures}
+    texts = dict(folded(failures, terms))
+    lines = {
+        one: text.count("\n") + 3 for one, text in texts.items() if isinstance(one, Comparison)
     }
     if sum(lines.values()) <= _MOST_LINES:
-        return list(failures), []
+        return texts
     ranked = sorted(lines, key=lambda one: (one.check == "filed", one.severity), reverse=True)
     fitting = sum(total <= _LINES_KEPT for total in accumulate(lines[one] for one in ranked))
     named = ranked[max(1, fitting) :]
-    left_out = set(named)
-    return [(outcome, text) for outcome, text in failures if outcome not in left_out], named
+    left_out = set[Outcome](named)
+    kept = {outcome: text for outcome, text in texts.items() if outcome not in left_out}
+    if named:
+        kept[next(one for one in reversed(kept) if one in lines)] += _naming(named, terms)
+    return kept
+
+
+def _naming(named: Sequence[Outcome], terms: Terms) -> str:
+    rows = [
+        f"\n  {one.name}, set at {one.source}\n    {(one.message or '').splitlines()[0]}"
+        for one in named[:_MOST_NAMED]
+    ]
+    rest = f"\n  and {len(named) - _MOST_NAMED:,} more" if named[_MOST_NAMED:] else ""
+    return f"\n\nOther failures ({terms.all_failures} shows each in full):{''.join(rows)}{rest}"
 
 
 def _family(outcome: _OfChannel) -> tuple[str | None, ...]:

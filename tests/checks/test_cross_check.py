@@ -594,3 +594,18 @@ def test_a_level_is_worked_out(folder, level):
     files = {"a.c": f"#define BASE 32\nvoid f() {{ esp_wifi_set_max_tx_power({level}); }}"}
     result = crossed(folder, declared("10 dBm", 'protocol = "wifi-2.4"'), files)
     assert "a.c:2 asks for 20 dBm" in result.message  # 80 quarters of a dBm
+
+
+@pytest.mark.parametrize(
+    ("settings", "watch", "passes"),
+    [
+        ("CONFIG_WIFI=y\n", "", False),
+        ("CONFIG_WIFI=y\n", 'unused = ["wifi-2.4"]', True),
+        ("CONFIG_WIFI=y\nCONFIG_WIFI=n\n", "", True),
+    ],
+)
+def test_a_radio_is_started_though_no_known_chip_can_send_it(folder, settings, watch, passes):
+    files = {"CMakeLists.txt": "set(BOARD nrf52840dk/nrf52840)", "prj.conf": settings}
+    result = crossed(folder, declared(on_chip("nrf52840"), watch=watch), files)
+    assert result.passed == passes
+    assert passes or "prj.conf:1 starts wifi-2.4" in result.message

@@ -87,4 +87,8 @@ def test_a_long_refusal_shows_the_filings_failure_and_names_the_rest(project):
     assert "above the filing TR-1: 1.00 dBm > 0.00 dBm" in text
     assert text.count("To pass") < 5
     assert "-v shows each in full" in text
+    run = project.run()
+    assert run.parseoutcomes()["failed"] == 13
+    assert run.text.count("To pass") < 5
+    assert "above the filing TR-1: 1.00 dBm > 0.00 dBm" in run.text
     assert project.command("approve", "-v", status=1).count("To pass") == 13
