@@ -1,4 +1,4 @@
-"""Time whole pytest runs against each other, and print the tables of docs/measurements.md.
+"""Time scans and whole pytest runs, and print the figures of docs/measurements.md.
 
 Usage: python benchmarks/run.py [CHANNELS ...]     (Linux only)
        python benchmarks/run.py --firmware CLONE ...
