@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import dataclasses
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
 from enum import Enum, IntEnum
 from fnmatch import translate
 from functools import cache, cached_property
@@ -13,7 +13,7 @@ from typing import Any
 from . import tables
 
 #: The key that holds a setter's pattern says what kind of thing it matches.
-SETTER_KINDS = ("call", "name", "key", "register", "level", "command", "file")
+SETTER_KINDS = ("call", "name", "key", "member", "register", "level", "command", "file")
 #: C source; or files by name. «old|new» marks an edit.
 Example = str | Mapping[str, str]
 
@@ -46,7 +46,7 @@ class Subject(Enum):
     BANDWIDTH = "the bandwidth"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclasses.dataclass(frozen=True, eq=False)
 class WatchRule:
     """One entry of the tables in catalogue/watch/."""
 
@@ -74,8 +74,11 @@ class WatchRule:
     receiver: str = ""
     #: The arguments that hold the power, from 1, or from -1 for the last. Default: all.
     args: Sequence[int] = ()
-    #: A pattern that the receiver or the file must match.
+    #: A pattern that the receiver or the file must match. Of a member: its struct's type.
     needs: str = ""
+    #: The call takes a struct, whose type matches `of_type`, with the power in this field.
+    field: str = ""
+    of_type: str = ""
     #: What one count is worth, and of which kind of radio.
     unit: str = ""
     radio: str = ""
@@ -91,7 +94,7 @@ class WatchRule:
     lowers: bool | str = True
     #: By a pattern for chips: the dBm that it takes, as in "-40 -20 2..8". The SDK refuses any
     #: other; or if it `clamps`, sends the next above.
-    takes: Mapping[str, str] = field(default_factory=dict)
+    takes: Mapping[str, str] = dataclasses.field(default_factory=dict)
     clamps: bool = False
     #: It takes an SDK's constant for its number in the list that starts at this level, too.
     counts_from: int | None = None
@@ -127,7 +130,7 @@ def _read(edition: int) -> tuple[list[WatchRule], dict[str, frozenset[str]]]:
 def _rule(step: str, fields: dict[str, Any]) -> WatchRule:
     for kind in fields.keys() & SETTER_KINDS:
         pattern = fields.pop(kind)
-        if kind == "call":
+        if kind in ("call", "member"):
             fields["receiver"], _, pattern = pattern.rpartition(".")
         fields |= {"kind": kind, "pattern": pattern}
     for key in fields.keys() & {"strength", "overrides"}:

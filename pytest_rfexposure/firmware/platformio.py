@@ -24,7 +24,7 @@ from .parse.lines import flags_in
 _HEADERS = (".h", ".hpp", ".hh")
 _BOARDS_FOLDER = re.compile(r"(?i)(?:^|/)(?:variants?|boards?|targets?|devices?)/.")
 _SAMPLE = re.compile(r"(?:^|/)examples?/")
-_OPTIONS = ("board_build.mcu", "board", "platform")
+_OPTIONS = ("board_build.mcu", "board", "platform", "framework", "custom_sdkconfig")
 
 
 def platformio_family(folder: Path, files: Collection[str], facts: Table) -> Family | None:

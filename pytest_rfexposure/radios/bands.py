@@ -19,7 +19,7 @@ from ..watch.decide.names import Names
 from ..watch.places import Place
 from .found import Shown
 
-_A_FIELD = WatchRule("field", "setter", about=Subject.FREQUENCY, radio="subghz", args=(1,))
+_A_FIELD = WatchRule("field", "setter", about=Subject.FREQUENCY, radio="subghz")
 _STATED = re.compile(
     r"""(\w*(?:[Ff]req|FREQ|BAND|[Bb]and|MHZ)\w*|\bbegin(?:[A-Z]{3,4})?)["']?[\s=:(]+(\d+(?:\.\d+)?(?:[eE]6)?)[UuLlFf]*\b"""
 )
@@ -69,10 +69,37 @@ class Bands:
         )
         return bool(is_a_field) and self._names.subject(place.name) == Subject.FREQUENCY
 
+    def named(self, build: Build) -> dict[float, Evidence]:
+        """The channels below 1 GHz in its watched constants and keys, whatever reads those."""
+        return {
+            mhz: place.evidence
+            for place, channels in reversed(self._naming)
+            if place.name not in build.defines and self._shown.is_live(place.evidence, build)
+            for mhz in channels
+        }
+
+    @cached_property
+    def _naming(self) -> list[tuple[Place, list[float]]]:
+        def channels(place: Place) -> Iterator[float]:
+            value = place.mention.value[:3]
+            stated = self._names.channels_in(value) or [
+                float(token.rstrip("fF"))
+                for token in value
+                if self._names.states_a_channel([token])
+            ]
+            return (mhz for mhz in stated if self._megahertz(place.name, str(mhz)))
+
+        return [
+            (place, list(channels(place)))
+            for place in self._places
+            if self._names.subject(place.name) == Subject.FREQUENCY and place.mention.kind != "call"
+        ]
+
     def _tuned_at(self, place: Place, build: Build) -> Iterator[Tuned]:
         parts, numbers = place.mention.parts, self._shown.requests.numbers
         for rule in place.reason.tunings or [_A_FIELD]:
-            value = next((parts[n] for n in rule.positions(len(parts)) if n < len(parts)), ())
+            positions = rule.positions(len(parts)) or (0,)
+            value = next((parts[n] for n in positions if n < len(parts)), ())
             for number, line in numbers(value, place, build):
                 figure = self._in_its_unit(number, rule)
                 if figure is not None:
@@ -111,7 +138,7 @@ class Bands:
             and (mhz := self._megahertz(found[1], found[2]))
         }
         stated = {mhz: line for mhz, line in reversed(self._stated) if build.has(line.file)}
-        return tuned | (defined or stated)
+        return tuned | (defined or self.named(build) | stated)
 
     @cached_property
     def _stated(self) -> list[tuple[float, Evidence]]:
@@ -149,9 +176,10 @@ class Bands:
             place
             for place in self._places
             if place.mention.operator == "=" and not place.mention.is_enumerator
-            if place.reason.rule == "choice-in-a-value"
-            or (
-                place.mention.kind in ("define", "key")
-                and self._names.subject(place.name) == Subject.REGION
-            )
+            if self._names.subject(place.name) == Subject.REGION or _is_given_a_constant(place)
         ]
+
+
+def _is_given_a_constant(place: Place) -> bool:
+    """Whether a region may stand as its value, as in `modem.begin(US915)`."""
+    return place.reason.rule == "choice-in-a-value" or bool(place.reason.tunings)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import posixpath
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 
@@ -13,9 +12,11 @@ from ..firmware.builds import Build
 from ..firmware.evidence import Evidence
 from ..text.groups import grouped
 from .found import Asked, FoundRadio, Shown
+from .levels import Level
 from .lowering import as_sent
 from .marks import marks_of
 from .requests import Request
+from .settings import Settings
 from .signs import Sign
 from .starts import Start
 
@@ -30,6 +31,7 @@ class RadioFinder:
         self._shown, self._builds, self._signs = shown, list(shown.builds), shown.signs
         self._only_raise = has_rule("calls-only-raise", shown.edition)
         self._links, self._marks = links_of(shown.edition), marks_of(shown.edition)
+        self._settings = Settings(shown)
 
     def radios_of(self, build: Build, with_unseen: bool = False) -> list[FoundRadio]:
         """A build's radios; and if asked, those that only a setter of its own tells of."""
@@ -57,32 +59,32 @@ class RadioFinder:
             radio.shown_by = [start for start in starts if start.rule.link in links]
             if self._only_raise:
                 radio.asked = [as_sent(one, radio.senders) for one in radio.asked]
+                self._settings.weigh(radio, build)
         return seen + self._unseen(asked, seen) if with_unseen else seen
 
     def _asked_of(self, build: Build) -> list[Asked]:
-        requests = self._shown.requests
-        return [
+        asked = [
             Asked(
                 request,
-                requests.levels(request, build),
+                self._levels(request, build),
                 self._is_own(request, build),
-                self._is_sure(request, build),
+                self._settings.is_sure(request, build, self._is_own(request, build)),
             )
-            for request in requests.found
+            for request in self._shown.requests.found
             if self._applies(request, build)
         ]
+        return _without_feeders(asked) if self._only_raise else asked
 
-    def _is_sure(self, request: Request, build: Build) -> bool:
-        place, facts = request.place, table("projects", self._shown.edition)
-        if place.mention.kind == "call" or place.mention.function:
-            return not place.conditions
-        is_displaced = posixpath.basename(place.file) in self._shown.displaced
-        tests = [around for around in place.conditions if around.kind == "directive"]
-        if is_displaced or (self._only_raise and not self._shown.is_surely_built(tests, build)):
-            return False
-        is_a_fragment = facts.pattern("fragments").fullmatch(place.file)
-        is_taken = not is_a_fragment or facts.pattern("always_taken").fullmatch(place.file)
-        return bool(is_taken) or self._is_own(request, build)
+    def _levels(self, request: Request, build: Build) -> list[Level] | None:
+        """If the build has none of a constant's definitions, it takes one that is out of sight."""
+        levels = self._shown.requests.levels(request, build)
+        origins = (
+            level.place is None
+            or level.place is request.place
+            or self._shown.is_live(level.origin, build)
+            for level in levels or ()
+        )
+        return levels if not self._only_raise or any(origins) else None
 
     def _is_own(self, request: Request, build: Build) -> bool:
         return build.owns(request.place.file) or self._is_a_define_of(request, build)
@@ -330,6 +332,12 @@ def _amplifiers(fitted: Fitted, link: str) -> Fitted:
         for chip, line in fitted.items()
         if chip.kind == "amplifier" and link in chip.sends
     }
+
+
+def _without_feeders(asked: list[Asked]) -> list[Asked]:
+    """A variable that a vendor's setter is given counts in that setter's steps, and only there."""
+    read = {id(level.place) for one in asked if one.request.is_known for level in one.levels or ()}
+    return [one for one in asked if one.request.is_known or id(one.request.place) not in read]
 
 
 def _with_overrides(asked: list[Asked]) -> list[Asked]:

@@ -11,7 +11,8 @@ from ..firmware.builds import Build
 from ..firmware.evidence import Evidence
 from ..firmware.files.index import File
 from ..firmware.parse.mentions import Condition
-from .requests import Level, Request, Requests
+from .levels import Level
+from .requests import Request, Requests
 from .signs import Sign
 from .starts import Start
 
@@ -66,6 +67,8 @@ class FoundRadio:
     sdk: Sdk | None = None
     asked: list[Asked] = field(default_factory=list)
     shown_by: list[Start] = field(default_factory=list)
+    #: The settings that do nothing where they stand. They lower and cap nothing.
+    void: list[Asked] = field(default_factory=list)
     #: A start after which the default may stay.
     default_at: Evidence | None = None
 

@@ -25,7 +25,7 @@ from ..firmware.values import plain_form
 from ..watch.follow.relied import is_a_use
 from ..watch.places import Place
 from .found import Asked, FoundRadio, Shown
-from .requests import Level
+from .levels import Level
 
 #: Says whether a level that cannot be read is known to keep to the declared power.
 Trust = Callable[[Asked], bool]
@@ -70,7 +70,7 @@ def as_sent(asked: Asked, chips: Sequence[Chip]) -> Asked:
     return asked._replace(levels=list(map(sent, asked.levels)))
 
 
-def _is_taken(asked: Asked, setter: WatchRule, chips: Sequence[Chip]) -> bool:
+def is_taken(asked: Asked, setter: WatchRule, chips: Sequence[Chip]) -> bool:
     """Whether each of its levels is read, and none is one that the SDK refuses."""
     return asked.levels is not None and all(
         setter.clamps or any(low <= level.dbm <= high for low, high in ranges)
@@ -126,21 +126,30 @@ class Lowering:
 
     def default_at(self, radio: FoundRadio, build: Build, is_trusted: Trust) -> Evidence | None:
         """The first start that nothing lowers. None if the default never holds."""
-        if not radio.starts or _is_configured(radio):
+        if not radio.starts or any(map(_configures, radio.requests)):
             return None
         setters = [one for one in radio.requests if self._may_lower(one, radio, is_trusted)]
         resets = self._resets(radio, build) or [Reset(radio.starts[0])]
         lowered = [one for one in resets if any(self._lowers(ask, one, build) for ask in setters)]
         for reset in (reset for reset in resets if reset not in lowered):
-            if not (reset.only_if_off and any(self._follows(one, reset, build) for one in lowered)):
+            if not (reset.only_if_off and any(self._is_on(one, reset, build) for one in lowered)):
                 return reset.evidence
         return None
+
+    def _is_on(self, start: Reset, later: Reset, build: Build) -> bool:
+        """Whether a radio that one call has started is surely still on at a later call."""
+        if not (start.call and later.call and self._follows(start, later, build)):
+            return False
+        text = self._shown.files[start.evidence.file].text
+        return not self._facts.pattern("stops").search(
+            text, start.call.position, later.call.position
+        )
 
     def _may_lower(self, asked: Asked, radio: FoundRadio, is_trusted: Trust) -> bool:
         place, is_vouched = asked.request.place, self.relied_on_by(asked)
         if not (setter := place.reason.setter) or not asked.request.is_known:
             return bool(is_vouched)
-        is_valid = _is_taken(asked, setter, radio.senders) or (
+        is_valid = is_taken(asked, setter, radio.senders) or (
             asked.levels is None and bool(is_vouched or is_trusted(asked))
         )
         return is_valid and bool(
@@ -189,13 +198,28 @@ class Lowering:
         signs = (
             sign for sign in self._shown.signs if sign.chip and sign.chip.kind == "transceiver"
         )
-        made = {(sign.evidence.file, sign.evidence.text) for sign in signs if not sign.is_setting}
-        objects = {name for file, kind in made for name in _objects(self._shown.files[file], kind)}
+        types = sorted({sign.evidence.text for sign in signs if not sign.is_setting})
+        files = [file for file in self._shown.files.values() if file.is_program]
+        #: By each name that a driver goes by: its own.
+        drivers = {
+            name: name
+            for kind in types
+            for file in files
+            if file.has_word(kind)
+            for name in _objects(file, kind)
+        }
+        drivers |= {
+            wrapper: name
+            for name in drivers
+            for file in files
+            if file.has_word(name)
+            for wrapper in _wrappers(file, name, self._facts.pattern("around_a_driver"))
+        }
         return [
-            Reset(Evidence.of(file.name, call, f"{name}.{call.name}()"), call, driver=name)
-            for file in self._shown.files.values()
-            for name in sorted(objects)
-            if file.is_program and file.has_word(name) and self._shown.is_run(file)
+            Reset(Evidence.of(file.name, call, f"{name}.{call.name}()"), call, driver=driver)
+            for file in files
+            for name, driver in sorted(drivers.items())
+            if file.has_word(name) and self._shown.is_run(file)
             for call in file.parsed.mentioning(name)
             if call.kind == "call" and call.path[-1:] == (name,)
             if self._facts.pattern("of_a_driver").fullmatch(call.name)
@@ -203,22 +227,18 @@ class Lowering:
 
 
 def _objects(file: File, type_name: str) -> Iterator[str]:
-    """The variables that a file declares with a type, or gives an object of it."""
+    """The variables and parameters that a file declares with a type, or gives an object of it."""
     for before, rest in file.uses(type_name):
-        declared = re.match(r"\w+[\s*&]+(\w+)\s*[=;({]", rest)
+        declared = re.match(r"\w+[\s*&]+(\w+)\s*[=;({,)]", rest)
         if found := declared or re.search(r"(\w+)\s*=\s*(?:new\s+)?[\w.]*$", before):
             yield found[1]
 
 
-def _is_configured(radio: FoundRadio) -> bool:
-    """Whether the build sets the default, in each application that switches the radio on."""
-    settings = [one.request.place.file for one in radio.requests if _configures(one)]
-    switches = (start.evidence.file for start in radio.shown_by if start.rule.kind == "switches")
-    applications = {
-        file.removesuffix("prj.conf") for file in switches if file.endswith("/prj.conf")
-    }
-    is_in_each = all(any(file.startswith(folder) for file in settings) for folder in applications)
-    return bool(settings) and (len(applications) < 2 or is_in_each)
+def _wrappers(file: File, driver: str, types: re.Pattern[str]) -> Iterator[str]:
+    """The objects that are made around a driver, as in `RHMesh manager(driver, 1)`."""
+    for before, _ in file.uses(driver):
+        if (made := re.search(r"(\w+)\s+(\w+)\s*\(\s*$", before)) and types.fullmatch(made[1]):
+            yield made[2]
 
 
 def _configures(asked: Asked) -> bool:

@@ -16,7 +16,7 @@ from ..firmware.files.index import File, Index
 from ..firmware.libraries import Libraries
 from ..firmware.parse.code import Code
 from ..firmware.parse.lines import numbered
-from ..firmware.parse.mentions import DEFAULTS_TO, Mention, is_off
+from ..firmware.parse.mentions import DEFAULTS_TO, Mention, hands_on, is_off
 from ..text.groups import grouped
 from ..text.languages import without_comments
 
@@ -148,6 +148,8 @@ def _calls(file: File, rules: list[StartRule]) -> Iterator[Start]:
                 Start(rule, Evidence.of(file.name, mention, f"{rule.receiver}::new()"))
                 for mention in made
             )
+        if names and not rule.receiver and "handed-on" in file.rules:
+            yield from _handed_on(file, rule)
         for name in (name for name in names if any(file.uses(name, r"\s*\("))):
             for mention in file.parsed.mentioning(name):
                 is_its = not rule.receiver or mention.path[-1:] == (rule.receiver,)
@@ -161,6 +163,14 @@ def _calls(file: File, rules: list[StartRule]) -> Iterator[Start]:
                 ):
                     text = ".".join(filter(None, (rule.receiver, name)))
                     yield Start(rule, Evidence.of(file.name, mention, f"{text}()"), mention)
+
+
+def _handed_on(file: File, rule: StartRule) -> Iterator[Start]:
+    """Where a function that starts a protocol is put in a pointer, or given another name."""
+    may_be_bare = any(file.uses(rule.pattern, r"\s*[^\s(]"))
+    for mention in file.parsed.mentioning(rule.pattern) if may_be_bare else ():
+        if hands_on(mention, rule.pattern):
+            yield Start(rule, Evidence.of(file.name, mention, rule.pattern))
 
 
 def _objects(file: File, rules: list[StartRule]) -> Iterator[Start]:

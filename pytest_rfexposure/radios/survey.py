@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from functools import cache, partial
 
+from ..catalogue.tables import table
 from ..errors import Location
 from ..firmware.builds import Build
 from ..firmware.evidence import Evidence
@@ -18,6 +19,7 @@ from ..watch import inventory
 from ..watch.decide.decisions import Reason
 from ..watch.decide.word_search import WordSearch
 from ..watch.differences import Fact
+from ..watch.follow import relied
 from ..watch.places import Place
 from ..watch.scan import Ignored
 from .marks import marks_of
@@ -57,6 +59,7 @@ def survey(
     facts = [
         *(_chips(firmware) if "chip" in firmware.rules else ()),
         *(_protocols(firmware) if "protocol" in firmware.rules else ()),
+        *(_each_start(firmware) if watch.relies_on and relied.RULE in firmware.rules else ()),
     ]
     found.places[:] = sorted((*found.places, *facts), key=lambda place: (place.file, place.line))
     found.ignored.extend(_left_out(firmware) if with_ignored else ())
@@ -108,6 +111,17 @@ def _protocols(firmware: Firmware) -> Iterator[Place]:
         if start.rule.link not in found and firmware.is_live(start.evidence, Build()):
             found[start.rule.link] = _place_of(start, firmware)
     yield from found.values()
+
+
+def _each_start(firmware: Firmware) -> Iterator[Place]:
+    """The user has vouched for what follows these starts, and not for what follows a new one."""
+    reason = Reason(relied.RULE, "a function of `relies_on` must lower the power after it")
+    keeping = table("starts", firmware.edition).words("keeps")
+    for start in firmware.starts:
+        if start.function and start.rule.name not in keeping:
+            yield place_at(
+                start.evidence, f"{start.function}() calls {start.evidence.text}", reason
+            )
 
 
 def _place_of(start: Start, firmware: Firmware) -> Place:

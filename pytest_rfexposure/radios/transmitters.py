@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..catalogue.chips import Chip
 from ..catalogue.links import links_of
+from ..catalogue.protocols import protocols
 from ..catalogue.tables import table
 from ..firmware.builds import Build, Family, family_of, is_a_spare_copy
 from ..firmware.evidence import Evidence
@@ -57,7 +58,8 @@ class Firmware:
 
     @cached_property
     def requests(self) -> Requests:
-        requests = Requests(self.inventory.places, self.inventory.judge.names, self._is_own_code)
+        places, names = self.inventory.places, self.inventory.judge.names
+        requests = Requests(places, names, self.files, self._is_own_code)
         requests.found = list(filter(self._is_the_products, requests.found))
         return requests
 
@@ -194,6 +196,16 @@ class Firmware:
                     evidence, "it may be an amplifier, whose gain is not counted"
                 )
         return sorted(found.values())
+
+    @cached_property
+    def unstarted(self) -> list[str]:
+        """The protocols that a named processor can send, and that no build is seen to start."""
+        started = {radio.link for radios in self.radios.values() for radio in radios}
+        of_builds = (sign for signs in self._shown.builds.values() for sign in signs)
+        chips = {sign.chip for sign in (*self.signs.found, *of_builds) if sign.chip}
+        processors = [chip for chip in chips if chip.kind == "mcu"]
+        parts = [chip for chip in processors if not chip.parts] or processors
+        return sorted({link for chip in parts for link in chip.sends} & {*protocols()} - started)
 
     def _chips_in_names(self) -> Iterator[tuple[Chip, Evidence]]:
         """The chips in names that speak of power. A product's own driver may show no other."""

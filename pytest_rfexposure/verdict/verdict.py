@@ -20,9 +20,6 @@ from .terms import PYTEST_TERMS, Terms
 Purpose = Literal["test", "gate", "approve"]
 Excuse = Literal["deselected", "skipped", "xfailed"]
 _NONE_FOUND = "Run this where the *.rf.toml files are, or draft one with `rfexposure init`."
-_OR_WAIVE = (
-    '; or, to start with a failure that you know of, run rfexposure approve --waive "REASON".'
-)
 
 
 @dataclass
@@ -178,7 +175,7 @@ def decide(
         verdict.warnings += found.warnings
         verdict.problems += [f"{terms.gate}: {gap}" for gap in gaps]
     elif purpose == "approve":
-        verdict.problems += [f"{terms.approval}: {why}" for why in list(_approve(verdict))]
+        verdict.problems += [f"{terms.approval}: {why}" for why in list(_approve(verdict, found))]
     return verdict
 
 
@@ -235,6 +232,16 @@ def _overlooked(verdict: Verdict, found: Found) -> Iterator[str]:
                 f"{file.name} has lost its declaration. Restore that; or, if the device is "
                 "retired, delete the lock file."
             )
+    yield from _lost_filings(verdict, found)
+    if barred:
+        verdict.warnings.append(
+            f"Not checked: {listed(barred)}. The search does not enter the folders that pytest's "
+            "norecursedirs names. To check such a file, move it or name it on the command line."
+        )
+
+
+def _lost_filings(verdict: Verdict, found: Found) -> Iterator[str]:
+    collected = (declaration for declaration in verdict.declarations if declaration.is_collected)
     filed = {_real(path) for declaration in collected for path in declaration.filing_paths}
     for path, name in found.unclaimed_filings.items():
         if _real(path) not in filed:
@@ -243,11 +250,6 @@ def _overlooked(verdict: Verdict, found: Found) -> Iterator[str]:
                 "band.filed.toml for band.rf.toml. Rename it; or, if the device is retired, "
                 "delete it."
             )
-    if barred:
-        verdict.warnings.append(
-            f"Not checked: {listed(barred)}. The search does not enter the folders that pytest's "
-            "norecursedirs names. To check such a file, move it or name it on the command line."
-        )
 
 
 def _real(path: Path) -> Path:
@@ -270,7 +272,19 @@ def _why_nothing_is_approved(verdict: Verdict) -> str:
     return "no RF test ran."
 
 
-def _approve(verdict: Verdict) -> Iterator[str]:
+def _or_waive(failing: Sequence[Outcome]) -> str:
+    """The end of a refusal: how far a waiver would help."""
+    waive = 'rfexposure approve --waive "REASON"'
+    firm = [failure.check for failure in failing if not failure.can_be_waived]
+    if not firm:
+        return f"; or, to start with a failure that you know of, run {waive}."
+    if len(firm) == len(failing):
+        return "."
+    checks = listed([*dict.fromkeys(firm)])
+    return f". No waiver lifts {checks}. Once that is mended, {waive} can take the rest."
+
+
+def _approve(verdict: Verdict, found: Found) -> Iterator[str]:
     """Lists in the verdict what may be approved, and yields why the rest may not."""
     sound = [
         declaration
@@ -280,6 +294,9 @@ def _approve(verdict: Verdict) -> Iterator[str]:
     chosen = [declaration for declaration in sound if verdict.ran[declaration.file]]
     if verdict.interrupted or not chosen:
         yield f"nothing was recorded, as {_why_nothing_is_approved(verdict)}"
+        return
+    if lost := list(_lost_filings(verdict, found)):  # its product would be approved with no ceiling
+        yield from (f"nothing was recorded, as {why}" for why in lost)
         return
     if idle := [declaration.file for declaration in sound if not verdict.ran[declaration.file]]:
         verdict.warnings.append(f"Not approved, as none of its tests ran: {listed(idle)}.")
@@ -293,8 +310,7 @@ def _approve(verdict: Verdict) -> Iterator[str]:
         if failing := obstacles((*declaration.outcomes, *readings)):
             yield (
                 f"refused {declaration.file}, which fails {counted(len(failing), 'check')} that an "
-                "approval cannot clear. Nothing was recorded. Mend that first"
-                + (_OR_WAIVE if all(failure.can_be_waived for failure in failing) else ".")
+                f"approval cannot clear. Nothing was recorded. Mend that first{_or_waive(failing)}"
             )
         elif declaration.refusal:
             yield f"refused {declaration.file}, as {declaration.refusal}. Nothing was recorded."

@@ -365,3 +365,10 @@ def test_a_reading_typed_as_the_tune_up_power_gets_a_hint(folder):
     (near,) = filed(folder, ble(), ble(tune_up="4.3 dBm"))
     (far,) = filed(folder, ble(), ble(tune_up="3 dBm"))
     assert ("`measured`" in near.message, "`measured`" in far.message) == (True, False)
+
+
+def test_a_product_that_is_renamed_away_from_its_filing_is_not_approved(project):
+    radio = radio_table(tune_up="0 dBm")
+    project.save({"new.rf.toml": radio, "old.filed.toml": '[filing]\nid = "TR-1"\n' + radio})
+    assert "old.filed.toml has lost its declaration" in project.command("approve", status=1)
+    assert not (project.path / "new.rf.lock").exists()

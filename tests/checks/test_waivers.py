@@ -175,3 +175,9 @@ def test_the_waivers_are_taken_back_if_the_lock_file_cannot_be_written(project, 
     project.save({"a.rf.toml": wifi()})
     assert main(["approve", "--waive", "soon"]) == 1
     assert (project.path / "a.rf.toml").read_text("utf-8") == wifi()
+
+
+def test_a_refusal_names_the_check_that_no_waiver_lifts(project):
+    radio = radio_table(distance="5 mm", tune_up="20 dBm", power_limit="0 dBm")
+    project.save({"device.rf.toml": radio})
+    assert "No waiver lifts power-limit." in project.command("approve", "--waive", "x", status=1)

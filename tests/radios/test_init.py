@@ -278,3 +278,11 @@ def test_nothing_is_overwritten_and_a_bad_figure_is_misuse(folder):
     folder.save({f"{folder.path.name}.rf.toml": "# mine"})
     assert main(["init", str(folder.path), *KNOWN]) == 2
     assert drafted(folder).read_text() == "# mine"
+
+
+def test_the_draft_names_what_the_chip_could_send_unseen(folder):
+    """A C3 has Bluetooth too, which a library that is not in sight may start."""
+    target = 'CONFIG_IDF_TARGET="esp32c3"\n'
+    folder.save({"sdkconfig.defaults": target, "a.c": "void up() { esp_wifi_start(); }"})
+    main(["init", str(folder.path)])
+    assert "# The chips can also send ble, which" in next(folder.path.glob("*.toml")).read_text()

@@ -33,6 +33,9 @@ def sent_dbm(folder, code, files=C3):
         "START; do { LOWER; } while (0);",
         "START; for (;;) { if (ready()) break; } LOWER;",
         "switch (mode) { case 1: START; LOWER; break; }",
+        "int err = START; if (err == ESP_OK) { blink(); } else { return; } LOWER;",
+        "START; ESP_RETURN_ON_ERROR(LOWER, TAG, 0);",
+        "if (START != ESP_OK) { for (;;) { blink(); } } LOWER;",
         "START;\n#ifndef NEVER_SET\nLOWER;\n#endif\n",
     ],
 )
@@ -64,6 +67,16 @@ def test_a_setter_that_plainly_follows_lowers_it(folder, body):
         "START; later([]() { LOWER; });",
         "START;\n#ifdef CONFIG_ESP_SOMETHING\nLOWER;\n#endif\n",
         "example_connect(); LOWER;",
+        "later([]() { START; }); LOWER;",
+        "if (far) return START; LOWER;",
+        "START; while (1) { send(); } LOWER;",
+        "START; assert(LOWER == ESP_OK);",  # NDEBUG drops it
+        "START; ESP_LOGD(TAG, FORMAT, LOWER);",
+        "if (START == ESP_OK) { return; } LOWER;",
+        "int err = START; if (err != ESP_OK) { blink(); } else { return; } LOWER;",
+        "START; LOWER; ops.start = esp_wifi_start;",
+        "START; LOWER; ops.set = &esp_wifi_set_max_tx_power;",
+        "START; LOWER; }\n#define set esp_wifi_set_max_tx_power\nvoid boost() { set(80);",
         "START; esp_wifi_set_max_tx_power(4);",  # it takes 8 to 84
         "START; esp_wifi_set_max_tx_power(stored());",
     ],
@@ -73,6 +86,30 @@ def test_any_other_leaves_the_default(folder, body):
     assert sent_dbm(folder, f"void up() {{ {body} }}") == DEFAULT
 
 
+@pytest.mark.parametrize(
+    ("before", "body", "dbm"),
+    [
+        ("", "int8_t q = 52; SET(q); printf(FORMAT, q);", LOWERED),
+        ("", "int8_t q; if (near) q = 8; else q = 52; SET(q);", LOWERED),
+        ("", "int8_t tx_power = 20; SET(tx_power);", 5),  # in quarters, whatever it is called
+        ("const int8_t steps[] = {8, 52, 20};", "SET(steps[mode()]);", LOWERED),
+        ("#define QUARTERS(dbm) ((dbm) * 4)", "SET(QUARTERS(10 + 3));", LOWERED),
+        ("", "int8_t q = 52; nvs_get_i8(store, KEY, &q); SET(q);", DEFAULT),
+        ("", "int8_t q = 52; load(q); SET(q);", DEFAULT),  # by reference
+        ("", "int8_t q = 52; int8_t &other = q; other = 80; SET(q);", DEFAULT),
+        ("", "int8_t q = 52; while (weak()) q++; SET(q);", DEFAULT),
+        ("int8_t q = 80;", "if (near) q = 52; SET(q);", DEFAULT),
+        ("int8_t q;", "{ int8_t q = 52; blink(); } SET(q);", DEFAULT),
+        ("int8_t steps[] = {8, 52};", "SET(steps[mode()]);", DEFAULT),
+        ("#ifdef TESTING\n#define Q 52\n#endif", "SET(Q);", DEFAULT),
+    ],
+)
+def test_a_level_is_read_only_if_all_that_sets_it_is_in_sight(folder, before, body, dbm):
+    body = body.replace("SET", "esp_wifi_set_max_tx_power")
+    assert sent_dbm(folder, f"{before}\nvoid up() {{ {START}; {body} }}") == dbm
+
+
+RH_MESH = "RH_RF95 driver(8, 3);\nRHMesh mesh(driver, 1);\n"
 SX1262 = "#include <RadioLib.h>\nSX1262 radio = new Module(1);\n"
 
 
@@ -99,6 +136,20 @@ SX1262 = "#include <RadioLib.h>\nSX1262 radio = new Module(1);\n"
         (SX1262 + "void f() { radio.begin(915.0); other.setOutputPower(5); }", 14),
         (SX1262 + "void f() { radio.begin(915.0); radio.setOutputPower(-12); }", 14),
         (SX1262 + "void f() { radio.begin(1); radio.setOutputPower(5); radio.beginFSK(); }", 14),
+        (SX1262 + "void f() { radio.begin(1); radio.setOutputPower(5); }\n"
+         "void wake(SX1262 *same) { same->begin(1); }", 14),
+        (SX1262 + "void f() { radio.beginLRFHSS(915.0, 1, 2, true, 21); }", 21),
+        (SX1262 + "void f() { ConfigLoRa_t c; c.power = 5; radio.begin(c); }", 5),
+        (SX1262 + "void f() { ConfigLoRa_t c = { .power = 5 }; radio.begin(c); }", 5),
+        (SX1262 + "void f() { ConfigLoRa_t c; c.power = 5; load(&c); radio.begin(c); }", 22),
+        (SX1262 + "void f() { ConfigLoRa_t c = stored(); radio.begin(c); }", 22),
+        (SX1262 + "void f() { radio.begin({ .frequency = 915, .power = 20 }); }", 22),
+        ("void f() { if (LoRa.begin(915E6)) return; LoRa.setTxPower(10); }", 17),
+        ("void f() { WiFi.mode(WIFI_STA); WiFi.setTxPower(WIFI_POWER_2dBm); "
+         "WiFi.disconnect(true); WiFi.begin(); }", DEFAULT),
+        # RadioHead starts at 13 dBm.
+        (RH_MESH + "void f() { mesh.init(); driver.setTxPower(7, false); }", 7),
+        (RH_MESH + "void f() { driver.init(); driver.setTxPower(7, false); mesh.init(); }", 13),
         ("RH_RF95 driver(8, 3);\nvoid f() { driver.init(); driver.setTxPower(7, false); }", 7),
     ],
 )  # fmt: skip
@@ -124,10 +175,47 @@ def test_a_ceiling_that_the_build_leaves_out_caps_nothing(folder):
     assert sent_dbm(folder, f"void up() {{ {START}; }}", files) == DEFAULT
 
 
-def test_one_applications_setting_is_not_anothers(folder):
-    on = "CONFIG_BT=y\nCONFIG_SOC_NRF52840_QIAA=y\n"
-    files = {"one/prj.conf": on + "CONFIG_BT_CTLR_TX_PWR_MINUS_8=y\n", "two/prj.conf": on}
-    assert sent_dbm(folder, "", files) == 0
+CAP = "CONFIG_ESP_PHY_MAX_WIFI_TX_POWER"
+ARDUINO = "[env:a]\nframework = arduino\nboard = esp32-c3-devkitm-1\n"
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"sdkconfig": f'CONFIG_IDF_TARGET="esp32c3"\n{CAP}=5\n'},  # its range is 10 to 20
+        C3 | {"cap.h": f"#define {CAP} 10\n"},
+        C3 | {"tools/jig/sdkconfig.defaults": f"{CAP}=10\n"},
+        # Arduino's libraries are compiled already.
+        {"platformio.ini": f"{ARDUINO}build_flags = -D{CAP}=10\n"},
+        {"platformio.ini": ARDUINO, "sdkconfig.defaults": f"{CAP}=10\n"},
+    ],
+)
+def test_a_ceiling_that_the_sdk_never_takes_caps_nothing(folder, files):
+    assert sent_dbm(folder, f"void up() {{ {START}; }}", files) == DEFAULT
+
+
+ON, LOW = "CONFIG_BT=y\n", "CONFIG_BT_CTLR_TX_PWR_MINUS_8=y\n"
+
+
+@pytest.mark.parametrize(
+    ("chip", "files", "dbm"),
+    [
+        ("nrf52840", {"prj.conf": ON + LOW}, -8),
+        ("nrf52840", {"prj.conf": ON + LOW, "prj_release.conf": ON + LOW}, -8),
+        ("nrf52840", {"prj.conf": ON + LOW, "prj_release.conf": ON}, 0),
+        ("nrf52840", {"one/prj.conf": ON + LOW, "two/prj.conf": ON}, 0),
+        ("nrf52840", {"prj.conf": ON, "jig/prj.conf": ON + LOW}, 0),
+        ("nrf52840", {"prj.conf": ON + LOW, "far.conf": LOW.replace("=y", "=n")}, 0),
+        ("nrf52840", {"prj.conf": ON + LOW + "CONFIG_BT_CTLR_LE_POWER_CONTROL=y\n"}, 8),
+        # Its controller is on the other core.
+        ("nrf5340", {"prj.conf": ON + LOW}, 0),
+        ("nrf5340", {"prj.conf": ON, "sysbuild/ipc_radio/prj.conf": ON + LOW}, -8),
+    ],
+)
+def test_a_setting_lowers_the_default_only_if_each_image_takes_it(folder, chip, files, dbm):
+    """Zephyr's default is 0 dBm, and the nRF52840's highest is 8."""
+    board = {"CMakeLists.txt": f"set(BOARD {chip}dk/{chip})\n"}
+    assert sent_dbm(folder, "", board | files) == dbm
 
 
 HELPER = C3 | {
@@ -179,3 +267,41 @@ def test_what_is_vouched_for_is_held(folder, file, old, new, fails):
 def test_a_function_that_is_not_there_is_refused(folder):
     with pytest.raises(DeclarationError, match="no watched file has such a function"):
         folder.check(VOUCHED.replace("radio_limit", "radio_limt"), HELPER)
+
+
+def test_a_new_start_is_not_vouched_for(folder):
+    folder.approve(VOUCHED, HELPER)
+    folder.save({"wake.c": f"void wake(void) {{ {START}; }}\n"})
+    assert failing(folder) == ["watch"]
+
+
+@pytest.mark.parametrize(("clamp", "passes"), [("", False), ("if (q > 52) q = 52;", True)])
+def test_a_level_that_a_vouched_function_only_hands_on_counts(folder, clamp, passes):
+    code = (
+        f"void radio_limit(int q) {{ {clamp} esp_wifi_set_max_tx_power(q); }}\n"
+        f"void app_main() {{ {START}; radio_limit(80); }}"
+    )
+    assert folder.check(VOUCHED, C3 | {"a.c": code})[-1].passed == passes
+
+
+@pytest.mark.parametrize(
+    ("files", "source"),
+    [
+        (
+            C3 | {"a.c": f"int8_t q = 52;\nvoid f() {{ load(&q); {START}; {LOWER[:-3]}q); }}"},
+            'file = "a.c", key = "q", unit = "0.25 dBm"',
+        ),
+        (
+            {"sdkconfig": f"{CAP}=5\n", "a.c": f"void f() {{ {START}; }}"},
+            f'file = "sdkconfig", key = "{CAP}", unit = "dBm"',
+        ),
+    ],
+)
+def test_a_source_does_not_answer_for_what_the_radio_never_keeps_to(folder, files, source):
+    declared = DECLARED.replace('"13 dBm"', f'{{ {source}, tolerance = "0 dB" }}')
+    assert not folder.check(declared, files)[-1].passed
+
+
+def test_an_sdks_default_counts_with_no_chip_named(folder):
+    declared = DECLARED.replace("13 dBm", "-20 dBm")
+    assert "may be 0 dBm" in " ".join(folder.check(declared, {"prj.conf": ON})[-1].message.split())

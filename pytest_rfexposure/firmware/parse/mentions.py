@@ -177,6 +177,12 @@ def states_a_figure(value: Tokens) -> bool:
     return False
 
 
+def hands_on(mention: Mention, function: str) -> bool:
+    """Whether it gives a function to a pointer, a macro or another function, to be called there."""
+    is_given = mention.kind in ("assign", "define", "call")
+    return is_given and any(list(part) in ([function], ["&", function]) for part in mention.parts)
+
+
 def is_cap(mention: Mention) -> bool:
     """Whether it stands under an `if` that compares."""
     return mention.guard[:1] == ["if"] and not {"<", ">", "<=", ">="}.isdisjoint(mention.guard)
@@ -195,6 +201,7 @@ def occurrences(word: str, text: str) -> Iterator[tuple[int, int]]:
 def whole_command(text: str) -> str:
     """The command that the text starts with. What may be a password or a key in it is `*`."""
     command = re.split(r"\\[rn]|[\n;]", text, maxsplit=1)[0].replace('\\"', "'").replace('"', "'")
+    command = re.sub(r"^(\w+)'(?=:)", r"\1", command)  # the end of a key of JSON
     # A short text is a country or a mode, and a first one with a figure after it is an option.
     command = re.sub(r"='[\w/]*',(?=[\d%])|'[^']{0,3}'|('[^']*'?)", _without_the_text, command)
     return re.sub(r"[\dA-Fa-f]{32,}", "*", command)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from ...catalogue.chips import Chip, Output
+from ...catalogue.chips import Chip, Output, sdks
 from ...declaration.settings import GRANT
 from ...errors import Location
 from ...firmware.builds import Build
@@ -16,8 +16,8 @@ from ...model import NOISE_DB, Channel, Device
 from ...text.display import plain
 from ...text.words import words
 from ..found import Asked, FoundRadio
+from ..levels import Level
 from ..lowering import Lowering
-from ..requests import Level
 from ..transmitters import Firmware
 from .finding import Finding
 from .sourced import Sourced
@@ -132,7 +132,9 @@ class PowerCheck:
 
     def _live_levels(self, asked: Asked) -> Iterator[Level]:
         """A request's levels, less those from definitions that this build leaves out."""
-        for level in asked.levels or ():
+        is_vouched_for = asked.levels is None and self._lowering.relied_on_by(asked)
+        handed = self._firmware.requests.handed_through(asked.request, self._build)
+        for level in handed if is_vouched_for else asked.levels or ():
             is_defined_elsewhere = level.place is not None and level.place != asked.request.place
             if not is_defined_elsewhere or self._firmware.is_live(level.origin, self._build):
                 yield level
@@ -143,22 +145,36 @@ class PowerCheck:
             f'The power of "{channel.radio}" relies on {name}(), which `relies_on` vouches for.'
             for name in sorted(filter(None, set(map(self._lowering.relied_on_by, radio.requests))))
         )
-        if not radio.senders or self._sourced.sets_the_default(radio, channel):
+        if self._sourced.sets_the_default(radio, channel):
             return
-        dbm = min(_least_dbm(radio, at_default=True), self._ceiling_dbm(radio, channel))
+        dbm = _least_dbm(radio, at_default=True) if radio.senders else self._of_any_chip(radio)
+        dbm = min(dbm, self._ceiling_dbm(radio, channel))
         is_trusted = partial(self._sourced.gives_the_level, channel=channel)
         if dbm <= self._top_dbm(channel) + NOISE_DB:
             return
         if start := self._lowering.default_at(radio, self._build, is_trusted):
             setters = sorted(radio.requests, key=lambda one: not one.request.place.function)
             cause = "nothing sets its power"
-            if setters:
+            if radio.void:
+                cause = f"the SDK does not take {self._locate(radio.void[0].request.evidence)}"
+            elif setters:
                 where = self._locate(setters[0].request.evidence)
                 cause = f"the text does not show that {where} then lowers all that it sends"
             default = f"{radio.sdk.name}'s default is" if radio.sdk else "Its default may be"
             text = f"starts {radio.link}, and {cause}. {default} {plain(dbm)} dBm"
             finding = self._finding("default", start, text, radio, channel, dbm)
             yield finding._replace(functions=_functions_of(setters))
+
+    def _of_any_chip(self, radio: FoundRadio) -> float:
+        """With no chip named, the least default that the SDK which starts it has for any."""
+        known = sdks(self._firmware.edition)
+        rows = (
+            row for one in radio.shown_by if one.rule.sdk for row in known[one.rule.sdk].defaults
+        )
+        defaults = (
+            row["dbm"] for row in rows if "dbm" in row and radio.link in row["sends"].split()
+        )
+        return float(min(defaults, default=-math.inf))
 
     def _unread(self, radio: FoundRadio, channel: Channel) -> Iterator[Finding]:
         """Find each level that cannot be read, and so counts as the chip's highest."""

@@ -13,7 +13,7 @@ from ...firmware.evidence import Evidence
 from ...firmware.values import plain_form
 from ...model import Channel, Device
 from ..found import Asked, FoundRadio
-from ..requests import Level
+from ..levels import Level
 from ..transmitters import Firmware
 
 
@@ -44,9 +44,8 @@ class Sourced:
         value = "".join(plain_form(asked.request.value))
         entry = re.fullmatch(r"(?:\w+::)*(\w+)(?:\[[^]]*\]|\.\w+)*", value)
         keys = {re.split(r"\W", file.key)[0] for file in channel.transmitter.basis.files}
-        is_its_key = (
-            entry and entry[1] in keys and not self._firmware.requests.is_assigned(entry[1])
-        )
+        values = self._firmware.requests.values
+        is_its_key = entry and entry[1] in keys and not values.may_vary(entry[1])
         return bool(is_its_key) or self.reads(asked.request.evidence)
 
     def sets_the_default(self, radio: FoundRadio, channel: Channel) -> bool:
@@ -59,7 +58,8 @@ class Sourced:
 
     def _sdks_settings(self, radio: FoundRadio, channel: Channel) -> Iterator[WatchRule]:
         rules, links = self._firmware.rules, self._firmware.links
-        for file in channel.transmitter.basis.files:
+        reads_in_vain = any(self.reads(asked.request.evidence) for asked in radio.void)
+        for file in () if reads_in_vain else channel.transmitter.basis.files:
             name = re.split(r"[/\s]", file.key)[-1].replace("*", "0")
             is_built = file.path.name not in self._firmware.displaced
             for setter in rules.setters(name, "name")[:1] if is_built else ():

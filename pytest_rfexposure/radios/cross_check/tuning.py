@@ -17,6 +17,7 @@ from .finding import Finding
 
 #: A frequency this near to a declared one is the same, rounded.
 _NEAR_MHZ = 0.05
+_BELOW_1_GHZ = ("lora", "fsk")
 
 
 def tuning_findings(
@@ -39,6 +40,8 @@ def tuning_findings(
                 wanted=wanted,
             )
     yield from _of_regions(channels_of, build, bands)
+    if not any(tuned.subject == Subject.FREQUENCY for tuned in bands.tuned(build)):
+        yield from _of_named(channels_of, build, bands)
 
 
 def _takes(radio: FoundRadio, tuned: Tuned) -> bool:
@@ -47,6 +50,21 @@ def _takes(radio: FoundRadio, tuned: Tuned) -> bool:
         return False
     band = (tuned.value, tuned.value) if tuned.subject == Subject.FREQUENCY else None
     return not radio.senders or any(chip.outputs_for(radio.link, band) for chip in radio.senders)
+
+
+def _of_named(
+    channels_of: Mapping[FoundRadio, Sequence[Channel]], build: Build, bands: Bands
+) -> Iterator[Finding]:
+    """Where no setter is in sight, one of the frequencies that a build names must be declared."""
+    radios = [radio for radio in channels_of if radio.link in _BELOW_1_GHZ]
+    channels = [channel for radio in radios for channel in channels_of[radio]]
+    named = [Tuned(Subject.FREQUENCY, mhz, (), line) for mhz, line in bands.named(build).items()]
+    named = [one for one in named if any(_takes(radio, one) for radio in radios)]
+    wrongs = [_frequency(one, channels) for one in named if channels]
+    if wrongs and all(wrongs) and (wrong := wrongs[0]):
+        text, channel, wanted = wrong
+        line = named[0].evidence
+        yield Finding("frequency", line, text, radios[0], build, channel=channel, wanted=wanted)
 
 
 def _of_regions(

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ...declaration.document import GAP, QUESTIONS
 from ...firmware.builds import Build
-from ...text.display import counted, printable, wrap
+from ...text.display import counted, listed, printable, wrap
 from ...text.groups import grouped
 from ...text.toml_writing import assignment
 from ..found import FoundRadio
@@ -223,6 +223,12 @@ class Draft:
             yield from _comment(f"{evidence.where}: {evidence.text}: {why}.", "  ")
         if rest := doubts[_MOST_DOUBTS:]:
             yield f"#   and {len(rest):,} more, which `rfexposure scan` lists"
+        if unstarted := self._firmware.unstarted:
+            yield ""
+            yield from _comment(
+                f"The chips can also send {listed(unstarted, 9)}, which no line is seen to start. "
+                "If a library does, add that radio."
+            )
         yield from ("", "[watch]", "cross_check = true")
         yield from assignment("build", self._answers.build) if self._answers.build else ()
         empty = self._firmware.inventory.empty_submodules

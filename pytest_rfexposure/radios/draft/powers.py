@@ -13,7 +13,7 @@ from ...text.display import listed, plain
 from ...text.files import UNDECODED
 from ...text.languages import language_of
 from ..found import Asked, FoundRadio
-from ..requests import Level
+from ..levels import Level
 from ..transmitters import Firmware
 
 Table = dict[str, Any]

@@ -30,6 +30,10 @@ def has_call_with(file: File, function: str, arguments: int) -> bool:
 
 def _may_be_called(setter: WatchRule, name: str, file: File, names: Names) -> bool:
     """Whether a name as common as `begin` may be this setter's. It may also count by its words."""
+    if setter.kind == "member":
+        return file.has_word(setter.needs) or names.rank(name) > Rank.BARE
+    if setter.of_type and not re.search(setter.needs, file.words.decode().lower()):
+        return False
     is_near = setter.about == Subject.POWER or re.search(setter.needs, file.words.decode().lower())
     has_the_call = is_near and has_call_with(file, name, min(setter.args))
     return bool(has_the_call) or (setter.about != Subject.POWER and names.rank(name) > Rank.BARE)
@@ -81,7 +85,7 @@ def _may_have_a_radio_nearby(name: str, file: File, names: Names) -> bool:
     rank = names.rank(name)
     if not file.is_program:
         topics = (*RADIO_LISTS, "transmit")
-        needs_no_radio = not rank or names.has(name, "region")
+        needs_no_radio = not rank or names.has(name, "region", "frequency")
         return (
             needs_no_radio
             or names.is_radios(file)

@@ -40,6 +40,8 @@ class Reason(NamedTuple):
     instead: str = ""
     #: Of a call: the vendor's rules for its frequency, bandwidth or duty, whatever `setter` is.
     tunings: tuple[WatchRule, ...] = ()
+    #: It names the setter and does not call it, so no level is in sight.
+    is_handed_on: bool = False
 
 
 class Decision(NamedTuple):

@@ -59,7 +59,8 @@ def _of_names(file: File, judge: Judge) -> Iterator[Match | Declared]:
 
 
 def _of_strings(file: File, judge: Judge) -> Iterator[Match]:
-    commanded: set[int] = set()
+    #: By line: the name of the command that it has.
+    commanded: dict[int, str] = {}
     for rule in judge.commands_in(file):
         reason = Reason(rule.id, "it is a command that sets the power or the region")
         if rule.only_for:
@@ -67,8 +68,10 @@ def _of_strings(file: File, judge: Judge) -> Iterator[Match]:
         for mention in file.parsed.commands(rule.pattern):
             if not (rule.only_for and mention.line in commanded):
                 yield Match(mention, reason, judge.ignore_for_command(mention, rule))
-            commanded.add(mention.line)
-    yield from (Match(mention, reason) for mention, reason in judge.pairs_in_strings(file))
+            commanded.setdefault(mention.line, mention.name)
+    for mention, reason in judge.pairs_in_strings(file):
+        if mention.name not in commanded.get(mention.line, ""):
+            yield Match(mention, reason)
 
 
 def _powers_of(mention: Mention, file: File, names: Names) -> Iterator[int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -20,6 +21,8 @@ from .name_ignores import is_other_command
 from .names import Names
 
 _SCRIPTS = ("build", "yaml", "ini")
+#: What follows the name in `tx_power=20`, `txpower 20`, and JSON's `"tx_power": 20`.
+_GIVEN_IN_A_STRING = r"""(?:=\\?["']?[-\w$]|(?:\\": ?| )-?\d)"""
 
 
 def is_listed_in(patterns: Sequence[str], file: str, name: str) -> bool:
@@ -86,12 +89,11 @@ class Judge:
         """Each `tx_power=20` in a string or among a command's arguments, and each listed name."""
         rule, names = self.rules.by_id.get("pair-in-a-string"), self.names
         for name in file.matchable if rule and (file.is_program or file.kind in _SCRIPTS) else ():
-            pattern = rf"\b{name}\b" if names.is_listed(name) else rf"\b{name}=\\?[\"']?[-\w$]"
-            may_have_it = self.is_sure(name) and (names.is_listed(name) or f"{name}=" in file.text)
-            if rule and may_have_it:
+            pattern = rf"{name}\b" if names.is_listed(name) else name + _GIVEN_IN_A_STRING
+            if rule and self.is_sure(name) and re.search(pattern, file.text):
                 parsed = {one.line for one in file.parsed.mentioning(name) if one.name == name}
                 reason = sets(name, names, rule)
-                found = file.parsed.commands(pattern)
+                found = file.parsed.commands(rf"\b{pattern}")
                 yield from (
                     (replace(one, name=name), reason) for one in found if one.line not in parsed
                 )

@@ -10,6 +10,7 @@ from ...catalogue.watch_rules import Rank, Subject, WatchRule
 from ...firmware.parse.mentions import (
     Mention,
     Tokens,
+    hands_on,
     has_number,
     is_boolean,
     is_cap,
@@ -38,13 +39,14 @@ def matches(candidate: Candidate) -> Iterator[Decision]:
         rules = (listed_in_names, vendor_call, register_write, switch_write)
         yield from _tried(candidate, *rules)
         yield from _setter_by_name(candidate)
-        yield from _tried(candidate, level_chosen, choice_in_a_value)
+        yield from _tried(candidate, setter_handed_on, level_chosen, choice_in_a_value)
     elif candidate.mention.kind == "return":
         yield from _tried(candidate, refusal, returns_a_limit)
     elif candidate.mention.kind == "line":
         yield from _line_by_name(candidate)
     elif candidate.mention.kind in _VALUED:
-        yield from _tried(candidate, vendor_key, field_of_a_radios_type)
+        yield from _tried(candidate, vendor_key, vendor_field, setter_handed_on)
+        yield from _tried(candidate, field_of_a_radios_type)
         yield from _by_name(candidate)
         rules = (register_in_a_value, amplifier_field, key_under_a_power, level_chosen)
         yield from _tried(candidate, *rules, amplifier_pin, choice_in_a_value)
@@ -118,6 +120,16 @@ def vendor_key(candidate: Candidate) -> Reason | None:
     return sets(mention.name, names, keys[0]) if keys else None
 
 
+def vendor_field(candidate: Candidate) -> Reason | None:
+    """A field of a vendor's struct, whose name would say too little anywhere else."""
+    mention, file, names = candidate
+    for setter in names.rules.setters(mention.name, "member") if mention.kind == "assign" else ():
+        if setter.receiver in ("", candidate.owner) and file.has_word(setter.needs):
+            why = f"it sets {setter.about.value}"
+            return Reason(setter.id, why, setter=setter, is_level=False, tunings=(setter,))
+    return None
+
+
 def vendor_call(candidate: Candidate) -> Reason | None:
     mention, names = candidate.mention, candidate.names
     setters = [
@@ -136,6 +148,8 @@ def vendor_call(candidate: Candidate) -> Reason | None:
 def is_call_of(setter: WatchRule, candidate: Candidate) -> bool:
     """A name as common as `begin` needs its arguments, and a radio as its receiver."""
     mention, receiver, vocabulary = candidate.mention, candidate.owner, candidate.file.words
+    if setter.of_type:
+        return len(mention.parts) == 1 and _is_a_struct(mention.value, setter.of_type, candidate)
     if not setter.needs:
         return bool(mention.parts) or "High" in mention.name
     if len(mention.parts) < min(setter.args) or (
@@ -154,6 +168,26 @@ def is_call_of(setter: WatchRule, candidate: Candidate) -> bool:
     )
     context = f"{receiver} {its_type} {vocabulary.decode() if may_be_a_radio else ''}"
     return bool(re.search(setter.needs, context.lower()))
+
+
+def _is_a_struct(argument: Tokens, of_type: str, candidate: Candidate) -> bool:
+    """Whether it has such a type; or stands in braces, and names a field of a radio's."""
+    if argument[:1] == ["{"]:
+        return "." in argument and not {"power", "frequency"}.isdisjoint(argument)
+    types = (f"{token} {candidate.file.type_of(token)}" for token in argument if is_name(token))
+    return bool(re.search(of_type, " ".join(types)))
+
+
+def setter_handed_on(candidate: Candidate) -> Reason | None:
+    """Match `set = esp_wifi_set_max_tx_power`, after which any call may set any level."""
+    mention, _, names = candidate
+    functions = (part[-1] for part in mention.parts if part and hands_on(mention, part[-1]))
+    for function in functions if "handed-on" in names.rules else ():
+        for setter in names.rules.setters(function, "call"):
+            if setter.radio and setter.is_of_any_power and setter.pattern == function:
+                why = f"it hands on {function}, which sets transmit power"
+                return sets(function, names, setter)._replace(why=why, is_handed_on=True)
+    return None
 
 
 def register_write(candidate: Candidate) -> Reason | None:
@@ -251,7 +285,7 @@ def choice_in_a_value(candidate: Candidate) -> Reason | None:
         return None
 
     def is_a_choice(value: Tokens) -> bool:
-        if not value or not all(is_name(token) or token == "::" for token in value):
+        if not value or not all(is_name(token) or token in ("::", "&") for token in value):
             return False
         is_named_so = names.subject(value[-1]) in (Subject.ANTENNA, Subject.REGION)
         is_sure = value[-1].isupper() and names.rank(value[-1]) >= Rank.SURE

@@ -23,7 +23,11 @@ _COUNTRY_OR_BAND = re.compile(
 )
 
 
-_CHANNEL = re.compile(r"(?:315|43[34]|86\d|9[012]\d)(?:\.\d+|(?:\.\d+)?[eE]6|\d{6})?[fFuUlL]*")
+#: A frequency in a free band below 1 GHz: in MHz, in Hz, or as a constant such as `RF69_915MHZ`.
+_CHANNEL = re.compile(
+    r"(?i)(?:\w+_(?=\d+_?mhz))?(?P<mhz>(?:315|43[34]|86\d|9[012]\d)(?:\.\d+)?)"
+    r"(?P<unit>e6|\d{6}|_?mhz)?[ful]*"
+)
 
 
 class Meaning(NamedTuple):
@@ -168,6 +172,15 @@ class Names:
     def states_a_channel(self, tokens: Iterable[str]) -> bool:
         """Whether a figure among them is in a free band below 1 GHz, in MHz or Hz."""
         return "some-frequency" in self.rules and any(map(_CHANNEL.fullmatch, tokens))
+
+    def channels_in(self, tokens: Iterable[str]) -> list[float]:
+        """Those of such figures that have their unit, and so can be nothing else, in MHz."""
+        found = (_CHANNEL.fullmatch(token) for token in tokens if "some-frequency" in self.rules)
+        return [
+            float(one["mhz"]) + (int(one["unit"]) / 1e6 if one["unit"].isdigit() else 0)
+            for one in found
+            if one and one["unit"]
+        ]
 
     def is_switch(self, text: str) -> bool:
         """Whether it may be the pin of an amplifier or of an antenna switch."""

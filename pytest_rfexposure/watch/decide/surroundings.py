@@ -108,7 +108,9 @@ def is_field_of_a_radio(candidate: Candidate) -> bool:
     is_in_a_radio = names.is_radio([candidate.owner])
     if names.subject(mention.name) == Subject.FREQUENCY:
         is_stated = any(names.states_a_channel(part[:20]) for part in mention.parts)
-        return names.has(candidate.owner, "radio") or (is_stated and names.is_in(file, "radio"))
+        has_its_unit = any(names.channels_in(part[:20]) for part in mention.parts)
+        is_near = is_stated and any(names.is_in(file, title) for title in ("radio", "maybe_radio"))
+        return names.has(candidate.owner, "radio") or has_its_unit or is_near
     if names.subject(mention.name) != Subject.POWER:
         return is_in_a_radio or (is_stated_as_a_region(candidate) and has_radio_nearby(candidate))
     if mention.kind == "call":
