@@ -1,6 +1,7 @@
 """A family in lock format 2: what most variants share, and under `variant` what each has instead.
 
-`false` stands for a shared entry, or a whole shared table, that a variant lacks.
+`false` stands for a shared entry, or a whole shared table, that a variant lacks. A variant that
+has much instead, and all as another has it, is one line that names the other.
 """
 
 from __future__ import annotations
@@ -8,10 +9,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
+from ..text.groups import grouped
 from .format_1 import Damaged
 from .format_2 import Table, least_changing
 
 _Flat = dict[tuple[str, ...], object]
+_LIKE = "like "
+#: A variant with fewer entries of its own has them written out.
+_MANY_ENTRIES = 4
 
 
 def folded(variants: Mapping[str, Table], before: Table) -> Table:
@@ -21,7 +26,7 @@ def folded(variants: Mapping[str, Table], before: Table) -> Table:
     """
     flat = {name: _with_modes(variants[name]) for name in sorted(variants)}
     old = dict(_entries({key: entry for key, entry in before.items() if key != "variant"}))
-    old_own = {name: _own(table, old) for name, table in before.get("variant", {}).items()}
+    old_own = {name: _own(table, old) for name, table in _written_out(before).items()}
     counts = Counter(path for entries in flat.values() for path in entries)
     shared: _Flat = {}
     for path in (path for path, count in counts.items() if count * 2 > len(flat) or path in old):
@@ -35,9 +40,32 @@ def folded(variants: Mapping[str, Table], before: Table) -> Table:
         for name, entries in flat.items()
     }
     in_order = {path: shared[path] for path in (*old, *shared) if path in shared}
-    return _nested(in_order) | {
-        "variant": {name: _nested(entries) for name, entries in differing.items()}
-    }
+    return _nested(in_order) | {"variant": _each_once(differing, before.get("variant", {}))}
+
+
+def _each_once(differing: Mapping[str, _Flat], before: Table) -> Table:
+    """Of variants that are alike, write out the one that was before, or else the first."""
+    found: Table = {}
+    for alike in grouped(differing, lambda name: frozenset(differing[name].items())).values():
+        first = next((name for name in alike if isinstance(before.get(name), dict)), alike[0])
+        for name in alike:
+            is_short = name == first or len(differing[name]) < _MANY_ENTRIES
+            found[name] = _nested(differing[name]) if is_short else _LIKE + first
+    return dict(sorted(found.items()))
+
+
+def _written_out(family: Table) -> dict[str, Table]:
+    """Each variant's own table."""
+    variants = family.get("variant", {})
+    if not isinstance(variants, dict):
+        raise Damaged("`variant` holds no tables", "variant")
+    tables = {}
+    for name, own in variants.items():
+        table = variants.get(own.removeprefix(_LIKE)) if isinstance(own, str) else own
+        if not isinstance(table, dict):
+            raise Damaged(f"the variant {name} has no table", name)
+        tables[name] = table
+    return tables
 
 
 def _lacking(shared: _Flat, entries: _Flat) -> Iterator[tuple[str, ...]]:
@@ -70,11 +98,7 @@ def _shared(values: Table, before: object, own_before: Table) -> object:
 
 
 def unfolded(family: Table) -> dict[str, Table]:
-    variants = family["variant"]
-    if not isinstance(variants, dict) or not all(
-        type(table) is dict for table in variants.values()
-    ):
-        raise Damaged("`variant` holds no tables", "variant")
+    variants = _written_out(family)
     shared = dict(_entries({key: entry for key, entry in family.items() if key != "variant"}))
     return {name: _nested(shared | _own(table, shared), True) for name, table in variants.items()}
 

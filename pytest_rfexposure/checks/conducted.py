@@ -7,12 +7,12 @@ from typing import Any
 from ..model import NOISE_DB, Channel, Device, Setting, from_db
 from ..text.display import comparison
 from ..text.numbers import round_down
-from ..verdict.outcomes import CeilingOutcome, ReadingOutcome
+from ..verdict.outcomes import LimitOutcome, ReadingOutcome
 from . import wording
 from .common_fields import ceiling_dbm, headroom_db, notes_of, of_channel
 
 
-def check_power_limit(device: Device, channel: Channel, limit: Setting[float]) -> CeilingOutcome:
+def check_power_limit(device: Device, channel: Channel, limit: Setting[float]) -> LimitOutcome:
     """Hold a channel's conducted power to the `power_limit` that is declared for it."""
     transmitter, notes = channel.transmitter, notes_of(device, channel)
     dbm, message = transmitter.conducted_dbm, None
@@ -27,7 +27,7 @@ def check_power_limit(device: Device, channel: Channel, limit: Setting[float]) -
             "Distance and duty cycle do not count here.",
             notes,
         )
-    return CeilingOutcome(
+    return LimitOutcome(
         **of_channel(device, channel, "power-limit"),
         **in_dbm(dbm, limit.value),
         check="power-limit",

@@ -58,7 +58,9 @@ def run(options: argparse.Namespace) -> int:
     flags["markets"] = options.markets and ",".join(options.markets)
     given = {key: _checked(key, text, f"--{key} ") for key, text in flags.items()}
     leftovers = tuple(f"/{build_folder}/" for build_folder in untracked_build_folders(folder))
-    watch = with_build(bare_watch(folder)._replace(exclude=leftovers), options.build)
+    # A drafted protocol or provision may assume a duty, which the firmware must then keep.
+    watch = bare_watch(folder)._replace(exclude=leftovers, assumed=frozenset(["duty"]))
+    watch = with_build(watch, options.build)
     firmware = scan(watch, shows_gaps=False, no_cache=options.no_cache)
     texts = {key: text or _asked(key) for key, text in given.items()}
     answers = Answers(

@@ -18,12 +18,15 @@ from ..firmware.parse.mentions import DEFAULTS_TO, Mention, Tokens, items
 from ..firmware.variables import local_assignments, may_be_written_by, uses_beside
 from ..text.c_tokens import closers, is_name
 from ..watch.decide.names import Names
+from ..watch.follow.sameness import is_distinct
 from ..watch.places import Place
 
 _FACTOR = r"-?\d[\w.]*|[A-Za-z_]\w*"
 _PRODUCT = re.compile(rf"(?:{_FACTOR})(?:\*(?:{_FACTOR}))*")
 #: How many definitions deep a value is followed.
 DEEPEST = 8
+#: Names with many definitions multiply. A value that takes more steps than this is not read.
+_MOST_STEPS = 3_000
 
 
 class Level(NamedTuple):
@@ -55,6 +58,7 @@ class Levels:
         self._names, self._files, edition = names, files, names.rules.edition
         self._links, self._projects = links_of(edition), table("projects", edition)
         self._knows_variables = "variable-in-sight" in names.rules
+        self._steps_left = _MOST_STEPS
         self.definitions: dict[str, list[Place]] = defaultdict(list)
         self._calls: dict[str, list[Place]] = defaultdict(list)
         for place in places:
@@ -67,6 +71,9 @@ class Levels:
         self, value: Tokens, at: Level, build: Build, depth: int = DEEPEST
     ) -> list[Level] | None:
         """All that a value may be. `at` is where it stands, and what its counts are worth."""
+        self._steps_left = _MOST_STEPS if depth == DEEPEST else self._steps_left - 1
+        if self._steps_left < 0:
+            return None
         is_a_cell = value[:1] == ["<"] and value[-1] == ">"
         tokens = values.plain_form(self._expanded(value[1:-1] if is_a_cell else value))
         constant = "".join(tokens).rpartition("::")[2]
@@ -89,7 +96,8 @@ class Levels:
             return self._of_name(names[0], at._replace(unit=next(units, "")), build, depth - 1)
 
         def counts_of(name: str) -> list[float]:
-            found = self._of_name(name, at._replace(unit="dBm"), build, depth - 1) or []
+            as_a_term = at._replace(unit="dBm", is_a_tuning=False)
+            found = self._of_name(name, as_a_term, build, depth - 1) or []
             counts = [int(level.dbm) if level.dbm.is_integer() else level.dbm for level in found]
             return [] if any(level.constant for level in found) else counts
 
@@ -175,9 +183,10 @@ class Levels:
         local = [place for place in known if function and place.mention.function is function]
         if user.place and local and self._knows_variables and not user.is_a_tuning:
             return self._of_definitions(self._all_of_a_local(name, user.place), user, build, depth)
-        is_a_variable = not all(map(_is_constant, known))
-        if not local and is_a_variable and not user.is_a_tuning:
-            return None
+        if not local and not all(map(_is_constant, known)):
+            known = [
+                one for one in known if user.is_a_tuning and _starts_a_global(one, user.origin.file)
+            ]
         return self._of_definitions(local or self._overriding(known), user, build, depth)
 
     def _all_of_a_local(self, name: str, user: Place) -> list[Place]:
@@ -242,3 +251,8 @@ def _is_constant(place: Place) -> bool:
     mention = place.mention
     is_declared_so = not {"const", "constexpr"}.isdisjoint(mention.type_words)
     return mention.kind == "define" or (is_declared_so and not mention.function)
+
+
+def _starts_a_global(place: Place, file: str) -> bool:
+    """Whether it gives its first value to the variable that a file means by that name."""
+    return not place.function and (place.file == file or is_distinct(place.name))

@@ -16,8 +16,8 @@ _UNFOLDED = 3
 #: Of one radio's failures under one rule from one file, this many lines of it are shown.
 _LINES = 5
 #: Failures that take more lines than the first are cut to the second.
-_MOST_LINES, _LINES_KEPT = 80, 40
-_MOST_NAMED = 6
+_MOST_LINES, _LINES_KEPT = 80, 30
+_MOST_NAMED = 4
 _OfChannel = ChannelOutcome | PrintedOutcome
 
 

@@ -235,8 +235,8 @@ class CeilingOutcome(ChannelOutcome):
 
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)
-class RuleOutcome(CeilingOutcome):
-    """A channel held to a rule, for exposure or for power."""
+class LimitOutcome(CeilingOutcome):
+    """A channel held to a limit that a waiver may lift: a rule's, or its own `power_limit`."""
 
     @property
     def excess_db(self) -> float | None:
@@ -247,6 +247,11 @@ class RuleOutcome(CeilingOutcome):
         if self.eirp_mw is None:
             return self.power_dbm + 10 * math.log10(self.duty)
         return 10 * math.log10(self.eirp_mw)
+
+
+@dataclass(kw_only=True, slots=True, eq=False, repr=False)
+class RuleOutcome(LimitOutcome):
+    """A channel held to a rule, for exposure or for power."""
 
 
 @dataclass(kw_only=True, slots=True, eq=False, repr=False)

@@ -105,7 +105,11 @@ def take(
     files, gaps = FileList(watch, rules), []
     for pattern in watch.paths or (".",):
         if not sum(map(files.add, _matches(watch.folder, pattern))):
-            gaps.append(f'"{pattern}" in `paths` matches no file. Correct it, or remove it')
+            gaps.append(
+                f'"{pattern}" in `paths` matches no file. Correct it, or remove it'
+                if watch.paths
+                else "the folder has no file. Name the firmware's folder in `paths`"
+            )
     if absent := [name for name in files.absent if language_of(name).kind not in NOT_SETTINGS]:
         gaps.append(
             f"the sparse checkout lacks {listed(absent, 3)}, so what that sets is unseen. Add it "

@@ -59,7 +59,7 @@ def test_only_a_rule_a_sum_or_a_printed_figure_is_waived(folder):
         ("fcc", "sum"): True,
         ("printed", "fcc-sar"): True,
         ("measured", "measured"): False,
-        ("power-limit", "power-limit"): False,
+        ("power-limit", "power-limit"): True,  # a rule of the user's own
         ("grant", "grant"): False,
         ("filed", "filed"): False,
     }
@@ -152,7 +152,7 @@ def test_a_failure_with_no_limit_is_held_to_its_power(project):
 @pytest.mark.parametrize(
     "text",
     [
-        wifi(power_limit="0 dBm"),
+        wifi(measured="30 dBm"),
         'waiver = [{ tests = "x", excess = "1 dB", reason = "r" }]\n' + wifi(),
     ],
 )
@@ -178,6 +178,6 @@ def test_the_waivers_are_taken_back_if_the_lock_file_cannot_be_written(project, 
 
 
 def test_a_refusal_names_the_check_that_no_waiver_lifts(project):
-    radio = radio_table(distance="5 mm", tune_up="20 dBm", power_limit="0 dBm")
+    radio = radio_table(distance="5 mm", tune_up="20 dBm", measured="21 dBm")
     project.save({"device.rf.toml": radio})
-    assert "No waiver lifts power-limit." in project.command("approve", "--waive", "x", status=1)
+    assert "No waiver lifts measured." in project.command("approve", "--waive", "x", status=1)

@@ -129,6 +129,17 @@ def test_a_new_board_adds_a_few_lines_and_two_branches_merge(folder):
     assert all(one.passed for one in check(folder.declaration))
 
 
+def test_variants_that_are_alike_stand_once_in_the_lock_file(folder):
+    alike = FAMILY.replace("M-{variant}", "M").replace("boards/{variant}", "boards/a") + (
+        '[variant.far]\nnames = ["x", "y"]\n'
+        'radio.r = { gain = "3 dBi", loss = "1 dB", duty = "50 %", margin = "1 dB" }\n'
+    )
+    assert 'y = "like x"' in folder.approve(alike, boards(a=4, b=4, c=4, x=4, y=4))
+    assert all(one.passed for one in check(folder.declaration))
+    (change,) = folder.check(alike + '[variant.y]\nradio.r.gain = "4 dBi"\n')[-1].changes
+    assert (change["variants"], change["change_db"]) == (["y"], 1)
+
+
 def test_one_change_in_many_variants_is_one_difference(folder):
     folder.approve(FAMILY, boards(a=4, b=5, c=6))
     (folder.path / "boards/c.json").unlink()

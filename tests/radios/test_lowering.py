@@ -305,3 +305,15 @@ def test_a_source_does_not_answer_for_what_the_radio_never_keeps_to(folder, file
 def test_an_sdks_default_counts_with_no_chip_named(folder):
     declared = DECLARED.replace("13 dBm", "-20 dBm")
     assert "may be 0 dBm" in " ".join(folder.check(declared, {"prj.conf": ON})[-1].message.split())
+
+
+def test_constants_that_multiply_are_given_up_on(folder):
+    """Twenty definitions at each of seven depths would be over a billion values."""
+    names = [f"STEP_{depth}" for depth in range(8)]
+    lines = [
+        f"#ifdef BOARD_{board}\n#define {name} ({inner} + {board})\n#endif\n"
+        for name, inner in zip(names, [*names[1:], "8"], strict=True)
+        for board in range(20)
+    ]
+    code = f"{''.join(lines)}void up() {{ {START}; esp_wifi_set_max_tx_power(STEP_0); }}"
+    assert sent_dbm(folder, code) == DEFAULT

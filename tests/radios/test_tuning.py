@@ -58,3 +58,12 @@ def test_a_move_out_of_the_declared_channels_fails_the_cross_check(folder, name)
     folder.save(after)
     assert "contradicts the declaration: 1 finding" in (message := cross_check(folder).message)
     assert "channels = [" in message
+
+
+def test_a_draft_claims_no_duty_that_the_firmware_turns_off(folder):
+    code = "void f() { LoRaMacInitialization(a, b); LoRaMacTestSetDutyCycleOn(false); }"
+    folder.save({"a.c": code})
+    answers = ["--distance", "1 m", "--gain", "0 dBi", "--tolerance", "0 dB", "--markets", "eu"]
+    main(["init", str(folder.path), *answers])
+    assert 'duty = "100 %"' in next(folder.path.glob("*.rf.toml")).read_text()
+    assert cross_check(folder).passed

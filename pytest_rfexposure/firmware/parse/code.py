@@ -69,6 +69,7 @@ class Code:
             kind in ("python", "script", "rust") and "setting-in-a-string" in rules
         )
         self._reads_whole_commands = "whole-command" in rules
+        self._knows_objects = "object-given-an-address" in rules
         self._reads_macro_calls = "call-as-a-macro" in rules
         self._knows_bare_declarations = kind == "c" and "bare-declaration" in rules
         self._skeleton = skeleton(text, language)
@@ -290,6 +291,8 @@ class Code:
                 found = tokenized.of_macro(holder.kind, bool(has_parameters))
                 if self._reads_macro_calls:
                     found = tokenized.with_calls_named(found)
+            elif self._knows_objects and not holder.outer and tokenized.makes_an_object():
+                found = tokenized.calls_outside_functions()
             else:
                 found = tokenized.mentions(holder, self._function(holder), self._type_name(holder))
                 if self._reads_strings:

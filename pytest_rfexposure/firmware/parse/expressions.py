@@ -127,6 +127,13 @@ class Tokenized:
                 mention.name = self.tokens[self.offsets.index(mention.position)]
             yield mention
 
+    def makes_an_object(self) -> bool:
+        """Whether it only looks like a prototype, as `Node node(&radio)` does."""
+        return self.kind == "c" and self.tokens[2:4] == ["(", "&"]
+
+    def calls_outside_functions(self) -> Iterator[Mention]:
+        return self._inner(0, in_function=False)
+
     def mentions(
         self, statement: Statement, function: Function | None, struct: Mention | None
     ) -> Iterator[Mention]:

@@ -46,6 +46,28 @@ class Channels(NamedTuple):
 def channels_of(
     radio: FoundRadio, build: Build, markets: Sequence[str], firmware: Firmware
 ) -> Channels:
+    found = _channels(radio, build, markets, firmware)
+    for tuned in firmware.bands.tuned(build):
+        if tuned.subject == Subject.DUTY and not tuned.value and radio.link in tuned.links:
+            remark = f"{found.remark} {tuned.evidence.where} turns off the limit on airtime."
+            return Channels(_at_full_duty(found.settings), found.chips, remark.strip())
+    return found
+
+
+def _at_full_duty(settings: Table) -> Table:
+    """The settings with no claim that the firmware keeps to a duty."""
+    if "channels" not in settings:
+        return settings | {"duty": "100 %"}
+    channels = [
+        {key: one[key] for key in one if key != "provisions"} if isinstance(one, dict) else one
+        for one in settings["channels"]
+    ]
+    return settings | {"channels": channels, "duty": "100 %"}
+
+
+def _channels(
+    radio: FoundRadio, build: Build, markets: Sequence[str], firmware: Firmware
+) -> Channels:
     bands, facts = firmware.bands, firmware.links.facts
     if radio.link == "lorawan":
         return _lorawan(radio, markets, bands.regions(build))
