@@ -59,6 +59,8 @@ class Document:
         self.extended: list[Path] = []
         #: Then every value is typed, and none is read from the firmware.
         self.is_filing = False
+        #: It is read against an older firmware, which may lack some of the variants that it names.
+        self.is_newer = False
         #: The edition of the catalogue that gives its chips and protocols their figures.
         self.edition = newest_edition()
         self._root_folder = root
@@ -92,7 +94,7 @@ class Document:
         """Parse a filing of this declaration. Raises `DeclarationError`."""
         self.files.paths.add(path)
         filing = Document(path, self._root_folder, self.registry, self.files)
-        filing.is_filing, filing.edition = True, self.edition
+        filing.is_filing, filing.edition, filing.is_newer = True, self.edition, self.is_newer
         return filing
 
     def of_variant(self, name: str, root: Node) -> Document:

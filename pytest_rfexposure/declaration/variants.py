@@ -170,7 +170,8 @@ def matching(
     """The variants that the patterns in `what` stand for. A pattern with none is a fault."""
     chosen: set[str] = set()
     for pattern in patterns:
-        if not (matched := [name for name in names if _matches(name, pattern)]):
+        matched = [name for name in names if _matches(name, pattern)]
+        if not matched and not document.is_newer:
             quoted = f'"{excerpt(pattern, 60)}"'
             subject = what if quoted in what else f"{quoted} in {what}"
             hint = nearest(pattern.strip("*"), names)

@@ -152,7 +152,7 @@ class Reader:
         if (own := self._declarations()) or not self._todays:
             return self._read(own)
         with self._tree.lent(list(self._todays_files())):
-            reading = self.read()
+            reading = self._read(self._declarations(), are_todays=True)
         reading.notes.append("it has no declaration, so today's was read against it")
         return reading
 
@@ -173,10 +173,10 @@ class Reader:
         """Read the files as they are now."""
         return self._read(self._declarations())
 
-    def _read(self, declarations: list[Path]) -> Reading:
+    def _read(self, declarations: list[Path], are_todays: bool = False) -> Reading:
         reading, watches = Reading(), {}
         for path in declarations:
-            if watch := self._read_declaration(path, reading):
+            if watch := self._read_declaration(path, reading, are_todays):
                 watches[path.name, watch.folder] = watch
         folder = self._root / self._setup.folder
         if not watches and folder.is_dir():
@@ -190,13 +190,13 @@ class Reader:
             self._note_as_read(folder / place.file for place in scan.places)
         return reading
 
-    def _read_declaration(self, path: Path, reading: Reading) -> Watch | None:
+    def _read_declaration(self, path: Path, reading: Reading, is_todays: bool) -> Watch | None:
         """Add a declaration to the reading, and give its watch."""
         name, files, watch = relative_name(path, self._root), FirmwareFiles(self._root), None
         registry = self._setup.registry_for(self._setup.top / name)
         try:
             document = Document(path, self._root, registry, files)
-            overrides = extend(document)
+            document.is_newer, overrides = is_todays, extend(document)
             waivers, watch = read_waivers(document), read_watch(document, overrides)
             family = check_family(document, overrides, filings_of(path), False)
             document.faults.raise_any()
@@ -268,10 +268,12 @@ class Reader:
 
 
 def _radios_of(firmware: Firmware) -> dict[str, float | None]:
+    """By the name that a draft would give each."""
     each = (radio for radios in firmware.radios.values() for radio in radios)
+    by_name = grouped(each, lambda radio: firmware.links.about(radio.link).name)
     return {
-        link: _highest([radio.dbm if radio.basis else None for radio in radios])
-        for link, radios in grouped(each, lambda radio: radio.link).items()
+        name: _highest([radio.dbm if radio.basis else None for radio in radios])
+        for name, radios in by_name.items()
     }
 
 

@@ -69,7 +69,9 @@ class RegexReader(Reader):
         return values
 
     def label(self, query: Query) -> str:
-        return f"each match of {query.key}"
+        """A pattern that starts with a function's name, as a drafted one does, goes by that."""
+        call = re.match(r"(?:\\b)?(\w+)(?:\\s\*)?\\\(", query.key)
+        return f"each call of {call[1]}" if call else f"each match of {query.key}"
 
 
 def _worked_out(value: RawValue) -> RawValue:

@@ -138,7 +138,8 @@ def origins(outcomes: Iterable[ChannelOutcome]) -> list[str]:
 
 def _origin(outcome: ChannelOutcome) -> str:
     if outcome.firmware_key:
-        return f"the firmware's {outcome.firmware_key}"
+        is_a_pattern = "\\" in outcome.firmware_key
+        return "the firmware's " + ("figure" if is_a_pattern else outcome.firmware_key)
     return {
         "chip-maximum": f"the most that the {outcome.chip} can send, named",
         "sdk-default": f"the SDK's default for the {outcome.chip}, named",

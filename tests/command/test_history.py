@@ -284,3 +284,12 @@ def test_a_report_replaces_nothing_that_was_read(project, commit, name):
     commit(files)
     assert "would replace" in project.command("diff", "HEAD", f"--report=json:{name}", status=2)
     assert (project.path / name).read_text("utf-8") == files[name]
+
+
+def test_todays_family_is_read_against_commits_that_lack_a_board(project, commit):
+    commit({"boards/a.conf": at(2)["prj.conf"]})
+    commit({"boards/a.conf": at(4)["prj.conf"]})
+    commit({"boards/b.conf": at(4)["prj.conf"]})
+    family = '[device]\nvariants = { files = "boards/*.conf" }\n[variant.b]\nmodel = "B"\n'
+    project.save({"tag.rf.toml": family + DECLARATION % "boards/{variant}.conf"})
+    assert "+2 dB" in project.command("replay", "--last", "2").replace(".00", "")

@@ -170,3 +170,10 @@ def test_a_readers_library_is_imported_only_when_it_is_used(folder):
     assert not {"ruamel.yaml", "jinja2", "pytest", "pytest_rfexposure.readers.c"} & {
         *loaded.split()
     }
+
+
+def test_a_pattern_on_a_call_is_named_by_its_function(folder):
+    source = r"file = 'a.c', format = 'regex', key = '\bset_power\s*\((\d+)', unit = 'dBm'"
+    tune_up = f"{{ {source}, tolerance = '0 dB' }}"
+    result = folder.one({"a.c": "set_power(20);"}, tune_up=tune_up, distance="5 mm")
+    assert "in each call of set_power)" in " ".join(result.message.split())
