@@ -19,6 +19,7 @@ from .parse.mentions import IS_UNDEFINED, Tokens, is_off
 
 #: Takes a flag's name. Says whether it has a processor's name in it, and whether it has more words.
 OfProcessor = Callable[[str], tuple[bool, bool]]
+_PLAIN = re.compile(r"(?i)\(?(?:\d*|[yn]|true|false|on|off)\)?")
 
 
 class Definition(NamedTuple):
@@ -39,11 +40,16 @@ class Flags:
         self._given_by_the_sdk = table("projects", index.rules.edition).pattern("given_by_the_sdk")
         #: The Kconfig symbols that the project declares itself.
         self._declared: set[str] = set()
+        #: By flag: the files that may set or unset it, in a way that is not understood.
+        self._in_doubt: dict[str, list[str]] = defaultdict(list)
+        self._is_wary = "flag-in-doubt" in index.rules
         for file, found in index.mentioning(set(names)):
             if libraries.is_built(file) and file.kind != "other":
                 self._declared.update(_symbols_among(found, file))
                 for name in found:
-                    self.definitions[name] += _definitions_of(name, file)
+                    self.definitions[name] += (definitions := list(_definitions_of(name, file)))
+                    if self._is_wary and _leaves_in_doubt(name, file, bool(definitions)):
+                        self._in_doubt[name].append(file.name)
 
     def state(self, build: Build, name: str, only_if_defined: bool) -> bool | None:
         """Whether the flag is on in a build; None if that is not known."""
@@ -51,8 +57,13 @@ class Flags:
         def is_on(value: Tokens) -> bool:
             return not is_off(value) or (only_if_defined and not name.startswith("CONFIG_"))
 
-        if name in build.defines:
-            return is_on(build.defines[name].value)
+        def is_plain(value: Tokens) -> bool:
+            return only_if_defined or not self._is_wary or bool(_PLAIN.fullmatch("".join(value)))
+
+        if any(map(build.has, self._in_doubt.get(name, ()))):
+            return None
+        if define := build.defines.get(name):
+            return is_on(define.value) if is_plain(define.value) else None
         definitions = [
             definition
             for definition in self.definitions.get(name, ())
@@ -62,6 +73,7 @@ class Flags:
             is_sure = (
                 len(definitions) == 1
                 and definitions[0].is_sure
+                and is_plain(definitions[0].value)
                 and build.owns(definitions[0].evidence.file)
             )
             return True if is_sure else None
@@ -96,6 +108,22 @@ def _symbols_among(names: list[str], file: File) -> list[str]:
         return [name for name in names if re.search(rf"config\s+{name[7:]}\b", file.text)]
     stated = properties(numbered(without_comments(file.text, file.language)))
     return list({f"CONFIG_{found.symbol}" for found in stated}.intersection(names))
+
+
+def _leaves_in_doubt(name: str, file: File, defines_it: bool) -> bool:
+    """Whether a file may change a flag other than by a definition that was read."""
+    if file.kind == "c":
+        return any(
+            re.search(r"#\s*(?:undef|cmakedefine\d*)\s+$", text) for text, _ in file.uses(name)
+        )
+    if file.kind == "kconfig":  # a choice with no default takes its first entry
+        choice = (
+            rf"(?m)^\s*choice\b(?:(?!\n\s*(?:default|config)\b)[\s\S])*\n\s*config {name[7:]}\b"
+        )
+        return bool(re.search(choice, file.text))
+    is_a_script = file.kind in ("build", "yaml", "python") and not name.startswith("CONFIG_")
+    code = without_comments(file.text, file.language) if is_a_script and not defines_it else ""
+    return bool(re.search(rf"""(?:-D|["']){name}\b""", code))
 
 
 def _definitions_of(name: str, file: File) -> Iterator[Definition]:

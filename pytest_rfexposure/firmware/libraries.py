@@ -8,6 +8,7 @@ from collections.abc import Container, Iterator
 from functools import cache, cached_property
 
 from ..catalogue.tables import table
+from ..text.words import words
 from .compiled.reach import Reach
 from .files.index import File, Index
 
@@ -48,7 +49,9 @@ class Libraries:
         """Whether a function is in a file that is built, or in a library and called from one."""
         if file.name in self._index.given and function and self.is_in_one(file):
             return self.reach.is_reached(function)
-        return self.is_built(file) or (self.may_be_run(file) and self._called(function))
+        return self.is_built(file) or (
+            self.may_be_run(file) and self._called(function, file.name.endswith(".c"))
+        )
 
     def left_out_by(self, file: File) -> str | None:
         """The id of the rule by which the product is not built from a file, if there is one."""
@@ -101,12 +104,17 @@ class Libraries:
     def _has_its_own_program(self) -> bool:
         return any(self._is_a_program(file) for file in self._own_files if not file.is_test)
 
-    def _is_called(self, function: str) -> bool:
+    def _is_called(self, function: str, is_in_c: bool) -> bool:
         """Whether the product's own code names a function, which is then built wherever it is."""
-        is_telling = function not in self._facts.words("entry_points") and "_" in function
-        return is_telling and any(
-            file.has_word(function) and self.is_built(file) and any(file.uses(function))
-            for file in self._own_files
+        is_no_method = is_in_c or "_" in function  # many classes have a `beginPacket`
+        is_distinct = len(words(function)) > 1 and function not in self._facts.words("entry_points")
+        return (
+            is_no_method
+            and is_distinct
+            and any(
+                file.has_word(function) and self.is_built(file) and any(file.uses(function))
+                for file in self._own_files
+            )
         )
 
     def _is_used(self, root: str) -> bool:

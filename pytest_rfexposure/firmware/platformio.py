@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pathspec import GitIgnoreSpec
 
-from ..catalogue.tables import Table
+from ..catalogue.tables import Table, has_rule
 from ..errors import InputError
 from ..readers.ini import Project, read_project
 from ..readers.interface import FirmwareFiles
@@ -50,6 +50,7 @@ class _Environment:
     def __init__(self, project: Project, ini: str, name: str) -> None:
         self._project, self._ini, self._name = project, ini, name
         self._top = posixpath.dirname(ini)
+        self._has_a_main_section = "platformio" in project.sections
 
     def _lines(self, option: str, section: str = "") -> Iterator[tuple[str, Evidence]]:
         for text, (file, line) in (
@@ -63,7 +64,11 @@ class _Environment:
 
     def is_shipped(self, facts: Table) -> bool:
         is_named_so = facts.words("not_shipped_environments").isdisjoint(words(self._name))
-        return is_named_so and "native" not in self._text("platform")
+        defaults = self._lines("default_envs", "platformio") if self._has_a_main_section else ()
+        is_a_default = has_rule("built-by-default", facts.edition) and any(
+            self._name in re.split(r"[\s,]+", text) for text, _ in defaults
+        )
+        return (is_named_so or is_a_default) and "native" not in self._text("platform")
 
     def build(self, is_one_of_several: bool) -> Build:
         defines = dict(self._defines("build_flags")) | dict(self._defines("build_src_flags"))
@@ -91,8 +96,8 @@ class _Environment:
         return posixpath.normpath(posixpath.join(self._top, relative))
 
     def _source_folder(self) -> str:
-        is_moved = "platformio" in self._project.sections
-        return self._path((self._text("src_dir", "platformio") if is_moved else "") or "src")
+        moved_to = self._text("src_dir", "platformio") if self._has_a_main_section else ""
+        return self._path(moved_to or "src")
 
     def _filter_text(self) -> str:
         return self._text("build_src_filter") or self._text("src_filter")

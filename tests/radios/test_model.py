@@ -223,3 +223,43 @@ def test_a_bluetooth_stacks_own_write_to_that_register_is_no_other_link(folder):
     })  # fmt: skip
     (radios,) = scan(bare_watch(folder.path)).radios.values()
     assert [radio.link for radio in radios] == ["ble"]
+
+
+UNDER_A_FLAG = "void setup() {{\n{}\nWiFi.begin();\n#endif\n}}\n"
+ONE_BOARD = "[env:a]\nboard = esp32dev\n"
+
+
+@pytest.mark.parametrize(
+    ("test", "files", "is_there"),
+    [
+        ("#ifdef LINK_UP", {}, False),
+        ("#ifdef LINK_UP", {"x.py": "# 'LINK_UP' was here\n"}, False),
+        ("#ifdef LINK_UP", {"x.py": 'env.Append(CPPDEFINES=["LINK_UP"])\n'}, True),
+        ("#ifdef LINK_UP", {"build.sh": "cmake -DCMAKE_C_FLAGS=-DLINK_UP\n"}, True),
+        ("#ifdef LINK_UP", {"flags.h.in": "#cmakedefine LINK_UP\n"}, True),
+        ("#ifndef OFFLINE", {"platformio.ini": ONE_BOARD + "build_flags = -DOFFLINE\n"}, False),
+        (
+            "#undef OFFLINE\n#ifndef OFFLINE",
+            {"platformio.ini": ONE_BOARD + "build_flags = -DOFFLINE\n"},
+            True,
+        ),
+        ("#if !OFFLINE", {"platformio.ini": ONE_BOARD + "build_flags = -DOFFLINE=NOT\n"}, True),
+        (
+            "#if CONFIG_A",
+            {"Kconfig": 'choice\n  prompt "a"\nconfig A\n  bool "a"\nendchoice\n'},
+            True,
+        ),
+        (
+            "#ifdef LINK_UP",
+            {
+                "platformio.ini": "[platformio]\ndefault_envs = field_test\n"
+                + ONE_BOARD
+                + "[env:field_test]\nboard = esp32dev\nbuild_flags = -DLINK_UP\n"
+            },
+            True,
+        ),
+    ],
+)
+def test_a_flag_that_the_text_leaves_open_may_be_on(folder, test, files, is_there):
+    folder.save({"platformio.ini": ONE_BOARD, "src/a.cpp": UNDER_A_FLAG.format(test)} | files)
+    assert any(scan(bare_watch(folder.path)).radios.values()) == is_there

@@ -243,3 +243,8 @@ def test_init_takes_the_radio_from_the_build(project, settings, dbm):
     project.command("init", "--build", "build", *known)
     project.command("approve")
     assert check(next(project.path.glob("*.rf.toml")))[0].power_dbm == dbm
+
+
+def test_a_long_option_defines_a_macro_too(tag):
+    build(tag, f"{FLAGS} --define-macro=CALL_LEVEL=6")
+    assert "(6 + 0)" in said(tag)

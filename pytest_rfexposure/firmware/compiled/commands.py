@@ -22,11 +22,12 @@ from ...text.display import excerpt
 
 _COMPILER = re.compile(r"(?:[\w.]+-)*(?:gcc|g\+\+|cc|c\+\+|clang|clang\+\+)(?:-[\d.]+)?(?:\.exe)?")
 _LAUNCHER = re.compile(r"(?:s?ccache|distcc|icecc)(?:\.exe)?")
-_SOURCES = (".c", ".cc", ".cpp", ".cxx", ".c++")
+#: A build also has units of assembly, which are watched as text.
+_SOURCES = (".c", ".cc", ".cp", ".cpp", ".cxx", ".c++", ".ino", ".pde")
 #: These take a value, in the same word or the next.
 _WITH_A_VALUE = re.compile(
     r"(-[DUIx]|-isystem|-iquote|-idirafter|--?imacros|--?include(?!-)|-isysroot|--sysroot|-iprefix|"
-    r"-iwithprefixbefore|-iwithprefix|--target|-target)=?(.*)",
+    r"--(?:un)?define-macro|--include-directory(?!-)|-iwithprefixbefore|-iwithprefix|--target|-target)=?(.*)",
     re.DOTALL,
 )
 _ALONE = re.compile(

@@ -150,6 +150,11 @@ class File:
             self._starts[word] = array("L", (start for start, _ in occurrences(word, self.text)))
         return self._starts[word]
 
+    def has_word_before(self, word: str, after: str) -> bool:
+        """Whether a pattern follows the word anywhere, in a comment or a string too."""
+        follows, text = re.compile(after).match, self.text
+        return any(follows(text, start + len(word)) for start in self._starts_of(word))
+
     def lines_with(self, word: str) -> Iterator[str]:
         text = self.text
         for start in self._starts_of(word):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -89,11 +88,11 @@ class Judge:
         """Each `tx_power=20` in a string or among a command's arguments, and each listed name."""
         rule, names = self.rules.by_id.get("pair-in-a-string"), self.names
         for name in file.matchable if rule and (file.is_program or file.kind in _SCRIPTS) else ():
-            pattern = rf"{name}\b" if names.is_listed(name) else name + _GIVEN_IN_A_STRING
-            if rule and self.is_sure(name) and re.search(pattern, file.text):
+            after = r"\b" if names.is_listed(name) else _GIVEN_IN_A_STRING
+            if rule and self.is_sure(name) and file.has_word_before(name, after):
                 parsed = {one.line for one in file.parsed.mentioning(name) if one.name == name}
                 reason = sets(name, names, rule)
-                found = file.parsed.commands(rf"\b{pattern}")
+                found = file.parsed.commands(rf"\b{name}{after}")
                 yield from (
                     (replace(one, name=name), reason) for one in found if one.line not in parsed
                 )
