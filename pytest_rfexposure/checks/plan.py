@@ -114,11 +114,7 @@ class Planner:
 
     def _planned(self, document: Document, declaration: Declaration) -> Plan:
         """Read a declaration and work out its tests: the rules, then the baseline and the watch."""
-        overrides, lock = extend(document), None
-        try:
-            lock = lockfile.read(declaration.path, declaration.lock_name)
-        except InputError as error:
-            document.fault(error.location or Location(declaration.lock_name, 1), error.message)
+        overrides, lock = extend(document), _lock_of(document, declaration)
         if lock and not self._approving:
             document.edition = radios_edition(lock.edition)
         waivers, watch = read_waivers(document), read_watch(document, overrides)
@@ -128,16 +124,8 @@ class Planner:
         if self._approving and not (watch and watch.cross_check):
             declaration.warnings += typed_under_a_filing(devices)
         watched, by_watch = None, list[Outcome]()
-        if watch and lock and lock.watched:
-            files = (
-                where.partition(": ")[0] for where, texts in lock.watched.places.items() if texts
-            )
-            watch = watch._replace(approved_files=frozenset(files))
-        if watch and watch.build:
-            watch = watch._replace(
-                variants=tuple(one.variant for one in family.sheets if one.variant)
-            )
         if watch:
+            watch = _as_known(watch, lock, [one.variant for one in family.sheets if one.variant])
             watched, by_watch = self._watch(document, watch, devices, declaration, lock, outcomes)
         approval = self._approval(declaration, [*outcomes, *by_watch])
         if self._waiver_reason and approval.is_given:
@@ -241,6 +229,23 @@ class Planner:
         is_blocked = bool(declaration.refusal or in_the_way)
         is_given = self._approving and not is_blocked
         return Approval(declaration.lock_name, is_given, is_blocked)
+
+
+def _lock_of(document: Document, declaration: Declaration) -> lockfile.Lock | None:
+    """A fault in it is recorded with the declaration's own."""
+    try:
+        return lockfile.read(declaration.path, declaration.lock_name)
+    except InputError as error:
+        document.fault(error.location or Location(declaration.lock_name, 1), error.message)
+        return None
+
+
+def _as_known(watch: Watch, lock: lockfile.Lock | None, variants: list[str]) -> Watch:
+    """The watch with the files that were approved, and the variants whose builds it reads."""
+    if lock and lock.watched:
+        files = (where.partition(": ")[0] for where, texts in lock.watched.places.items() if texts)
+        watch = watch._replace(approved_files=frozenset(files))
+    return watch._replace(variants=tuple(variants)) if watch.build else watch
 
 
 def _uses_the_catalogue(device: Device) -> bool:

@@ -218,7 +218,7 @@ def power(document: Document, key: str, node: Node) -> Setting[Power]:
 
 
 def power_setting(
-    key: str, level: powers.Level, advise: Callable[[float], str], origin: Setting[Any]
+    key: str, level: powers.StatedPower, advise: Callable[[float], str], origin: Setting[Any]
 ) -> Setting[Power]:
     dbm, steps = level.dbm, level.steps
     if key == "erp":

@@ -31,7 +31,7 @@ from ..text.display import listed
 from ..text.files import IS_ABSENT, relative_name
 from ..text.groups import grouped
 from ..text.languages import language_of
-from ..verdict.history import Level
+from ..verdict.history import Peak
 from ..verdict.outcomes import CeilingOutcome, ChannelOutcome, UnreadableOutcome
 from ..watch import inventory
 from ..watch.differences import lock_entries
@@ -92,13 +92,13 @@ class Reading:
     #: Why a change may be unseen.
     gaps: list[str] = field(default_factory=list)
 
-    def levels(self, *others: Reading) -> dict[str, Level]:
+    def levels(self, *others: Reading) -> dict[str, Peak]:
         """The highest power of each declared radio, with its ceiling.
 
         A radio's name has its file in it, if this and the others have several.
         """
         are_several = len({file for reading in (self, *others) for file in reading.declared}) > 1
-        found: dict[str, Level] = {}
+        found: dict[str, Peak] = {}
         for file, declared in self.declared.items():
             for outcome in declared.family.outcomes if declared.family else ():
                 if isinstance(outcome, ChannelOutcome):
@@ -119,12 +119,12 @@ def _highest(levels: Collection[float | None]) -> float | None:
     return None if None in levels else max(level for level in levels if level is not None)
 
 
-def _with(level: Level | None, outcome: ChannelOutcome) -> Level:
+def _with(level: Peak | None, outcome: ChannelOutcome) -> Peak:
     rooms = [level.room_db] if level and level.room_db is not None else []
     if isinstance(outcome, CeilingOutcome) and outcome.max_power_dbm is not None:
         rooms.append(outcome.max_power_dbm - outcome.power_dbm)
     dbm = max(level.dbm, outcome.power_dbm) if level else outcome.power_dbm
-    return Level(dbm, min(rooms, default=None))
+    return Peak(dbm, min(rooms, default=None))
 
 
 class Reader:

@@ -14,7 +14,7 @@ from ..firmware.builds import Build
 from ..firmware.evidence import Evidence
 from ..firmware.files.index import File
 from ..firmware.parse.code import Code
-from ..firmware.parse.mentions import DEFAULTS_TO, Mention, Tokens, items
+from ..firmware.parse.mentions import DEFAULTS_TO, Function, Mention, Tokens, items
 from ..firmware.variables import local_assignments, may_be_written_by, uses_beside
 from ..text.c_tokens import closers, is_name
 from ..watch.decide.names import Names
@@ -79,25 +79,30 @@ class Levels:
         constant = "".join(tokens).rpartition("::")[2]
         if is_name(constant) and (dbm := self._links.level_of(constant)) is not None:
             return [at._replace(dbm=dbm, constant=constant)]
-        names, step_dbm = values.variables_in(tokens), _step_dbm(at.unit)
-        is_a_product = len(names) < 2 and _PRODUCT.fullmatch(re.sub("[()]", "", "".join(tokens)))
-        is_plain = is_a_product and {"as", "static_cast"}.isdisjoint(value)
+        is_plain = _is_a_product(tokens) and {"as", "static_cast"}.isdisjoint(value)
         if not depth or not (is_plain or "arithmetic" in self._names.rules):
             return None
         if len(choices := values.alternatives(tokens)) > 1:
             return _all(at, (self.of(choice, at, build, depth - 1) for choice in choices))
         if tokens[1:2] == ["["] and closers(tokens).get(1) == len(tokens) - 1:
             return self._of_table(tokens[0], at, build, depth - 1)
-        if step_dbm is None:
+        return self._of_arithmetic(tokens, at, build, depth - 1)
+
+    def _of_arithmetic(
+        self, tokens: Tokens, at: Level, build: Build, depth: int
+    ) -> list[Level] | None:
+        if (step_dbm := _step_dbm(at.unit)) is None:
             return None
-        if names and is_a_product:  # a source can read the constant, in these steps
+        if (names := values.variables_in(tokens)) and _is_a_product(
+            tokens
+        ):  # a source can read the constant, in these steps
             factors = values.possible_numbers(tokens, lambda name: [1]) or ()
             units = (f"{step_dbm * factor:g} dBm".removeprefix("1 ") for factor in factors)
-            return self._of_name(names[0], at._replace(unit=next(units, "")), build, depth - 1)
+            return self._of_name(names[0], at._replace(unit=next(units, "")), build, depth)
 
         def counts_of(name: str) -> list[float]:
             as_a_term = at._replace(unit="dBm", is_a_tuning=False)
-            found = self._of_name(name, as_a_term, build, depth - 1) or []
+            found = self._of_name(name, as_a_term, build, depth) or []
             counts = [int(level.dbm) if level.dbm.is_integer() else level.dbm for level in found]
             return [] if any(level.constant for level in found) else counts
 
@@ -176,18 +181,22 @@ class Levels:
         if define := build.defines.get(name):
             at = user._replace(origin=define.evidence, key=name, place=None)
             return self.of(define.value, at, build, depth)
+        return self._of_definitions(self._defining(name, user, build), user, build, depth)
+
+    def _defining(self, name: str, user: Level, build: Build) -> list[Place]:
+        """The places that give a name its values. None if it may have others, as a power."""
         function = user.place.mention.function if user.place else None
         if function and any(parameter.name == name for parameter in function.parameters):
-            return None
+            return []
         known = [place for place in self.definitions.get(name, ()) if build.has(place.file)]
-        local = [place for place in known if function and place.mention.function is function]
-        if user.place and local and self._knows_variables and not user.is_a_tuning:
-            return self._of_definitions(self._all_of_a_local(name, user.place), user, build, depth)
-        if not local and not all(map(_is_constant, known)):
-            known = [
-                one for one in known if user.is_a_tuning and _starts_a_global(one, user.origin.file)
-            ]
-        return self._of_definitions(local or self._overriding(known), user, build, depth)
+        if user.place and function and (local := _in_function(known, function)):
+            needs_all = self._knows_variables and not user.is_a_tuning
+            return self._all_of_a_local(name, user.place) if needs_all else local
+        if all(map(_is_constant, known)):
+            return self._overriding(known)
+        return [
+            one for one in known if user.is_a_tuning and _starts_a_global(one, user.origin.file)
+        ]
 
     def _all_of_a_local(self, name: str, user: Place) -> list[Place]:
         """The places that give a function's variable its values. None unless they are all."""
@@ -240,6 +249,16 @@ def _all(user: Level, each: Iterable[list[Level] | None]) -> list[Level] | None:
             return None
         levels += found or ()
     return levels or None
+
+
+def _in_function(places: Iterable[Place], function: Function) -> list[Place]:
+    return [place for place in places if place.mention.function is function]
+
+
+def _is_a_product(tokens: Tokens) -> bool:
+    """Whether it is at most one name, times some figures."""
+    factors = re.sub("[()]", "", "".join(tokens))
+    return len(values.variables_in(tokens)) < 2 and bool(_PRODUCT.fullmatch(factors))
 
 
 def _step_dbm(unit: str) -> float | None:

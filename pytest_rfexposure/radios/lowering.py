@@ -18,12 +18,12 @@ from ..catalogue.tables import table
 from ..catalogue.watch_rules import WatchRule
 from ..firmware.builds import Build
 from ..firmware.evidence import Evidence
-from ..firmware.files.index import File
 from ..firmware.parse.code import Code
 from ..firmware.parse.mentions import Mention, spelled
 from ..firmware.values import plain_form
 from ..watch.follow.relied import is_a_use
 from ..watch.places import Place
+from .drivers import driver_starts
 from .found import Asked, FoundRadio, Shown
 from .levels import Level
 
@@ -194,51 +194,8 @@ class Lowering:
 
     @cached_property
     def _of_drivers(self) -> list[Reset]:
-        """Each call such as `radio.begin()`, on an object whose type names a transceiver."""
-        signs = (
-            sign for sign in self._shown.signs if sign.chip and sign.chip.kind == "transceiver"
-        )
-        types = sorted({sign.evidence.text for sign in signs if not sign.is_setting})
-        files = [file for file in self._shown.files.values() if file.is_program]
-        #: By each name that a driver goes by: its own.
-        drivers = {
-            name: name
-            for kind in types
-            for file in files
-            if file.has_word(kind)
-            for name in _objects(file, kind)
-        }
-        drivers |= {
-            wrapper: name
-            for name in drivers
-            for file in files
-            if file.has_word(name)
-            for wrapper in _wrappers(file, name, self._facts.pattern("around_a_driver"))
-        }
-        return [
-            Reset(Evidence.of(file.name, call, f"{name}.{call.name}()"), call, driver=driver)
-            for file in files
-            for name, driver in sorted(drivers.items())
-            if file.has_word(name) and self._shown.is_run(file)
-            for call in file.parsed.mentioning(name)
-            if call.kind == "call" and call.path[-1:] == (name,)
-            if self._facts.pattern("of_a_driver").fullmatch(call.name)
-        ]
-
-
-def _objects(file: File, type_name: str) -> Iterator[str]:
-    """The variables and parameters that a file declares with a type, or gives an object of it."""
-    for before, rest in file.uses(type_name):
-        declared = re.match(r"\w+[\s*&]+(\w+)\s*[=;({,)]", rest)
-        if found := declared or re.search(r"(\w+)\s*=\s*(?:new\s+)?[\w.]*$", before):
-            yield found[1]
-
-
-def _wrappers(file: File, driver: str, types: re.Pattern[str]) -> Iterator[str]:
-    """The objects that are made around a driver, as in `RHMesh manager(driver, 1)`."""
-    for before, _ in file.uses(driver):
-        if (made := re.search(r"(\w+)\s+(\w+)\s*\(\s*$", before)) and types.fullmatch(made[1]):
-            yield made[2]
+        starts = driver_starts(self._shown)
+        return [Reset(evidence, call, driver=driver) for evidence, call, driver in starts]
 
 
 def _configures(asked: Asked) -> bool:

@@ -135,34 +135,31 @@ def _calls(file: File, rules: list[StartRule]) -> Iterator[Start]:
     """The calls in a file that start a protocol."""
     noted = set(file.noted)
     for rule in (rule for rule in rules if rule.kind == "calls"):
-        names = (
-            [name for name in file.noted if fnmatchcase(name, rule.pattern)]
-            if "*" in rule.pattern
-            else []
-        )
-        if (rule.receiver or rule.pattern) in noted and file.has_word(rule.pattern):
-            names = [rule.pattern]
-        if names == ["new"] and isinstance(file.parsed, Code):
-            made = file.parsed.objects_of(rule.receiver)
-            yield from (
-                Start(rule, Evidence.of(file.name, mention, f"{rule.receiver}::new()"))
-                for mention in made
-            )
-        if names and not rule.receiver and "handed-on" in file.rules:
-            yield from _handed_on(file, rule)
-        for name in (name for name in names if any(file.uses(name, r"\s*\("))):
-            for mention in file.parsed.mentioning(name):
-                is_its = not rule.receiver or mention.path[-1:] == (rule.receiver,)
-                is_run = mention.function or file.kind == "python"
-                is_off = rule.unless and re.search(rule.unless, " ".join(mention.value))
-                if (
-                    (mention.kind, mention.name) == ("call", name)
-                    and is_its
-                    and is_run
-                    and not is_off
-                ):
-                    text = ".".join(filter(None, (rule.receiver, name)))
-                    yield Start(rule, Evidence.of(file.name, mention, f"{text}()"), mention)
+        if "*" in rule.pattern:
+            for name in (name for name in file.noted if fnmatchcase(name, rule.pattern)):
+                yield from _calls_of(name, file, rule)
+        elif (rule.receiver or rule.pattern) in noted and file.has_word(rule.pattern):
+            if rule.pattern == "new" and isinstance(file.parsed, Code):
+                for made in file.parsed.objects_of(rule.receiver):
+                    yield Start(rule, Evidence.of(file.name, made, f"{rule.receiver}::new()"))
+            if not rule.receiver and "handed-on" in file.rules:
+                yield from _handed_on(file, rule)
+            yield from _calls_of(rule.pattern, file, rule)
+
+
+def _calls_of(name: str, file: File, rule: StartRule) -> Iterator[Start]:
+    for mention in file.parsed.mentioning(name) if any(file.uses(name, r"\s*\(")) else ():
+        is_its = not rule.receiver or mention.path[-1:] == (rule.receiver,)
+        is_run = mention.function or file.kind == "python"
+        turns_it_off = rule.unless and re.search(rule.unless, " ".join(mention.value))
+        if (
+            (mention.kind, mention.name) == ("call", name)
+            and is_its
+            and is_run
+            and not turns_it_off
+        ):
+            text = ".".join(filter(None, (rule.receiver, name)))
+            yield Start(rule, Evidence.of(file.name, mention, f"{text}()"), mention)
 
 
 def _handed_on(file: File, rule: StartRule) -> Iterator[Start]:

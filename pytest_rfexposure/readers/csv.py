@@ -10,7 +10,7 @@ from ..text.files import UNDECODED
 from .interface import PLACEHOLDER, FirmwareFile, Query, RawValue, Reader
 from .raw_values import number_of
 from .selectors import fills_in
-from .spreadsheet import Ambiguous, Row, Sheet, Table, folded
+from .spreadsheet import Ambiguous, Sheet, SheetRow, Table, folded
 
 _DIGITS = re.compile(r"[0-9]{1,12}(?:\.[0-9]{1,12})?")
 _Cells = tuple[object, ...]
@@ -21,15 +21,15 @@ class Indexed:
 
     def __init__(self, file: FirmwareFile) -> None:
         self.sheet = Sheet(file)
-        self._indexes: dict[tuple[str, ...], tuple[Table, int, dict[_Cells, list[Row]]]] = {}
+        self._indexes: dict[tuple[str, ...], tuple[Table, int, dict[_Cells, list[SheetRow]]]] = {}
 
-    def rows(self, key: str, where: dict[str, str]) -> tuple[Table, int, list[Row]]:
+    def rows(self, key: str, where: dict[str, str]) -> tuple[Table, int, list[SheetRow]]:
         """The table, the place of the column `key`, and the rows that match."""
         names = (key, *where)
         if names not in self._indexes:
             table = self.sheet.table(names)
             column, *others = map(table.column, names)
-            index: dict[_Cells, list[Row]] = {}
+            index: dict[_Cells, list[SheetRow]] = {}
             for row in table.rows:
                 cells = tuple(_matched(table, row, column, other) for other in others)
                 index.setdefault(cells, []).append(row)
@@ -43,7 +43,7 @@ def _wanted(text: str) -> object:
     return folded(text) if number is None else number
 
 
-def _matched(table: Table, row: Row, key_column: int, column: int) -> object:
+def _matched(table: Table, row: SheetRow, key_column: int, column: int) -> object:
     """What a cell is equal to. A row that no `where` could be sure of is refused."""
     cell, name = row.cell(column), table.header.cells[column]
     cause = None

@@ -51,20 +51,7 @@ class DevicetreeReader(Reader):
             (node, name) for node, name in written if not wanted_node or node.is_called(wanted_node)
         ]
         if not chosen:
-            known = (
-                f"{node.title}/{name}" if wanted_node else name
-                for node in tree.nodes()
-                for name in node.properties
-            )
-            unseen = [
-                header.doubt for header in tree.unit.unseen if not header.header.endswith(".h")
-            ]
-            elsewhere = [
-                _elsewhere(node, name)
-                for node, name in written
-                if "compatible" not in node.properties and not node.labels
-            ]
-            raise KeyMissing(query.key, known, doubt=next(iter((*unseen, *elsewhere)), None))
+            raise _missing(query.key, tree, written, bool(wanted_node))
         values = []
         for node, name in chosen:
             prop = node.properties[name]
@@ -84,6 +71,24 @@ def _may_override(other: DtNode, node: DtNode, name: str) -> bool:
     """Whether `other` may be the same node, and later gives the property another value."""
     first, second = node.properties[name], other.properties[name]
     return node.may_be(other) and second.order > first.order and second.tokens != first.tokens
+
+
+def _missing(
+    key: str, tree: Tree, written: Sequence[tuple[DtNode, str]], names_a_node: bool
+) -> KeyMissing:
+    """`written` has the property in other nodes, one of which may be the wanted one."""
+    known = (
+        f"{node.title}/{name}" if names_a_node else name
+        for node in tree.nodes()
+        for name in node.properties
+    )
+    doubts = [header.doubt for header in tree.unit.unseen if not header.header.endswith(".h")]
+    doubts += (
+        _elsewhere(node, name)
+        for node, name in written
+        if "compatible" not in node.properties and not node.labels
+    )
+    return KeyMissing(key, known, doubt=next(iter(doubts), None))
 
 
 def _elsewhere(node: DtNode, name: str) -> InputError:

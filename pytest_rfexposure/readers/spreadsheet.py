@@ -38,7 +38,7 @@ class Ambiguous(InputError):
     """A cell's mark could be for decimals or for thousands."""
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -53,7 +53,9 @@ def folded(text: str) -> str:
 class Table:
     """A header and the rows under it."""
 
-    def __init__(self, file: FirmwareFile, header: Row, rows: list[Row], delimiter: str) -> None:
+    def __init__(
+        self, file: FirmwareFile, header: SheetRow, rows: list[SheetRow], delimiter: str
+    ) -> None:
         self.file = file
         self.header = header
         numbers_rows = header.cells[0] == "#"
@@ -98,7 +100,7 @@ class Table:
             return float(to_decimal(text))
         return number
 
-    def value(self, row: Row, column: int) -> RawValue:
+    def value(self, row: SheetRow, column: int) -> RawValue:
         cell, location = row.cell(column), self.file.at(row.line)
         try:
             number = self.number(cell)
@@ -137,7 +139,7 @@ class Sheet:
             self._by_columns[columns] = self._by_header[delimiter, header.line]
         return self._by_columns[columns]
 
-    def _header(self, columns: tuple[str, ...]) -> tuple[str, Row]:
+    def _header(self, columns: tuple[str, ...]) -> tuple[str, SheetRow]:
         """Find the delimiter and the row with which the wanted columns appear."""
         wanted = set(map(folded, columns))
         seen = [
@@ -170,7 +172,7 @@ class Sheet:
         doubt = InputError("the table's columns may have been renamed. Correct `key`")
         raise KeyMissing(columns[0], known, f"a column {columns[0]}", doubt)
 
-    def _first_rows(self, delimiter: str) -> Iterator[Row]:
+    def _first_rows(self, delimiter: str) -> Iterator[SheetRow]:
         try:
             for row in self._rows(delimiter):
                 if row.line > _HEADER_WITHIN:
@@ -180,7 +182,7 @@ class Sheet:
         except InputError:  # under the right delimiter, reading the whole table raises it again
             return
 
-    def _rows(self, delimiter: str) -> Iterator[Row]:
+    def _rows(self, delimiter: str) -> Iterator[SheetRow]:
         """The rows that are not empty."""
         text = self._text.replace("\0", "\ufffd")
         line = 1
@@ -196,7 +198,7 @@ class Sheet:
                 if cells and cells[-1].endswith(_END):
                     break
                 if any(cells := [cell.strip() for cell in cells]):
-                    yield Row(line, cells)
+                    yield SheetRow(line, cells)
                 line = reader.line_num + 1
         except (csv.Error, ValueError):
             pass

@@ -81,6 +81,16 @@ def render(verdict: Verdict) -> str:
     )
 
 
+def _furthest(exposures: Sequence[ExposureOutcome]) -> list[ExposureOutcome]:
+    """For each radio, rule, use and method, the channel that needs the greatest distance."""
+
+    def distance(outcome: ExposureOutcome) -> tuple[object, ...]:
+        return outcome.min_distance_mm is None, outcome.min_distance_mm or 0, outcome.severity
+
+    alike = grouped(exposures, lambda one: (one.radio, one.check, one.use, one.method))
+    return [max(outcomes, key=distance) for outcomes in alike.values()]
+
+
 def _device(part: grouping.Part) -> dict[str, Any]:
     """All that the template shows of one device."""
     device, outcomes = part.device, part.outcomes
@@ -140,20 +150,7 @@ def _device(part: grouping.Part) -> dict[str, Any]:
             outcome for outcome in channels if grouping.section(outcome) == grouping.DECLARED
         ],
         "grants": grouped(grants, lambda outcome: tuple(outcome.grant.values())),
-        "distances": [
-            max(
-                alike,
-                key=lambda outcome: (
-                    outcome.min_distance_mm is None,
-                    outcome.min_distance_mm or 0,
-                    outcome.severity,
-                ),
-            )
-            for alike in grouped(
-                exposures,
-                lambda outcome: (outcome.radio, outcome.check, outcome.use, outcome.method),
-            ).values()
-        ],
+        "distances": _furthest(exposures),
         "sums": sums,
         "worst": grouping.worst(by_rules) if by_rules else None,
         "bars": charts.headroom([*by_rules, *filed]),

@@ -11,7 +11,7 @@ from ..text.display import amount, figure, listed, plain
 from ..text.groups import grouped
 from ..text.numbers import round_down
 from ..verdict.outcomes import ChannelOutcome, Comparison, ExposureOutcome
-from .grouping import Row, mode_of
+from .grouping import SummaryRow, mode_of
 
 NONE = "-"
 _STEPS_WIDTH = 20
@@ -110,7 +110,7 @@ class Cells(NamedTuple):
     verdict: str
 
 
-def row(row: Row) -> Cells:
+def row(row: SummaryRow) -> Cells:
     outcome = row.outcome
     return Cells(
         radio=outcome.radio,

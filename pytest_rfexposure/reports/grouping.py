@@ -133,7 +133,7 @@ def _figures(device: DeviceSheet, outcomes: list[Outcome]) -> Hashable:
     return device.name, device.tests, *each
 
 
-class Row(NamedTuple):
+class SummaryRow(NamedTuple):
     """The worst of several outcomes, standing for them all."""
 
     outcome: Comparison
@@ -141,7 +141,7 @@ class Row(NamedTuple):
     failed: int
 
     @classmethod
-    def of(cls, outcomes: list[Comparison]) -> Row:
+    def of(cls, outcomes: list[Comparison]) -> SummaryRow:
         shown = worst(outcomes)
         alike = (outcome for outcome in outcomes if bool(outcome.waived) == bool(shown.waived))
         return cls(shown, len(outcomes), sum(not outcome.passed for outcome in alike))
@@ -163,11 +163,11 @@ def _row_key(outcome: Comparison) -> Hashable:
     return outcome.radio, mode_of(outcome), outcome.check, outcome.use, outcome.method == "bench"
 
 
-def rows(outcomes: Iterable[Outcome], each: bool = False) -> list[Row]:
+def rows(outcomes: Iterable[Outcome], each: bool = False) -> list[SummaryRow]:
     """A row per radio, mode, rule and use, or for each outcome; by rule and use, sums last."""
     tabled = of_kind(outcomes, Comparison)
     groups = ([outcome] for outcome in tabled) if each else grouped(tabled, _row_key).values()
-    found = list(map(Row.of, groups))
+    found = list(map(SummaryRow.of, groups))
     order = list(dict.fromkeys(section(row.outcome) for row in found))
     order.sort(key=lambda name: name == DECLARED)
     return sorted(found, key=lambda row: order.index(section(row.outcome)))

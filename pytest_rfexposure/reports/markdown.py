@@ -154,6 +154,6 @@ def _device(part: grouping.Part, failing_only: bool = False) -> Iterator[str]:
         yield from bullets(notes)
 
 
-def _row(row: grouping.Row) -> tuple[str, ...]:
+def _row(row: grouping.SummaryRow) -> tuple[str, ...]:
     radio, mode, *rest = figures.row(row)
     return radio, mode, grouping.rule_and_use(row.outcome.check, row.outcome.use), *rest

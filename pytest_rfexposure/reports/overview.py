@@ -22,8 +22,8 @@ def ranked(parts: Sequence[Part]) -> list[Part]:
     return sorted(with_figures, key=lambda part: row_of(part).outcome.rank, reverse=True)
 
 
-def row_of(part: Part) -> grouping.Row:
-    return grouping.Row.of(grouping.of_kind(part.outcomes, Comparison))
+def row_of(part: Part) -> grouping.SummaryRow:
+    return grouping.SummaryRow.of(grouping.of_kind(part.outcomes, Comparison))
 
 
 def label(part: Part) -> str:

@@ -103,7 +103,7 @@ def _by_rule(parts: Sequence[Part], each: bool, width: int, terms: Terms) -> Ite
             yield from _declaration(its_parts, each, width, terms)
 
 
-def _table(rows: Sequence[grouping.Row], width: int) -> Iterator[Line]:
+def _table(rows: Sequence[grouping.SummaryRow], width: int) -> Iterator[Line]:
     if not rows:
         return
     body = [figures.row(row)._asdict() for row in rows]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .farfield import Mpe
-from .limit_tables import Limits, Row
+from .limit_tables import LimitRow, Limits
 from .rule import SAR_TOP_MHZ, UNVERIFIED, Citation, Exposure
 from .thresholds import NERVE_MHZ, TOP_MHZ, ConductedThreshold
 
@@ -13,26 +13,26 @@ _PUBLIC_LEVELS = (UNVERIFIED + "the public's levels for Australia's low-power ex
 # fmt: off
 LOW_POWER_MW = Limits(("Level (mW)",), {
     "general": (
-        Row(NERVE_MHZ,   SAR_TOP_MHZ, "20",  lambda f: 20.0),
-        Row(SAR_TOP_MHZ, 30_000,      "8",   lambda f: 8.0),
-        Row(30_000,      TOP_MHZ,     "4",   lambda f: 4.0),
+        LimitRow(NERVE_MHZ,   SAR_TOP_MHZ, "20",  lambda f: 20.0),
+        LimitRow(SAR_TOP_MHZ, 30_000,      "8",   lambda f: 8.0),
+        LimitRow(30_000,      TOP_MHZ,     "4",   lambda f: 4.0),
     ),
     "occupational": (
-        Row(NERVE_MHZ,   SAR_TOP_MHZ, "100", lambda f: 100.0),
-        Row(SAR_TOP_MHZ, 30_000,      "40",  lambda f: 40.0),
-        Row(30_000,      TOP_MHZ,     "20",  lambda f: 20.0),
+        LimitRow(NERVE_MHZ,   SAR_TOP_MHZ, "100", lambda f: 100.0),
+        LimitRow(SAR_TOP_MHZ, 30_000,      "40",  lambda f: 40.0),
+        LimitRow(30_000,      TOP_MHZ,     "20",  lambda f: 20.0),
     ),
 })
 DENSITY_LEVELS = Limits(("S (W/m²)",), {
     "general": (
-        Row(30,   400,     "2",     lambda f: 2.0),
-        Row(400,  2000,    "f/200", lambda f: f / 200),
-        Row(2000, TOP_MHZ, "10",    lambda f: 10.0),
+        LimitRow(30,   400,     "2",     lambda f: 2.0),
+        LimitRow(400,  2000,    "f/200", lambda f: f / 200),
+        LimitRow(2000, TOP_MHZ, "10",    lambda f: 10.0),
     ),
     "occupational": (
-        Row(30,   400,     "10",    lambda f: 10.0),
-        Row(400,  2000,    "f/40",  lambda f: f / 40),
-        Row(2000, TOP_MHZ, "50",    lambda f: 50.0),
+        LimitRow(30,   400,     "10",    lambda f: 10.0),
+        LimitRow(400,  2000,    "f/40",  lambda f: f / 40),
+        LimitRow(2000, TOP_MHZ, "50",    lambda f: 50.0),
     ),
 })
 # fmt: on

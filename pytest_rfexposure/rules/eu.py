@@ -6,7 +6,7 @@ from math import sqrt
 
 from ..text.display import figure, plain
 from .farfield import Mpe, field_v_m
-from .limit_tables import Limits, Row
+from .limit_tables import LimitRow, Limits
 from .rule import Citation, Exposure, Finding, Table
 from .thresholds import NERVE_MHZ, TOP_MHZ, AnyDistance, higher_power_mw
 
@@ -24,15 +24,15 @@ LOW_POWER_MW = {
 }
 FIELD_LEVELS = Limits(("E (V/m)", "Set by"), {
     "general": (
-        Row(10,   400,     "28",       lambda f: 28.0,            ("1999/519/EC",)),
-        Row(400,  2000,    "1.375 √f", lambda f: 1.375 * sqrt(f), ("1999/519/EC",)),
-        Row(2000, 300_000, "61",       lambda f: 61.0,            ("1999/519/EC",)),
+        LimitRow(10,   400,     "28",       lambda f: 28.0,            ("1999/519/EC",)),
+        LimitRow(400,  2000,    "1.375 √f", lambda f: 1.375 * sqrt(f), ("1999/519/EC",)),
+        LimitRow(2000, 300_000, "61",       lambda f: 61.0,            ("1999/519/EC",)),
     ),
     "occupational": (
-        Row(10,   400,     "61",       lambda f: 61.0,            ("2013/35/EU",)),
-        Row(400,  2000,    "3 √f",     lambda f: 3 * sqrt(f),     ("2013/35/EU",)),
-        Row(2000, 6000,    "140",      lambda f: 140.0,           ("2013/35/EU",)),
-        Row(6000, 300_000, "137.3",    lambda f: 137.3,           ("2013/35/EU, as 50 W/m²",)),
+        LimitRow(10,   400,     "61",       lambda f: 61.0,            ("2013/35/EU",)),
+        LimitRow(400,  2000,    "3 √f",     lambda f: 3 * sqrt(f),     ("2013/35/EU",)),
+        LimitRow(2000, 6000,    "140",      lambda f: 140.0,           ("2013/35/EU",)),
+        LimitRow(6000, 300_000, "137.3",    lambda f: 137.3,           ("2013/35/EU, as 50 W/m²",)),
     ),
 })
 # fmt: on

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from ..model import DIPOLE_GAIN
 from ..text.display import amount, figure, plain
 from .farfield import NEAR_FIELD_MM_MHZ, in_near_field
-from .limit_tables import Limits, Row
+from .limit_tables import LimitRow, Limits
 from .rule import MOBILE_MM, NOISE, UNVERIFIED, Exposure, Finding, Method, Table, cfr
 from .thresholds import (
     NEEDS_EVALUATION,
@@ -25,11 +25,11 @@ _UNDER_5_MM = "Under 5 mm, Pth is taken at 5 mm, as labs do under KDB 447498 D04
 # fmt: off
 ERP_THRESHOLDS = Limits(("Threshold ERP (W), R in m",), {
     "any": (
-        Row(0.3,  1.34,    "1920 R²",     lambda f: 1920.0),
-        Row(1.34, 30,      "3450 R²/f²",  lambda f: 3450 / f**2),
-        Row(30,   300,     "3.83 R²",     lambda f: 3.83),
-        Row(300,  1500,    "0.0128 R² f", lambda f: 0.0128 * f),
-        Row(1500, 100_000, "19.2 R²",     lambda f: 19.2),
+        LimitRow(0.3,  1.34,    "1920 R²",     lambda f: 1920.0),
+        LimitRow(1.34, 30,      "3450 R²/f²",  lambda f: 3450 / f**2),
+        LimitRow(30,   300,     "3.83 R²",     lambda f: 3.83),
+        LimitRow(300,  1500,    "0.0128 R² f", lambda f: 0.0128 * f),
+        LimitRow(1500, 100_000, "19.2 R²",     lambda f: 19.2),
     ),
 })
 # fmt: on

@@ -7,7 +7,7 @@ from math import sqrt
 
 from ..text.display import amount, plain
 from .farfield import Mpe
-from .limit_tables import Limits, Row
+from .limit_tables import LimitRow, Limits
 from .rule import MOBILE_MM, Citation, Exposure, Finding, Method
 from .thresholds import (
     NEEDS_EVALUATION,
@@ -20,29 +20,29 @@ from .thresholds import (
 # fmt: off
 EIRP_THRESHOLDS = Limits(("EIRP (W)",), {
     "any": (
-        Row(10,      20,      "1",                lambda f: 1.0),
-        Row(20,      48,      "4.49/√f",          lambda f: 4.49 / sqrt(f)),
-        Row(48,      300,     "0.6",              lambda f: 0.6),
-        Row(300,     6000,    "0.0131 f^0.6834",  lambda f: 0.0131 * f**0.6834),
-        Row(6000,    300_000, "5",                lambda f: 5.0),
+        LimitRow(10,      20,      "1",                lambda f: 1.0),
+        LimitRow(20,      48,      "4.49/√f",          lambda f: 4.49 / sqrt(f)),
+        LimitRow(48,      300,     "0.6",              lambda f: 0.6),
+        LimitRow(300,     6000,    "0.0131 f^0.6834",  lambda f: 0.0131 * f**0.6834),
+        LimitRow(6000,    300_000, "5",                lambda f: 5.0),
     ),
 })
 REFERENCE_LEVELS = Limits(("S (W/m²)",), {
     "general": (
-        Row(10,      20,      "2",                lambda f: 2.0),
-        Row(20,      48,      "8.944/√f",         lambda f: 8.944 / sqrt(f)),
-        Row(48,      300,     "1.291",            lambda f: 1.291),
-        Row(300,     6000,    "0.02619 f^0.6834", lambda f: 0.02619 * f**0.6834),
-        Row(6000,    150_000, "10",               lambda f: 10.0),
-        Row(150_000, 300_000, "6.67e-5 f",        lambda f: 6.67e-5 * f),
+        LimitRow(10,      20,      "2",                lambda f: 2.0),
+        LimitRow(20,      48,      "8.944/√f",         lambda f: 8.944 / sqrt(f)),
+        LimitRow(48,      300,     "1.291",            lambda f: 1.291),
+        LimitRow(300,     6000,    "0.02619 f^0.6834", lambda f: 0.02619 * f**0.6834),
+        LimitRow(6000,    150_000, "10",               lambda f: 10.0),
+        LimitRow(150_000, 300_000, "6.67e-5 f",        lambda f: 6.67e-5 * f),
     ),
     "occupational": (
-        Row(10,      20,      "10",               lambda f: 10.0),
-        Row(20,      48,      "44.72/√f",         lambda f: 44.72 / sqrt(f)),
-        Row(48,      100,     "6.455",            lambda f: 6.455),
-        Row(100,     6000,    "0.6455 √f",        lambda f: 0.6455 * sqrt(f)),
-        Row(6000,    150_000, "50",               lambda f: 50.0),
-        Row(150_000, 300_000, "3.33e-4 f",        lambda f: 3.33e-4 * f),
+        LimitRow(10,      20,      "10",               lambda f: 10.0),
+        LimitRow(20,      48,      "44.72/√f",         lambda f: 44.72 / sqrt(f)),
+        LimitRow(48,      100,     "6.455",            lambda f: 6.455),
+        LimitRow(100,     6000,    "0.6455 √f",        lambda f: 0.6455 * sqrt(f)),
+        LimitRow(6000,    150_000, "50",               lambda f: 50.0),
+        LimitRow(150_000, 300_000, "3.33e-4 f",        lambda f: 3.33e-4 * f),
     ),
 })
 # fmt: on

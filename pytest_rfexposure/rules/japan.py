@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .farfield import Mpe, in_mw_and_cm
-from .limit_tables import Limits, Row
+from .limit_tables import LimitRow, Limits
 from .rule import SAR_TOP_MHZ, UNVERIFIED, Citation, Exposure
 from .thresholds import NERVE_MHZ, TOP_MHZ, ConductedThreshold
 
@@ -12,9 +12,9 @@ EQUIPMENT_RULES = Citation("Radio Equipment Regulations", "(Japan)", "Article 14
 # fmt: off
 DENSITY_LEVELS = Limits(("S (mW/cm²)",), {
     "any": (
-        Row(30,   300,     "0.2",    lambda f: 0.2),
-        Row(300,  1500,    "f/1500", lambda f: f / 1500),
-        Row(1500, TOP_MHZ, "1",      lambda f: 1.0),
+        LimitRow(30,   300,     "0.2",    lambda f: 0.2),
+        LimitRow(300,  1500,    "f/1500", lambda f: f / 1500),
+        LimitRow(1500, TOP_MHZ, "1",      lambda f: 1.0),
     ),
 })
 # fmt: on
@@ -26,7 +26,9 @@ class JpLowPower(ConductedThreshold):
     title = "Exemption from a SAR test"
     citation = EQUIPMENT_RULES
     formula = "mean power into the antenna ≤ 20 mW, up to 6 GHz"
-    limits = Limits(("Level (mW)",), {"any": (Row(NERVE_MHZ, SAR_TOP_MHZ, "20", lambda f: 20.0),)})
+    limits = Limits(
+        ("Level (mW)",), {"any": (LimitRow(NERVE_MHZ, SAR_TOP_MHZ, "20", lambda f: 20.0),)}
+    )
     otherwise = (
         "Otherwise this mode is not shown to be exempt. The rule names kinds of station, mainly "
         "cellular, so a lab may confirm that it does not apply."

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .rule import Table
 
 
-class Row(NamedTuple):
+class LimitRow(NamedTuple):
     low_mhz: float
     high_mhz: float
     #: The limit as the rule prints it, and as a function of f in MHz.
@@ -26,7 +26,7 @@ class Limit(NamedTuple):
     """What a table gives at one frequency."""
 
     value: float
-    row: Row
+    row: LimitRow
     #: The row's key in the exhibit's table.
     keys: tuple[str, ...]
 
@@ -34,7 +34,7 @@ class Limit(NamedTuple):
 class Limits:
     """A table with its rows by population. Where two rows share an edge, the stricter holds."""
 
-    def __init__(self, columns: Sequence[str], rows: Mapping[str, Sequence[Row]]) -> None:
+    def __init__(self, columns: Sequence[str], rows: Mapping[str, Sequence[LimitRow]]) -> None:
         self._rows = {
             population: [(row, (f"{population} {row.span}",)) for row in its_rows]
             for population, its_rows in rows.items()

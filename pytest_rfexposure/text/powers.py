@@ -39,7 +39,7 @@ _TOLERANCES = (
 )
 
 
-class Level(NamedTuple):
+class StatedPower(NamedTuple):
     """A power at the top of its tolerance."""
 
     dbm: float
@@ -80,13 +80,13 @@ def exact_dbm(value: object) -> float:
     return level.dbm
 
 
-def power_level(value: object) -> Level:
+def power_level(value: object) -> StatedPower:
     """Read a power such as `3 dBm`, `3 ± 1 dBm`, `3 dBm +1.5/-2 dB` or `25 W + 20 %`."""
     number, unit, rise, rise_unit = _with_tolerance(POWER, POWER.text(value))
     dbm = as_dbm(number, unit)
     steps = f"{number:.10g} {unit}"
     if not rise_unit:
-        return Level(checked_dbm(dbm), 0.0, steps)
+        return StatedPower(checked_dbm(dbm), 0.0, steps)
     if rise_unit == "%" or rise_unit.lower() == "db":
         rise_unit = _TOLERANCE.unit(rise_unit)
         db = _rise_db(rise, rise_unit)
@@ -97,10 +97,10 @@ def power_level(value: object) -> Level:
     else:
         db = as_dbm(number * float(POWER.units[unit]) + rise * float(POWER.units[rise_unit]), "mW")
         db -= dbm
-    return Level(checked_dbm(dbm + db), db, f"{steps} + {plain(rise)} {rise_unit} tolerance")
+    return StatedPower(checked_dbm(dbm + db), db, f"{steps} + {plain(rise)} {rise_unit} tolerance")
 
 
-def field_level(value: object) -> Level:
+def field_level(value: object) -> StatedPower:
     """The EIRP that gives `96.72 dBµV/m at 3 m`."""
     parts = re.split(r" ?(?:@|\bat) ?", _FIELD.text(value), flags=re.IGNORECASE)
     if len(parts) != 2:
@@ -112,7 +112,7 @@ def field_level(value: object) -> Level:
     if metres == 0:
         raise InputError("the measuring distance must be above 0. Copy it from the lab's report")
     tolerance = f" + {plain(rise)} dB tolerance" if rise_unit else ""
-    return Level(
+    return StatedPower(
         checked_dbm(number + rise + 20 * math.log10(metres) - _FIELD_TO_EIRP_DB),
         rise,
         f"{plain(number)} {unit}{tolerance} + 20 log({plain(metres)} m) − {_FIELD_TO_EIRP_DB}",

@@ -16,7 +16,7 @@ class Commit(NamedTuple):
         return f"{self.hash[:7]} {self.subject}"
 
 
-class Level(NamedTuple):
+class Peak(NamedTuple):
     """A declared radio's highest power, with tolerance."""
 
     dbm: float
@@ -101,7 +101,7 @@ class Diff(NamedTuple):
 class Replayed(NamedTuple):
     commit: Commit
     step: Step
-    levels: dict[str, Level]
+    levels: dict[str, Peak]
     #: The highest power of each protocol, by a scan of the firmware.
     found: dict[str, float]
     gaps: list[str]

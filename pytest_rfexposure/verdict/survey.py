@@ -68,44 +68,33 @@ def search(
     def names(paths: Iterable[Path]) -> str:
         return listed([relative_name(path, root) for path in paths])
 
-    # An empty submodule under a declaration's folder is its watch's affair.
-    owned = {path.parent for path in found}
-    empty = [
-        submodule
-        for submodule in submodules
-        if _is_empty(submodule) and owned.isdisjoint(submodule.parents)
-    ]
-    hiding = [folder for folder in unreadable if _may_hold_a_declaration(folder, patterns, copies)]
-    absent = [path for folder in folders for path in _absent_declarations(folder, patterns, copies)]
-    problems = (
-        [f"{names(hiding)} cannot be read, and may hold a declaration. Mend that."]
-        if hiding
-        else []
-    )
-    warnings = []
-    if empty:
+    problems, warnings = [], []
+    if hiding := [one for one in unreadable if _may_hold_a_declaration(one, patterns, copies)]:
+        problems.append(f"{names(hiding)} cannot be read, and may hold a declaration. Mend that.")
+    if empty := _empty_and_unwatched(submodules, found):
         warnings.append(
             f"The {for_count(empty, 'submodule', 'submodules')} {names(empty)} "
             f"{for_count(empty, 'is', 'are')} empty, so a product there was not checked. "
             "Run git submodule update --init."
         )
-    if absent:
+    if absent := [path for one in folders for path in _absent_declarations(one, patterns, copies)]:
         warnings.append(f"The sparse checkout lacks {names(absent)}, so that was not checked.")
-    folders_with_filings = {path.parent for path in filings}
-    claimed = {
-        filing
-        for file in found.values()
-        if file.lock_path and file.path.parent in folders_with_filings
-        for filing in filings_of(file.path)
-    }
-    return Found(
-        [found[path] for path in sorted(found)],
-        problems=problems,
-        warnings=warnings,
-        unclaimed_filings={
-            path: relative_name(path, root) for path in sorted(filings) if path not in claimed
-        },
-    )
+    files = [found[path] for path in sorted(found)]
+    unclaimed = {path: relative_name(path, root) for path in _unclaimed(filings, files)}
+    return Found(files, problems=problems, warnings=warnings, unclaimed_filings=unclaimed)
+
+
+def _empty_and_unwatched(submodules: Iterable[Path], found: Iterable[Path]) -> list[Path]:
+    """An empty submodule under a declaration's folder is its watch's affair."""
+    owned = {path.parent for path in found}
+    return [one for one in submodules if _is_empty(one) and owned.isdisjoint(one.parents)]
+
+
+def _unclaimed(filings: Sequence[Path], files: Iterable[FoundFile]) -> list[Path]:
+    """The filings that are named after no declaration."""
+    folders = {path.parent for path in filings}
+    beside = (file.path for file in files if file.lock_path and file.path.parent in folders)
+    return sorted({*filings} - {filing for path in beside for filing in filings_of(path)})
 
 
 def _is_empty(folder: Path) -> bool:

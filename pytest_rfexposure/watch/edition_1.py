@@ -335,13 +335,7 @@ def _counts(candidate: Candidate) -> bool:
     mention, file, names = candidate
     rank, owner = names.rank(mention.name), candidate.owner
     if rank == Rank.SURE:
-        is_part = names.is_switch(mention.name) and not names.rules.setters(mention.name)
-        is_pin = (
-            is_part
-            and mention.kind == "define"
-            and words(mention.name)[-1] in names.lists["pin_name"]
-        )
-        return not (is_pin and _PIN.fullmatch("".join(mention.value).strip("()")))
+        return not _numbers_a_pin(candidate)
     if rank == Rank.WEAK and not (mention.function and names.has(mention.name, "region")):
         is_share = re.fullmatch(r"\{?(0\.\d+|1\.0+)f?\}?", "".join(mention.value[:4]))
         return not (
@@ -355,6 +349,19 @@ def _counts(candidate: Candidate) -> bool:
         return (is_under and has_number(mention.value)) or (
             mention.name == "gain" and names.is_switch(owner)
         )
+    return _counts_with_a_plain_name(candidate)
+
+
+def _numbers_a_pin(candidate: Candidate) -> bool:
+    mention, _, names = candidate
+    is_part = names.is_switch(mention.name) and not names.rules.setters(mention.name)
+    is_named_so = is_part and words(mention.name)[-1] in names.lists["pin_name"]
+    has_a_pin = _PIN.fullmatch("".join(mention.value).strip("()"))
+    return is_named_so and mention.kind == "define" and bool(has_a_pin)
+
+
+def _counts_with_a_plain_name(candidate: Candidate) -> bool:
+    (mention, file, names), owner = candidate, candidate.owner
     if names.has(mention.name, "region"):
         return names.looks_like_region(mention.value) or names.is_radio([owner])
     is_switch = is_boolean(mention.value) or (mention.name == "POWER" and bool(mention.path))

@@ -102,19 +102,7 @@ def take(
     lens = _Lens(edition, sorted(watch.typed | assumed), watch.names, with_ignored)
     judge = lens.judge()
     rules = judge.rules
-    files, gaps = FileList(watch, rules), []
-    for pattern in watch.paths or (".",):
-        if not sum(map(files.add, _matches(watch.folder, pattern))):
-            gaps.append(
-                f'"{pattern}" in `paths` matches no file. Correct it, or remove it'
-                if watch.paths
-                else "the folder has no file. Name the firmware's folder in `paths`"
-            )
-    if absent := [name for name in files.absent if language_of(name).kind not in NOT_SETTINGS]:
-        gaps.append(
-            f"the sparse checkout lacks {listed(absent, 3)}, so what that sets is unseen. Add it "
-            "with git sparse-checkout, or list it in `exclude`"
-        )
+    files, gaps = _listed(watch, rules)
     firmware = {name: path for name, path in files.files.items() if name not in watch.extended}
     compiled = _compiled(watch, firmware, judge, noted, progress)
     if compiled:
@@ -153,6 +141,24 @@ def take(
         libraries,
         compiled,
     )
+
+
+def _listed(watch: Watch, rules: WatchRules) -> tuple[FileList, list[str]]:
+    """The watched files, and why some may be missing."""
+    files, gaps = FileList(watch, rules), []
+    for pattern in watch.paths or (".",):
+        if not sum(map(files.add, _matches(watch.folder, pattern))):
+            gaps.append(
+                f'"{pattern}" in `paths` matches no file. Correct it, or remove it'
+                if watch.paths
+                else "the folder has no file. Name the firmware's folder in `paths`"
+            )
+    if absent := [name for name in files.absent if language_of(name).kind not in NOT_SETTINGS]:
+        gaps.append(
+            f"the sparse checkout lacks {listed(absent, 3)}, so what that sets is unseen. Add it "
+            "with git sparse-checkout, or list it in `exclude`"
+        )
+    return files, gaps
 
 
 def _compiled(

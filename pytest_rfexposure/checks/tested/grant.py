@@ -12,7 +12,7 @@ from ...verdict.outcomes import GrantOutcome
 from .. import wording
 from ..common_fields import notes_of, of_channel
 from .inside import Breach, Inside, companions, message_of, outcome_fields
-from .rows import CONDUCTED, LARGEST_GAIN, Bound, Row, Rows, TestedUse, without_tolerance
+from .rows import CONDUCTED, LARGEST_GAIN, Bound, Rows, TestedRow, TestedUse, without_tolerance
 
 _PEAK = (
     "Some grants list peak power, which is above the average that firmware sets. If this one does, "
@@ -59,7 +59,7 @@ def check_grant(device: Device, channel: Channel, grant: Grant, registry: Regist
     )
 
 
-def _row(grant: Grant, row: GrantRow) -> Row:
+def _row(grant: Grant, row: GrantRow) -> TestedRow:
     """A grant's watts are a reading, which is held against the power without tolerance."""
     if row.tune_up_dbm is None:
         why = (
@@ -70,7 +70,7 @@ def _row(grant: Grant, row: GrantRow) -> Row:
         why = f"the filed tune-up power is {row.tune_up_dbm:.2f} dBm"
         power = Bound(CONDUCTED, row.tune_up_dbm, (row.quote,), why)
     gain = grant.gain
-    return Row(
+    return TestedRow(
         (row.low_mhz, row.high_mhz),
         row.quote,
         "the grant",

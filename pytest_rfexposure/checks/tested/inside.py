@@ -13,7 +13,7 @@ from ...text.numbers import round_down
 from .. import wording
 from ..common_fields import ceiling_dbm, headroom_db
 from ..conducted import in_dbm
-from .rows import Bound, Row, Rows, TestedUse
+from .rows import Bound, Rows, TestedRow, TestedUse
 
 
 class Breach(NamedTuple):
@@ -32,7 +32,7 @@ class Held(NamedTuple):
 
     room_db: float
     bound: Bound
-    row: Row
+    row: TestedRow
 
 
 class Inside:
@@ -46,7 +46,7 @@ class Inside:
         self.power = _tightest(self._held(lambda row: row.powers))
         self._gain = _tightest(self._held(lambda row: row.gains))
 
-    def _held(self, bounds_of: Callable[[Row], Sequence[Bound]]) -> Iterator[Held]:
+    def _held(self, bounds_of: Callable[[TestedRow], Sequence[Bound]]) -> Iterator[Held]:
         for row in self.rows:
             for bound in bounds_of(row):
                 if (value := bound.measure.of(self._sender)) is not None:

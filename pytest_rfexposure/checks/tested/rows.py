@@ -70,7 +70,7 @@ class TestedUse(NamedTuple):
     population: Setting[str] | None = None
 
 
-class Row(NamedTuple):
+class TestedRow(NamedTuple):
     """What was tested over one range of frequencies."""
 
     band: Band
@@ -89,7 +89,7 @@ class Row(NamedTuple):
 class Rows:
     """Finds the rows that hold some of a channel, without a look at each."""
 
-    def __init__(self, rows: Iterable[Row]) -> None:
+    def __init__(self, rows: Iterable[TestedRow]) -> None:
         self.all = sorted(rows, key=lambda row: row.band)
         # Apart, so that one wide band does not make a search pass every single frequency.
         singles = [row for row in self.all if row.band[0] == row.band[1]]
@@ -99,7 +99,7 @@ class Rows:
             for rows in (singles, bands)
         ]
 
-    def overlapping(self, low_mhz: float, high_mhz: float) -> list[Row]:
+    def overlapping(self, low_mhz: float, high_mhz: float) -> list[TestedRow]:
         found = [
             row
             for rows, starts, reached in self._sorted

@@ -18,8 +18,8 @@ from .rows import (
     PER_CHAIN,
     Bound,
     Measure,
-    Row,
     Rows,
+    TestedRow,
     TestedUse,
     without_tolerance,
 )
@@ -45,7 +45,7 @@ class Scope:
         self.home = home
         self.papers: list[Paper] = []
         #: By radio and mode.
-        found: dict[str, dict[str | None, list[Row]]] = {}
+        found: dict[str, dict[str | None, list[TestedRow]]] = {}
         #: The papers that have each radio.
         self.papers_of: dict[str, list[Paper]] = {}
         for paper in papers:
@@ -77,16 +77,16 @@ def uses_in(channel: Channel, home: Jurisdiction, registry: Registry) -> Sequenc
 
 def _rows(
     paper: Paper, channels: Sequence[Channel], home: Jurisdiction, registry: Registry
-) -> Iterator[Row]:
+) -> Iterator[TestedRow]:
     """A mode's channels as rows. Bands that overlap, and were tested alike, are one row."""
 
-    def conditions(channel: Channel) -> Row:
+    def conditions(channel: Channel) -> TestedRow:
         sender = channel.transmitter
         uses = (
             TestedUse(*(use.settings[key] for key in ("distance", "body_part", "population")))
             for use in uses_in(channel, home, registry)
         )
-        return Row(
+        return TestedRow(
             (0.0, 0.0),
             paper.filing.quote,
             paper.title,
@@ -104,7 +104,7 @@ def _rows(
         return *(sender[key] for key in keys), *of_uses, *(use.rules for use in channel.uses)
 
     for alike in grouped(channels, likeness).values():
-        shared, rows = conditions(alike[0]), list[Row]()
+        shared, rows = conditions(alike[0]), list[TestedRow]()
         for channel in sorted(alike, key=lambda channel: channel.low_mhz):
             if rows and channel.low_mhz <= rows[-1].band[1]:
                 low_mhz, high_mhz = rows[-1].band

@@ -11,7 +11,7 @@ from ...errors import InputError, KeyMissing
 from ...model import Basis, Duty, FileRead, Gain, Power, Setting
 from ...text.display import plain
 from ...text.numbers import round_down
-from ...text.powers import Level, checked_dbm
+from ...text.powers import StatedPower, checked_dbm
 from ..document import all_of
 from ..values import power_setting
 from .chip import Tuning, figure_of
@@ -199,7 +199,7 @@ def _power(
             origin = replace(chip, quotes=quotes, raw=raw, notes=chip.notes + gain.notes)
     steps += f" + {plain(tolerance_db, 3)} dB tolerance"
     try:
-        level = Level(checked_dbm(dbm + tolerance_db), tolerance_db, steps)
+        level = StatedPower(checked_dbm(dbm + tolerance_db), tolerance_db, steps)
     except InputError as error:
         raise lookup.fault(value_source, InputError(f"{steps}: {error}", chip.location)) from None
     figures = value_source.chip_figures

@@ -88,35 +88,39 @@ def _read(
     otherwise: Table | None,
     highest: Table | None,
 ) -> tuple[Table, str]:
-    levels = [(asked, level) for asked in radio.readable for level in asked.levels or ()]
-    overlays = _overlays(level for _, level in levels)
-    given = firmware.inventory.contents.given
-    sources: list[Any] = [
-        _as_built(level, firmware) if level.origin.file in given else _source(level, build)
-        for _, level in levels
-        if level.dbm >= overlays.get(level.origin.file, level.dbm)
-    ]
-    why = f"As set in {listed([*dict.fromkeys(level.origin.where for _, level in levels)], 3)}."
+    """The power as sources on the lines that set it, with the default where that may stay."""
+
+    def source_of(level: Level) -> Table | str:
+        is_given = level.origin.file in firmware.inventory.contents.given
+        return _as_built(level, firmware) if is_given else _source(level, build)
+
+    levels = _levels_of(radio.readable)
+    overlays = _overlays(levels)
+    counted = (level for level in levels if level.dbm >= overlays.get(level.origin.file, level.dbm))
+    sources = list(map(source_of, counted))
+    why = f"As set in {listed([*dict.fromkeys(level.origin.where for level in levels)], 3)}."
     if radio.default_at and radio.may_keep_the_default and (otherwise or radio.ceilings):
-        ceilings = (level for one in radio.ceilings for level in one.levels or ())
-        capped = (
-            _as_built(one, firmware) if one.origin.file in given else _source(one, build)
-            for one in ceilings
-        )
-        sources += [*capped] or filter(None, [otherwise])
+        sources += list(map(source_of, _levels_of(radio.ceilings))) or filter(None, [otherwise])
         why += (
             f" The default counts too, as the text does not show that it is replaced after "
             f"{radio.default_at.where}. If it is, see `relies_on` in docs/cross-check.md."
         )
-    raised = [
-        f"{plain(level.dbm)} dBm" for _, level in levels if level.is_raised and not level.constant
-    ]
-    figures = dict.fromkeys((*(source for source in sources if isinstance(source, str)), *raised))
-    listed_sources = [*_merged([one for one in sources if isinstance(one, dict)]), *figures]
-    table = {"highest": listed_sources} if listed_sources[1:] or figures else sources[0]
-    if highest and max(level.dbm for _, level in levels) > (radio.highest_dbm or 0):
+    sources += (f"{plain(one.dbm)} dBm" for one in levels if one.is_raised and not one.constant)
+    table = _highest_of(sources)
+    if highest and max(level.dbm for level in levels) > (radio.highest_dbm or 0):
         table, why = {"lowest": [table, highest]}, f"{why} The chip gives no more than its highest."
     return table | _path_loss(radio.readable[0], firmware), why
+
+
+def _levels_of(requests: Iterable[Asked]) -> list[Level]:
+    return [level for asked in requests for level in asked.levels or ()]
+
+
+def _highest_of(sources: Sequence[Table | str]) -> Table:
+    """One source alone stands as it is."""
+    tables = _merged([source for source in sources if isinstance(source, dict)])
+    figures = dict.fromkeys(source for source in sources if isinstance(source, str))
+    return {"highest": [*tables, *figures]} if tables[1:] or figures else tables[0]
 
 
 def _overlays(levels: Iterable[Level]) -> dict[str, float]:

@@ -195,15 +195,20 @@ _ON_INTEGERS: dict[str, _Operator] = _ON_FLOATS | {
 }  # fmt: skip
 
 
+def _logical(sign: str, left: Value, right: Value, truth: CType) -> Value:
+    """One side that is known may decide it, whatever the other is."""
+    deciding, error = sign == "||", left.error or right.error
+    if any(not side.error and bool(side.number) == deciding for side in (left, right)):
+        return Value(int(deciding), truth)
+    return Value(None if error else int(not deciding), truth, error)
+
+
 def binary(sign: str, left: Value, right: Value, model: Model) -> Value:
     """Apply an operator of C to two values."""
     truth = CType(model.int_bits, model is not DTC)
     error = left.error or right.error
     if sign in ("&&", "||"):
-        deciding = sign == "||"
-        if any(not side.error and bool(side.number) == deciding for side in (left, right)):
-            return Value(int(deciding), truth)
-        return Value(None if error else int(not deciding), truth, error)
+        return _logical(sign, left, right, truth)
     shifts = sign in ("<<", ">>")
     ctype = _promoted(left.type) if shifts else common_type(left.type, right.type)
     if error:

@@ -69,24 +69,25 @@ def declarations(code: Code, name: str) -> list[Variable | Enumerator]:
             )
         elif not words and (_is_changed(code, after) or before in ("++", "--")):
             changed_at = token_index
-    for declared in found:
-        if isinstance(declared, Variable) and code.scopes[declared.token_index].kind in (
-            "struct",
-            "class",
-        ):
-            first = code.tokens[slice(*declared.initializer)]
-            others = [
-                at
-                for at in constructed
-                if code.tokens[at + 2 : closing(code.tokens, at + 1)] != first
-            ]
-            for at in (*others, *(() if declared.is_constant else as_member)):
-                raise _changed(name, code, at)
+    for variable in (declared for declared in found if isinstance(declared, Variable)):
+        for at in _changes_of_a_member(code, variable, constructed, as_member):
+            raise _changed(name, code, at)
     if changed_at is not None and not all(
         isinstance(declared, Enumerator) or declared.is_constant for declared in found
     ):
         raise _changed(name, code, changed_at)
     return found
+
+
+def _changes_of_a_member(
+    code: Code, variable: Variable, constructed: list[int], assigned: list[int]
+) -> list[int]:
+    """Where a member of a struct or a class gets another value than its own initializer's."""
+    if code.scopes[variable.token_index].kind not in ("struct", "class"):
+        return []
+    own = code.tokens[slice(*variable.initializer)]
+    others = [at for at in constructed if code.tokens[at + 2 : closing(code.tokens, at + 1)] != own]
+    return others if variable.is_constant else others + assigned
 
 
 def _changed(name: str, code: Code, token_index: int) -> InputError:

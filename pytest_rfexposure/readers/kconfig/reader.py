@@ -55,59 +55,26 @@ class KconfigReader(Reader):
         self, fragments: Sequence[Symbols | Definitions], query: Query
     ) -> list[RawValue]:
         """The value after all the fragments, and the files that ESP-IDF loads beside them."""
-        key, defined = (
-            query.key.strip(),
-            [definitions for definitions in fragments if isinstance(definitions, Definitions)],
-        )
+        key = query.key.strip()
+        defined = [fragment for fragment in fragments if isinstance(fragment, Definitions)]
         listed = [fragment for fragment in fragments if isinstance(fragment, Symbols)]
         files = [fragment.file for fragment in listed]
         targets = {target for file in files for target, _ in sdks.files_for_targets(file, files)}
 
         def for_target(target: str | None) -> list[RawValue]:
-            loaded = []
-            for fragment in listed:
-                loaded += [
-                    fragment,
-                    *(
-                        Symbols(file)
-                        for its_target, file in sdks.files_for_targets(fragment.file, files)
-                        if its_target == target
-                    ),
-                ]
-            return _values(key, loaded, defined, ())
+            return _values(key, _loaded_for(target, listed), defined, ())
 
         chosen = _last(listed, "CONFIG_IDF_TARGET")
         values = for_target(chosen and unquoted(chosen.value))
-        others = (
-            []
-            if chosen
-            else [
-                raw
-                for other_target in sorted(targets)
-                for raw in for_target(other_target)
-                if raw not in values
-            ]
-        )
+        possible = [] if chosen else sorted(targets)
+        others = [raw for target in possible for raw in for_target(target) if raw not in values]
         higher = [
             raw for raw in others if not values or (raw.number or 0) > (values[0].number or 0)
         ]
         if higher and (not values or len(higher) == len(targets)):
             raise sdks.depends_on_target(key, higher)
         if not values:
-            renamed = _under_its_other_name(key, listed)
-            doubt = renamed and InputError(
-                f"{renamed.symbol} is its other name. Use that as `key`", renamed.location
-            )
-            known = [
-                *_names_like(key, listed),
-                *(name for definitions in defined for name in definitions.symbols),
-            ]
-            raise KeyMissing(
-                key,
-                known,
-                doubt=doubt
-                or next(filter(None, (definitions.doubt for definitions in defined)), None),
-            )
+            raise _missing(key, listed, defined)
         notes = tuple(
             f"For its own chip, {raw.location.file} sets {key} to {raw.text}." for raw in others
         )
@@ -120,6 +87,26 @@ def _under_its_other_name(key: str, fragments: Sequence[Symbols]) -> Assignment 
         return None
     (other_name,) = set(sdks.ESP_WIFI_POWER) - {key}
     return _last(fragments, other_name)
+
+
+def _loaded_for(target: str | None, listed: Sequence[Symbols]) -> list[Symbols]:
+    """Each fragment, and after it the file that ESP-IDF loads beside it for a chip."""
+    files, loaded = [fragment.file for fragment in listed], []
+    for fragment in listed:
+        beside = sdks.files_for_targets(fragment.file, files)
+        loaded += [
+            fragment,
+            *(Symbols(file) for its_target, file in beside if its_target == target),
+        ]
+    return loaded
+
+
+def _missing(key: str, listed: Sequence[Symbols], defined: Sequence[Definitions]) -> KeyMissing:
+    known = [*_names_like(key, listed), *(name for one in defined for name in one.symbols)]
+    if renamed := _under_its_other_name(key, listed):
+        cause = f"{renamed.symbol} is its other name. Use that as `key`"
+        return KeyMissing(key, known, doubt=InputError(cause, renamed.location))
+    return KeyMissing(key, known, doubt=next(filter(None, (one.doubt for one in defined)), None))
 
 
 def _values(

@@ -69,6 +69,13 @@ def opcode(candidate: Candidate, reason: Reason) -> bool:
         return True
     if (name.has("bit_position") and name.has("register")) or _is_a_bit_of_a_register(candidate):
         return True
+    return _is_a_coded_value(candidate)
+
+
+def _is_a_coded_value(candidate: Candidate) -> bool:
+    """Whether it is named as a code or a register, and its value is no level."""
+    mention, _, names = candidate
+    name = names.of(mention.name)
     is_coded = any(map(_is_of_a_bit_pattern, mention.value))
     is_an_address = bool(names.rules.setters(mention.name, "register"))
     is_a_code = is_an_address or (name.has("code") and not name.has("contents"))

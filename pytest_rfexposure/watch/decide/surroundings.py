@@ -107,10 +107,7 @@ def is_field_of_a_radio(candidate: Candidate) -> bool:
     mention, file, names = candidate
     is_in_a_radio = names.is_radio([candidate.owner])
     if names.subject(mention.name) == Subject.FREQUENCY:
-        is_stated = any(names.states_a_channel(part[:20]) for part in mention.parts)
-        has_its_unit = any(names.channels_in(part[:20]) for part in mention.parts)
-        is_near = is_stated and any(names.is_in(file, title) for title in ("radio", "maybe_radio"))
-        return names.has(candidate.owner, "radio") or has_its_unit or is_near
+        return _is_a_radios_frequency(candidate)
     if names.subject(mention.name) != Subject.POWER:
         return is_in_a_radio or (is_stated_as_a_region(candidate) and has_radio_nearby(candidate))
     if mention.kind == "call":
@@ -121,6 +118,14 @@ def is_field_of_a_radio(candidate: Candidate) -> bool:
     is_a_setting = mention.kind != "assign" or not mention.function
     is_a_level = has_number(mention.value) and len(words(mention.name)) == 1
     return is_in_a_radio or (names.is_radios(file) and is_a_setting and is_a_level)
+
+
+def _is_a_radios_frequency(candidate: Candidate) -> bool:
+    mention, file, names = candidate
+    is_stated = any(names.states_a_channel(part[:20]) for part in mention.parts)
+    has_its_unit = any(names.channels_in(part[:20]) for part in mention.parts)
+    is_near = is_stated and any(names.is_in(file, title) for title in ("radio", "maybe_radio"))
+    return names.has(candidate.owner, "radio") or has_its_unit or is_near
 
 
 def is_about_sound(candidate: Candidate, own_names: Iterable[str]) -> bool:

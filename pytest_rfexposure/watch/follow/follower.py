@@ -171,13 +171,17 @@ class Follower:
             return False
         self._take_local(feed, mention, assigned, file, trail)
         if feed.how == "value" and self._names.is_power(feed.name):
-            for use in (use for use in uses if use.kind == "return" and is_cap(use)):
-                if feed.name in use.guard:
-                    reason = Reason("cap-on-a-value", "it refuses a power beyond a limit")
-                    self.take(use, file, reason, trail._replace(follows="constants"))
+            self._take_refusals(feed.name, uses, file, trail)
         if feed.how == "value" and is_a_parameter:
             self._follow_parameter(feed.name, function, file, trail)
         return True
+
+    def _take_refusals(self, power: str, uses: list[Mention], file: File, trail: Trail) -> None:
+        """Hold each `if (power > LIMIT) return`."""
+        reason = Reason("cap-on-a-value", "it refuses a power beyond a limit")
+        for use in uses:
+            if use.kind == "return" and is_cap(use) and power in use.guard:
+                self.take(use, file, reason, trail._replace(follows="constants"))
 
     def _take_local(
         self, feed: Feed, mention: Mention, assigned: list[Mention], file: File, trail: Trail
