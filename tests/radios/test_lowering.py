@@ -317,3 +317,22 @@ def test_constants_that_multiply_are_given_up_on(folder):
     ]
     code = f"{''.join(lines)}void up() {{ {START}; esp_wifi_set_max_tx_power(STEP_0); }}"
     assert sent_dbm(folder, code) == DEFAULT
+
+
+SKETCH = {"src/a.ino": "void setup() { BLEDevice::init(name); }"}
+
+
+@pytest.mark.parametrize(
+    ("tune_up", "passes"),
+    [('"3 dBm"', False), ('{ chip = "ESP32", sdk = "arduino", tolerance = "0 dB" }', True)],
+)
+def test_a_family_counts_as_its_strongest_part_until_one_is_named(folder, tune_up, passes):
+    """Bluetooth starts at 3 dBm on the first ESP32, and at 9 dBm on the later ones."""
+    declared = DECLARED.replace('"13 dBm"', tune_up)
+    board = {"platformio.ini": "[env:a]\nplatform = espressif32\nboard = unheard-of\n"}
+    assert folder.check(declared, SKETCH | board)[-1].passed == passes
+
+
+def test_with_no_chip_named_a_note_gives_the_strongest(folder):
+    result = folder.check(DECLARED.replace("13 dBm", "3 dBm"), SKETCH)[-1]
+    assert "the strongest ESP32-series may send 9 dBm" in result.notes[0]

@@ -20,6 +20,7 @@ from ..levels import Level
 from ..lowering import Lowering
 from ..transmitters import Firmware
 from .finding import Finding
+from .pairing import declared_chips
 from .sourced import Sourced
 
 #: No radio chip gives more. A higher figure in a setter of the project's own is in other steps.
@@ -147,7 +148,7 @@ class PowerCheck:
         )
         if self._sourced.sets_the_default(radio, channel):
             return
-        dbm = _least_dbm(radio, at_default=True) if radio.senders else self._of_any_chip(radio)
+        dbm = self._of_its_chips(radio, channel, at_default=True)
         dbm = min(dbm, self._ceiling_dbm(radio, channel))
         is_trusted = partial(self._sourced.gives_the_level, channel=channel)
         if dbm <= self._top_dbm(channel) + NOISE_DB:
@@ -162,8 +163,35 @@ class PowerCheck:
                 cause = f"the text does not show that {where} then lowers all that it sends"
             default = f"{radio.sdk.name}'s default is" if radio.sdk else "Its default may be"
             text = f"starts {radio.link}, and {cause}. {default} {plain(dbm)} dBm"
+            if families := [
+                chip.name for chip in radio.senders if chip.parts and radio.chips[chip]
+            ]:
+                text += f" on the strongest {families[0]}, as nothing names the part"
             finding = self._finding("default", start, text, radio, channel, dbm)
             yield finding._replace(functions=_functions_of(setters))
+
+    def _of_its_chips(self, radio: FoundRadio, channel: Channel, at_default: bool) -> float:
+        """A name for several parts takes the strongest, unless the declaration names one.
+
+        Where no line names a chip at all, only what every part would send is a finding.
+        """
+        if not radio.senders:
+            return self._of_any_chip(radio) if at_default else MOST_DBM
+        declared = declared_chips(channel, self._firmware.edition)
+        named = {output.part for chip in declared for output in chip.outputs}
+        dbm = []
+        for chip in radio.senders:
+            parts = _figures(chip, radio, at_default)
+            each = sorted(one.dbm for one in parts if one.part in named) or sorted(
+                one.dbm for one in parts
+            )
+            dbm += each if radio.chips[chip] else each[:1]
+            if each and not radio.chips[chip] and each[0] <= self._top_dbm(channel) < each[-1]:
+                self.notes.append(
+                    f'Nothing names the chip of "{channel.radio}", and the strongest {chip.name} '
+                    f"may send {plain(each[-1])} dBm. Name the chip in tune_up."
+                )
+        return max(dbm, default=-math.inf)
 
     def _of_any_chip(self, radio: FoundRadio) -> float:
         """With no chip named, the least default that the SDK which starts it has for any."""
@@ -178,7 +206,7 @@ class PowerCheck:
 
     def _unread(self, radio: FoundRadio, channel: Channel) -> Iterator[Finding]:
         """Find each level that cannot be read, and so counts as the chip's highest."""
-        highest_dbm = _least_dbm(radio, at_default=False) if radio.senders else MOST_DBM
+        highest_dbm = self._of_its_chips(radio, channel, at_default=False)
         dbm = min(highest_dbm, self._ceiling_dbm(radio, channel))
         for asked in radio.requests if dbm > self._top_dbm(channel) + NOISE_DB else ():
             if _is_unread(asked) and not self._is_accounted_for(asked, radio, channel):
@@ -225,7 +253,7 @@ class Edition2PowerCheck(PowerCheck):
         is_set = radio.asked or channel.transmitter.basis.kind == "firmware"
         if is_set or not radio.sdk or not radio.starts:
             return
-        if (dbm := _least_dbm(radio, at_default=True)) > self._top_dbm(channel) + NOISE_DB:
+        if (dbm := _of_the_weakest_part(radio)) > self._top_dbm(channel) + NOISE_DB:
             text = f"starts {radio.link}, and nothing sets its power. "
             text += f"{radio.sdk.name}'s default is {plain(dbm)} dBm"
             yield self._finding("default", radio.starts[0], text, radio, channel, dbm)
@@ -281,17 +309,15 @@ def _is_a_request(asked: Asked) -> bool:
     return not request.is_loose or is_a_setting
 
 
-def _least_dbm(radio: FoundRadio, at_default: bool) -> float:
-    """The strongest chip's highest power; or its default, if that is asked for and known.
+def _figures(chip: Chip, radio: FoundRadio, at_default: bool) -> list[Output]:
+    """Each part's highest power; or its default, if that is asked for and known."""
+    outputs, sdk = chip.outputs_for(radio.link), radio.sdk if at_default else None
+    return list(filter(None, (sdk.default(one, radio.link) if sdk else one for one in outputs)))
 
-    A name for several parts takes the weakest part's.
-    """
 
-    def figure(output: Output) -> Output | None:
-        return radio.sdk.default(output, radio.link) if at_default and radio.sdk else output
-
-    def least(chip: Chip) -> float:
-        outputs = filter(None, map(figure, chip.outputs_for(radio.link)))
-        return min((output.dbm for output in outputs), default=-math.inf)
-
-    return max(map(least, radio.senders or radio.chips))
+def _of_the_weakest_part(radio: FoundRadio) -> float:
+    """The strongest chip's default, where a name for several parts takes the weakest part's."""
+    return max(
+        min((one.dbm for one in _figures(chip, radio, at_default=True)), default=-math.inf)
+        for chip in radio.senders or radio.chips
+    )
