@@ -57,6 +57,8 @@ def possible_numbers(
 ) -> list[float] | None:
     """All that an expression gives for the values of its names. None if any is unknown."""
     names = variables_in(tokens)
+    if not names:
+        return None if (number := _constant(tuple(tokens))) is None else [number]
     choices = [numbers_of(name) or () for name in names]
     if not 0 < math.prod(map(len, choices)) <= _MOST_COMBINATIONS:
         return None
@@ -88,9 +90,13 @@ def must_hold(conditions: Iterable[Condition], state_of: FlagState) -> bool:
 
 
 @lru_cache(maxsize=10_000)
+def _constant(tokens: tuple[str, ...]) -> float | None:
+    """Each of a family's builds asks for the same ones."""
+    return number_from(tokens, {})
+
+
 def _truth(tokens: tuple[str, ...]) -> bool | None:
-    number = number_from(tokens, {})
-    return None if number is None else bool(number)
+    return None if (number := _constant(tokens)) is None else bool(number)
 
 
 def _with_states(tokens: Sequence[str], state_of: FlagState) -> Iterator[str]:

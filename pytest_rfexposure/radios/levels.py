@@ -209,13 +209,10 @@ class Levels:
         return self._places_of(assignments, user.file)
 
     def _places_of(self, mentions: Sequence[Mention], file: str) -> list[Place]:
-        """The place of each mention. None if one of them is no place."""
-        places = [
-            place
-            for mention in mentions
-            for place in self.definitions.get(mention.name, ())
-            if (place.file, place.mention.position) == (file, mention.position)
-        ]
+        """The place of each mention of one name. None if one of them is no place."""
+        namesakes = self.definitions.get(mentions[0].name, []) if mentions else []
+        by_position = {place.mention.position: place for place in namesakes if place.file == file}
+        places = [by_position[one.position] for one in mentions if one.position in by_position]
         return places if len(places) == len(mentions) else []
 
     def _of_definitions(

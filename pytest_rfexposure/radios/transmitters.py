@@ -79,12 +79,7 @@ class Firmware:
         tested = [sign.evidence.conditions for sign in self.signs.found]
         tested += (start.evidence.conditions for start in self.starts)
         tested += (request.place.conditions for request in self.requests.found)
-        tested += (place.conditions for place in self.inventory.places if place.reason.tunings)
-        tested += (
-            place.conditions
-            for place in self.inventory.places
-            if "tuning" in self.rules and place.mention.kind == "define"
-        )
+        tested += (place.conditions for place in self.inventory.places if "tuning" in self.rules)
         names = {name for around in tested for name in flags_in(around)}
         return Flags(self.inventory.contents, names, self.libraries, self._marks.of_processor)
 

@@ -336,3 +336,11 @@ def test_a_family_counts_as_its_strongest_part_until_one_is_named(folder, tune_u
 def test_with_no_chip_named_a_note_gives_the_strongest(folder):
     result = folder.check(DECLARED.replace("13 dBm", "3 dBm"), SKETCH)[-1]
     assert "the strongest ESP32-series may send 9 dBm" in result.notes[0]
+
+
+def test_a_typed_constant_counts_under_a_flag_that_is_on(folder):
+    code = (
+        "#define FAR\n#ifdef FAR\nconst int8_t q = 80;\n#else\nconst int8_t q = 52;\n#endif\n"
+        f"void up() {{ {START}; esp_wifi_set_max_tx_power(q); }}"
+    )
+    assert "asks for 20 dBm" in folder.check(DECLARED, C3 | {"a.c": code})[-1].message

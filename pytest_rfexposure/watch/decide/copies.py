@@ -93,7 +93,8 @@ def idle_local(candidate: Candidate, reason: Reason) -> bool:
         or not names.rank(mention.name)
     ):
         return False
-    uses = [use for use in file.parsed.mentioning(mention.name) if use.function is mention.function]
+    last_first = reversed(file.parsed.mentioning(mention.name))  # that one most often hands it on
+    uses = (use for use in last_first if use.function is mention.function)
     is_declared = file.declares(mention.name, mention)
     if not is_declared and (file.kind != "python" or file.declares_global(mention.name)):
         return False
