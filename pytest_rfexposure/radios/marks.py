@@ -111,6 +111,12 @@ class Marks:
         pieces, marks = _pieces(name), tuple(self.facts["unknown_marks"])
         return any("".join(pieces[start:]).startswith(marks) for start in range(len(pieces)))
 
+    def is_a_front_ends_pin(self, name: str) -> bool:
+        """Whether it is a name such as `LORA_TXEN` or `SX126X_TXEN`."""
+        found, others = self.chips_in(name)
+        is_a_transceivers = "lora" in others or any(chip.kind == "transceiver" for chip in found)
+        return is_a_transceivers and not self.facts.words("front_end_pins").isdisjoint(others)
+
     def stems_in_code(self) -> set[str]:
         """Parts of the names by which code may show a chip. A processor is not chosen in code."""
         beside = (chip for chip in self.chips.values() if chip.kind != "mcu")
@@ -121,6 +127,7 @@ class Marks:
             *(stem for chip in self.chips.values() for stem in chip.stems),
             *self.facts["unknown_marks"],
             *self.facts.words("unknown_stems"),
+            *self.facts.words("front_end_pins"),
         }
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, partial
@@ -186,7 +187,7 @@ class Firmware:
                 why = f"it bears on the power of a {chip.name}, which no line is seen to start"
                 found.setdefault(chip.name, Doubt(evidence, why))
         if not any(chip.kind == "amplifier" for chip in fitted):
-            for evidence in self.unnamed_amplifiers[:1]:
+            for evidence in self._unnamed_amplifiers[:1]:
                 found["amplifier"] = Doubt(
                     evidence, "it may be an amplifier, whose gain is not counted"
                 )
@@ -236,17 +237,36 @@ class Firmware:
                 return evidence
         return None
 
+    def uncounted_amplifier(self, radio: FoundRadio, build: Build) -> Evidence | None:
+        """A line that may show an amplifier after a radio which is not known to have one."""
+        has_a_transceiver = any(chip.kind == "transceiver" for chip in radio.chips)
+        lines = (
+            line
+            for line in ([] if radio.amplifiers else self._unnamed_amplifiers)
+            if has_a_transceiver or not self._marks.is_a_front_ends_pin(line.text)
+        )
+        return next((line for line in lines if self.is_live(line, build)), None)
+
     @cached_property
-    def unnamed_amplifiers(self) -> list[Evidence]:
+    def _unnamed_amplifiers(self) -> list[Evidence]:
         """The lines that wire up or switch on an amplifier."""
-        rules = self.links.facts.words("amplifier_rules")
-        return [
-            place.evidence
+        rules, names = self.links.facts.words("amplifier_rules"), self.inventory.judge.names
+        places = (
+            Evidence.of(place.file, place.mention, place.shown)
             for place in self.inventory.places
             if place.reason.rule in rules
             and place.mention.value[:1] not in (["0"], ["n"], ['"disabled"'])
-            and self._is_own_code(place.file)
-        ]
+            and (names.has(place.shown, "amplifier") or not names.has(place.shown, "antenna"))
+        )
+        pins = (
+            Evidence.of(file.name, mention)
+            for file in self.files.values()
+            for name in filter(self._marks.is_a_front_ends_pin, file.noted)
+            for mention in file.parsed.mentioning(name)
+            if mention.name == name
+            and re.fullmatch(r"\(?(GPIO_NUM_)?\d+\)?", "".join(mention.value))
+        )
+        return [line for line in (*places, *pins) if self._is_own_code(line.file)]
 
 
 def _is_left_out(chip: Chip, fitted: Collection[Chip]) -> bool:

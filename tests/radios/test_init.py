@@ -286,3 +286,42 @@ def test_the_draft_names_what_the_chip_could_send_unseen(folder):
     folder.save({"sdkconfig.defaults": target, "a.c": "void up() { esp_wifi_start(); }"})
     main(["init", str(folder.path)])
     assert "# The chips can also send ble, which" in next(folder.path.glob("*.toml")).read_text()
+
+
+LORA = "#define USE_SX1262\n#define LORA_FREQ 915\n"
+
+
+@pytest.mark.parametrize(
+    ("line", "warns"),
+    [
+        ("#define CFG_LORA_PIN_TXEN 33", True),
+        ("#define SX126X_TXEN (20)", True),
+        ("void f() { digitalWrite(PIN_PA_CSD, HIGH); }", True),
+        ("#define CFG_LORA_PIN_TXEN RADIOLIB_NC", False),
+        ("#define RS485_TXEN 4", False),
+        ("void f() { digitalWrite(ANT_SEL_PIN, HIGH); }", False),
+    ],
+)
+def test_a_draft_warns_of_a_front_end_with_no_name(folder, line, warns):
+    folder.save({"a.cpp": LORA + line})
+    main(["init", str(folder.path), *KNOWN])
+    assert ("a.cpp:3 is an amplifier's" in _remarks(folder)) is warns
+
+
+def test_a_transceivers_front_end_is_not_said_of_the_processors_radio(folder):
+    folder.save({"a.cpp": LORA + "#define LORA_TXEN 33\nvoid f() { WiFi.begin(); }"})
+    main(["init", str(folder.path), *KNOWN])
+    assert _remarks(folder).count("is an amplifier's") == 1
+
+
+def test_a_band_that_only_a_weaker_chip_reaches_does_not_lower_the_draft(folder):
+    # The SX1262 gives 22 dBm up to 960 MHz. The SX1276 gives 20, up to 1020 MHz.
+    code = "#define USE_SX1276\nvoid f() { radio.setFrequency(978.0); }"
+    folder.save({"a.cpp": LORA + code})
+    main(["init", str(folder.path), *KNOWN])
+    results = [one for one in check(drafted(folder)) if one.is_exposure]
+    assert [one.power_dbm for one in results] == [22 + 1, 20 + 1]
+
+
+def _remarks(folder):
+    return drafted(folder).read_text().replace("\n# ", " ")

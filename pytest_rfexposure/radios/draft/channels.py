@@ -17,6 +17,7 @@ from ...text.display import listed
 from ...text.groups import grouped
 from ..found import FoundRadio
 from ..transmitters import Firmware
+from .powers import chip_source
 
 Table = dict[str, Any]
 
@@ -170,13 +171,10 @@ def _below_1_ghz(
     frequencies = sorted(mhz for mhz in stated if is_tuned((mhz, mhz)))
     tuned = [band for band in free if is_tuned(band.mhz)]
     listing = dict(_listing(frequencies, markets, tuned))
-    chips = _tuning(radio, list(listing))
-    strongest = max(senders, key=lambda chip: chip.highest_dbm(radio.link), default=None)
-    if strongest and not set(chips) & set(senders):  # each band has a chip of its own
-        listing = {
-            band: more for band, more in listing.items() if strongest.outputs_for(radio.link, band)
-        }
-        chips = _tuning(radio, list(listing))
+    main_bands = _of_the_strongest(radio, list(listing))
+    for band in listing.keys() - main_bands:
+        names = [chip.name for chip in _tuning(radio, [band])]
+        listing[band] = listing[band] | {"tune_up": chip_source(names) if names else GAP}
     channels = [
         {"frequency": f"{mhz_text(band)} MHz", **more} if more else f"{mhz_text(band)} MHz"
         for band, more in listing.items()
@@ -188,7 +186,19 @@ def _below_1_ghz(
     remark += " A whole band is assumed where none is stated for a market."
     if any("provisions" in more for more in listing.values()):
         remark += " duty-kept claims that the firmware keeps Europe's limit on airtime."
-    return Channels({"channels": channels or [GAP]}, chips, remark)
+    return Channels({"channels": channels or [GAP]}, _tuning(radio, main_bands), remark)
+
+
+def _of_the_strongest(radio: FoundRadio, bands: Sequence[Band]) -> list[Band]:
+    """The bands of the strongest chip or amplifier. Each other band needs its own `tune_up`."""
+    reach = {
+        chip: [band for band in bands if chip.outputs_for(radio.link, band)] for chip in radio.chips
+    }
+    able = (chip for chip in reach if reach[chip])
+    best = max(
+        able, key=lambda chip: (chip.highest_dbm(radio.link), len(reach[chip])), default=None
+    )
+    return reach[best] if best else list(bands)
 
 
 def _listing(

@@ -68,12 +68,14 @@ def radio_draft(
         power = _templated(power, build)
     if power and answers.amplifier and not radio.amplifiers:
         power = {"amplifier": answers.amplifier} | power
-    if not radio.amplifiers and not answers.amplifier:
-        wired = (line for line in firmware.unnamed_amplifiers if firmware.is_live(line, build))
-        if line := next(wired, None):
-            why += f" If {line.where} is an amplifier's, this is too low: add `amplifier`."
+    if not answers.amplifier and (line := firmware.uncounted_amplifier(radio, build)):
+        why += f" If {line.where} is an amplifier's, this is too low: add `amplifier`."
     started = f"Started at {radio.starts[0].where}. " if radio.starts else ""
-    power_table = power | {"tolerance": answers.tolerance or GAP} if power else GAP
+    tolerance = {"tolerance": answers.tolerance or GAP}
+    power_table = power | tolerance if power else GAP
+    for channel in settings.get("channels", ()):
+        if isinstance(channel, dict) and isinstance(channel.get("tune_up"), dict):
+            channel["tune_up"] |= tolerance
     return RadioDraft(
         settings | {"tune_up": power_table},
         {next(iter(settings)): f"{started}{remark}".strip(), "tune_up": why},
