@@ -264,7 +264,9 @@ class Reader:
             for name in names
             if language_of(name).kind not in NOT_SETTINGS and not excluded.match_file(name)
         ):
-            yield f"this clone lacks {listed(lacking, 3)}. Use a full clone, or --exclude"
+            # With no count, so that the commits of a replay say it once.
+            others = " and other files" if lacking[1:] else ""
+            yield f"this clone lacks {lacking[0]}{others}. Use a full clone, or --exclude"
 
 
 def _radios_of(firmware: Firmware) -> dict[str, float | None]:

@@ -101,8 +101,12 @@ def _of_the_filing(step: Step, has_gaps: bool) -> str:
     names = listed(step.filings, 3)
     if step.outside:
         return f"Outside the filing {names}: {listed(step.outside)}. Ask the lab."
-    is_undeclared = any(one.sends_more and not one.is_declared for one in step.radios)
-    if has_gaps or _doubts(step) or is_undeclared or not step.is_all_filed:
+    if undeclared := [one.radio for one in step.radios if one.sends_more and not one.is_declared]:
+        return (
+            f"Not shown to be inside the filing {names}: the declaration does not read the rise "
+            f"of {listed(undeclared)}. Have it brought up to date, and compare again."
+        )
+    if has_gaps or _doubts(step) or not step.is_all_filed:
         return f"The declared powers are inside the filing {names}. The rest is not held to it."
     return f"Inside the filing {names}."
 

@@ -76,6 +76,15 @@ def test_the_first_lines_say_how_it_stands_to_the_filing(project, commit):
     assert "Outside the filing TR-1: ble" in project.command("diff", "HEAD", status=1)
 
 
+def test_a_rise_that_the_declaration_does_not_read_is_not_called_inside(project, commit):
+    typed = '[radio.ble]\nprotocol = "ble"\nmarkets = ["us"]\ndistance = "20 cm"\ngain = "0 dBi"\n'
+    project.save({"a.rf.toml": typed + 'tune_up = "0 ± 1 dBm"\n[watch]\n'})
+    project.command("filing", "--id", "TR-1")
+    commit({"prj.conf": "CONFIG_BT=y\nCONFIG_BT_CTLR_TX_PWR_0=y"})
+    project.save({"prj.conf": "CONFIG_BT=y\nCONFIG_BT_CTLR_TX_PWR_PLUS_8=y"})
+    assert "Not shown to be inside the filing TR-1" in project.command("diff", "HEAD", status=1)
+
+
 def test_a_fall_sends_no_more(project, commit):
     commit(WATCHED | at(4))
     project.save(at(2))

@@ -22,7 +22,7 @@ def source(file="a.h", key="P", **more):
         ("12.5f", {}, "at most 9.77 in P"),
         ("20", {"unit": "'mW'"}, "at most 9 in P"),
         ("0", {"amplifier": "'12 dB'"}, "at most -3 in P"),
-        ("1", {"unit": "'W'"}, "no value of P is low enough"),
+        ("1", {"unit": "'W'"}, "no known value is low enough in P"),
         ("3", {"unit": None, "map": "{ 1 = '4 dBm', 2 = '9 dBm', 3 = '14 dBm' }"}, "2 (9 dBm)"),
     ],
 )

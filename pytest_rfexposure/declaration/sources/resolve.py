@@ -136,7 +136,7 @@ def _of_file(lookup: Lookup, source: FileSource, fills: Fills, tuning: Tuning) -
     def advise(dbm: float) -> str:
         label = top.label or source.reader.label(source.query._replace(fills=fills))
         highest = source.scale.highest(dbm, spelling_of(top))
-        return f"{highest} in {label}" if highest else f"no value of {label} is low enough"
+        return f"{highest} in {label}" if highest else f"no known value is low enough in {label}"
 
     return Found(setting, min(value.figure for value in picked), advise)
 
