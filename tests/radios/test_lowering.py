@@ -75,6 +75,8 @@ def test_a_setter_that_plainly_follows_lowers_it(folder, body):
         "if (START == ESP_OK) { return; } LOWER;",
         "int err = START; if (err != ESP_OK) { blink(); } else { return; } LOWER;",
         "START; LOWER; ops.start = esp_wifi_start;",
+        "START; LOWER; esp_err_t (*const again)(void) = &esp_wifi_start;",
+        "START; LOWER; }\nint (*set)(int8_t) = esp_wifi_set_max_tx_power;\nvoid boost() { set(80);",
         "START; LOWER; ops.set = &esp_wifi_set_max_tx_power;",
         "START; LOWER; }\n#define set esp_wifi_set_max_tx_power\nvoid boost() { set(80);",
         "START; esp_wifi_set_max_tx_power(4);",  # it takes 8 to 84

@@ -69,6 +69,7 @@ class Code:
             kind in ("python", "script", "rust") and "setting-in-a-string" in rules
         )
         self._reads_whole_commands = "whole-command" in rules
+        self._reads_pointers = kind == "c" and "handed-on" in rules
         self._knows_objects = "object-given-an-address" in rules
         self._reads_macro_calls = "call-as-a-macro" in rules
         self._knows_bare_declarations = kind == "c" and "bare-declaration" in rules
@@ -297,6 +298,8 @@ class Code:
                 found = tokenized.mentions(holder, self._function(holder), self._type_name(holder))
                 if self._reads_strings:
                     found = chain(found, settings_in_strings(tokenized))
+                if self._reads_pointers:
+                    found = chain(found, tokenized.pointer_to_a_function())
             self._by_holder[holder] = [
                 self._placed(mention, mention.position, holder)
                 for mention in found

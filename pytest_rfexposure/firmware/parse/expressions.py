@@ -131,6 +131,14 @@ class Tokenized:
         """Whether it only looks like a prototype, as `Node node(&radio)` does."""
         return self.kind == "c" and self.tokens[2:4] == ["(", "&"]
 
+    def pointer_to_a_function(self) -> Iterator[Mention]:
+        """The assignment in `int (*name)(int) = function`."""
+        equals = self._until(0, ("=",))
+        if self.at(equals) == "=" and self.at(equals - 1) == ")":
+            name = self._starts.get(equals - 1, 0) - 2
+            if is_name(self.at(name)) and self.at(name + 1) == ")":
+                yield self._valued("assign", name, equals + 1, len(self.tokens))
+
     def calls_outside_functions(self) -> Iterator[Mention]:
         return self._inner(0, in_function=False)
 
