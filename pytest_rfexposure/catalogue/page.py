@@ -23,11 +23,11 @@ opened for it, and a result that rests on it says "unverified".
 """
 _CHIPS = """\
 Each figure is the higher of the top setting and the data sheet's typical output, so it still needs
-a tolerance. The band is 2400–2483.5 unless another is given. Beside the protocols, a chip may send
-`lora`, `fsk` (below 1 GHz), `2.4-ghz` (a link of the product's own) or `gsm`. Declare those with
-`channels`.
+a tolerance. The band is the 2.4 GHz one unless another is given. Beside the protocols, a chip may
+send `lora`, `fsk` (below 1 GHz), `2.4-ghz` (a link of the product's own) or `gsm`. Declare those
+with `channels`. "LoRa" stands for `fsk`, `lora` and `lorawan`.
 """
-_USUAL_BAND = " at 2400–2483.5"
+_USUAL_BANDS = ("2400–2483.5", "2412–2484")
 
 
 def _table(header: str, rows: Iterable[Iterable[str]]) -> Iterator[str]:
@@ -43,7 +43,8 @@ def _band(band: Band) -> str:
 def _output(output: Output) -> str:
     where = ", ".join(map(_band, output.bands))
     figure = f"**{plain(output.dbm)}**{' †' if output.is_recalled else ''}"
-    return f"{figure} for {', '.join(sorted(output.sends))} at {where}".removesuffix(_USUAL_BAND)
+    sends = ", ".join(sorted(output.sends)).replace("fsk, lora, lorawan", "LoRa")
+    return f"{figure} for {sends}" + ("" if where in _USUAL_BANDS else f" at {where}")
 
 
 def _power(chip: Chip) -> str:
@@ -74,10 +75,13 @@ def _bands_of_protocols() -> Iterator[list[str]]:
         for market, mhz, rule, assumed in protocol.bands:
             told = Assumed(False, {"": assumed}).told("")
             rows.setdefault((market, f"`{rule}`" if rule else "none", told), []).append(mhz)
-        alike: dict[tuple[str, str, str], list[str]] = {}
+        alike: dict[tuple[str, str], dict[str, list[str]]] = {}
         for (market, rule, told), bands in rows.items():
-            alike.setdefault((", ".join(map(_band, bands)), rule, told), []).append(market)
-        yield from ([f"`{name}`", ", ".join(names), *cells] for cells, names in alike.items())
+            by_rule = alike.setdefault((", ".join(map(_band, bands)), told), {})
+            by_rule.setdefault(rule, []).append(market)
+        for (bands_text, told), by_rule in alike.items():
+            rules = "; ".join(f"{', '.join(names)}: {rule}" for rule, names in by_rule.items())
+            yield [f"`{name}`", bands_text, rules, told]
 
 
 def page() -> Iterator[str]:
@@ -91,7 +95,9 @@ def page() -> Iterator[str]:
         [f"`{protocol.name}`", protocol.title, protocol.source] for protocol in protocols().values()
     )
     yield from _table("Protocol | Is | Source", rows)
-    yield from _table("Protocol | Market | Bands | Power rule | Assumed", _bands_of_protocols())
+    yield from _table(
+        "Protocol | Bands | Power rule in each market | Assumed", _bands_of_protocols()
+    )
     yield from ("## Chips\n", _CHIPS)
     yield from _table("Chips | Highest power", _chips())
     yield "## SDKs\n"
