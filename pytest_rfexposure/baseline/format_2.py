@@ -20,7 +20,7 @@ from .snapshot import ChannelKey, Product
 
 Table = dict[str, Any]
 
-WIDTH = 100
+_WIDTH = 100
 _PIECE = 76
 _RUN = re.compile(r"([0-9.]+) to ([0-9.]+) every ([0-9.]+)")
 _LEAST_RUN = 4
@@ -178,7 +178,7 @@ def split(table: Table) -> Table:
     def pieces(name: str, value: object) -> object:
         if isinstance(value, dict):
             return split(value)
-        if not isinstance(value, str) or len(name) + 7 + _escaped_length(value) <= WIDTH:
+        if not isinstance(value, str) or len(name) + 7 + _escaped_length(value) <= _WIDTH:
             return value
         # Breaks fall after every so many items, so that a longer item moves none of them.
         items = re.findall(r".*?(?:[,;:] |$)", value)
@@ -194,7 +194,7 @@ def _escaped_length(text: str) -> int:
 
 
 def _wrapped(line: str) -> list[str]:
-    if _escaped_length(line) <= WIDTH - 8:
+    if _escaped_length(line) <= _WIDTH - 8:
         return [line] if line else []
     width = _PIECE if _escaped_length(line) - len(line) < 16 else _PIECE // 2
     return re.findall(rf".{{1,{width}}}(?: |$)|.{{1,{width}}}", line)

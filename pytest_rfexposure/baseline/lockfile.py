@@ -22,7 +22,6 @@ from .snapshot import FiledRecord, Product, Snapshot
 FORMAT = 2
 #: A lock file with no [watch] has stated its edition only since the one after this.
 _UNSTATED_EDITION = 2
-_LIST_OF_ONE = re.compile(r'(?m)^(.*) = \[\n {4}(".*"),\n\]')
 _HEADING = "# The approved RF inputs. `rfexposure approve` writes this file; review its diff.\n"
 
 
@@ -98,12 +97,7 @@ def render(
             **held,
             "places": watched.places,
         }
-    return _HEADING + _LIST_OF_ONE.sub(_on_one_line, tomli_w.dumps(data))
-
-
-def _on_one_line(found: re.Match[str]) -> str:
-    line = f"{found[1]} = [{found[2]}]"
-    return line if len(line) <= format_2.WIDTH else found[0]
+    return _HEADING + tomli_w.dumps(data)
 
 
 def _tables(products: Mapping[str | None, Product], before: format_2.Table) -> format_2.Table:
