@@ -323,5 +323,16 @@ def test_a_band_that_only_a_weaker_chip_reaches_does_not_lower_the_draft(folder)
     assert [one.power_dbm for one in results] == [22 + 1, 20 + 1]
 
 
+def test_an_amplifier_that_the_user_names_counts_on_every_band(folder, monkeypatch):
+    code = "#define USE_SX1276\nvoid f() { radio.setFrequency(978.0); }"
+    folder.save({"a.cpp": LORA + code})
+    monkeypatch.setattr("sys.stdin.isatty", lambda: True)
+    answers = iter(["20 cm", "0 dBi", "1 dB", "us", "3 dB"])
+    monkeypatch.setattr("builtins.input", lambda _: next(answers))
+    main(["init", str(folder.path)])
+    results = [one for one in check(drafted(folder)) if one.is_exposure]
+    assert [one.power_dbm for one in results] == [22 + 3 + 1, 20 + 3 + 1]
+
+
 def _remarks(folder):
     return drafted(folder).read_text().replace("\n# ", " ")

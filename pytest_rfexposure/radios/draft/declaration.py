@@ -66,16 +66,15 @@ def radio_draft(
     power, why = tune_up(radio, chips, build, firmware, may_read)
     if power and build.name:
         power = _templated(power, build)
-    if power and answers.amplifier and not radio.amplifiers:
-        power = {"amplifier": answers.amplifier} | power
+    added = {"amplifier": answers.amplifier} if answers.amplifier and not radio.amplifiers else {}
     if not answers.amplifier and (line := firmware.uncounted_amplifier(radio, build)):
         why += f" If {line.where} is an amplifier's, this is too low: add `amplifier`."
     started = f"Started at {radio.starts[0].where}. " if radio.starts else ""
     tolerance = {"tolerance": answers.tolerance or GAP}
-    power_table = power | tolerance if power else GAP
+    power_table = added | power | tolerance if power else GAP
     for channel in settings.get("channels", ()):
         if isinstance(channel, dict) and isinstance(channel.get("tune_up"), dict):
-            channel["tune_up"] |= tolerance
+            channel["tune_up"] = added | channel["tune_up"] | tolerance
     return RadioDraft(
         settings | {"tune_up": power_table},
         {next(iter(settings)): f"{started}{remark}".strip(), "tune_up": why},
