@@ -196,7 +196,8 @@ class Reader:
         registry = self._setup.registry_for(self._setup.top / name)
         try:
             document = Document(path, self._root, registry, files)
-            document.is_newer, overrides = is_todays, extend(document)
+            overrides = extend(document)
+            document.is_newer = is_todays
             waivers, watch = read_waivers(document), read_watch(document, overrides)
             family = check_family(document, overrides, filings_of(path), False)
             document.faults.raise_any()

@@ -63,16 +63,12 @@ class RadioFinder:
         return seen + self._unseen(asked, seen) if with_unseen else seen
 
     def _asked_of(self, build: Build) -> list[Asked]:
-        asked = [
-            Asked(
-                request,
-                self._levels(request, build),
-                self._is_own(request, build),
-                self._settings.is_sure(request, build, self._is_own(request, build)),
-            )
-            for request in self._shown.requests.found
-            if self._applies(request, build)
-        ]
+        asked = []
+        for request in self._shown.requests.found:
+            if self._applies(request, build):
+                is_own = self._is_own(request, build)
+                is_sure = self._settings.is_sure(request, build, is_own)
+                asked.append(Asked(request, self._levels(request, build), is_own, is_sure))
         return _without_feeders(asked) if self._only_raise else asked
 
     def _levels(self, request: Request, build: Build) -> list[Level] | None:

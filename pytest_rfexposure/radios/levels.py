@@ -93,9 +93,8 @@ class Levels:
     ) -> list[Level] | None:
         if (step_dbm := _step_dbm(at.unit)) is None:
             return None
-        if (names := values.variables_in(tokens)) and _is_a_product(
-            tokens
-        ):  # a source can read the constant, in these steps
+        names = values.variables_in(tokens)
+        if names and _is_a_product(tokens):  # a source can read the constant, in these steps
             factors = values.possible_numbers(tokens, lambda name: [1]) or ()
             units = (f"{step_dbm * factor:g} dBm".removeprefix("1 ") for factor in factors)
             return self._of_name(names[0], at._replace(unit=next(units, "")), build, depth)
@@ -184,7 +183,7 @@ class Levels:
         return self._of_definitions(self._defining(name, user, build), user, build, depth)
 
     def _defining(self, name: str, user: Level, build: Build) -> list[Place]:
-        """The places that give a name its values. None if it may have others, as a power."""
+        """The places that give a name its values. Empty if it may have others, as a power."""
         function = user.place.mention.function if user.place else None
         if function and any(parameter.name == name for parameter in function.parameters):
             return []
@@ -199,7 +198,7 @@ class Levels:
         ]
 
     def _all_of_a_local(self, name: str, user: Place) -> list[Place]:
-        """The places that give a function's variable its values. None unless they are all."""
+        """The places that give a function's variable its values. Empty unless they are all."""
         file = self._files[user.file]
         assignments = local_assignments(name, user.mention, file) or []
         is_constant = all("const" in assignment.type_words for assignment in assignments)
@@ -209,7 +208,7 @@ class Levels:
         return self._places_of(assignments, user.file)
 
     def _places_of(self, mentions: Sequence[Mention], file: str) -> list[Place]:
-        """The place of each mention of one name. None if one of them is no place."""
+        """The place of each mention of one name. Empty if one of them is no place."""
         namesakes = self.definitions.get(mentions[0].name, []) if mentions else []
         by_position = {place.mention.position: place for place in namesakes if place.file == file}
         places = [by_position[one.position] for one in mentions if one.position in by_position]

@@ -75,8 +75,7 @@ class Settings:
 
     def _may_be_undone(self, asked: Asked, build: Build) -> bool:
         """Whether another of the build's files switches the symbol off, and chooses no other."""
-        place = asked.request.place
-        setting = {one.place.file for one in self._shown.requests.found if one.is_known}
+        place, setting = asked.request.place, self._files_with_a_setter
         return any(
             mention.name == place.name and is_off(mention.value) and mention.value != ["0"]
             for file in self._shown.files.values()
@@ -84,6 +83,10 @@ class Settings:
             if build.has(file.name)
             for mention in file.parsed.mentioning(place.name)
         )
+
+    @cached_property
+    def _files_with_a_setter(self) -> set[str]:
+        return {one.place.file for one in self._shown.requests.found if one.is_known}
 
     def _is_set_for(self, start: Start, settings: list[Place]) -> bool:
         """Whether each application that may have the start has one of the settings."""

@@ -18,7 +18,7 @@ from ..verdict.terms import Terms
 from . import ceilings, figures, overview
 from .ceilings import InSum
 from .grouping import Part, of_kind, rule_and_use, word_for, worst
-from .terminal_table import Grid, Line, SummaryRow, wrapped
+from .terminal_table import Grid, GridRow, Line, wrapped
 
 _HEADER = {
     "radio": "Radio",
@@ -82,7 +82,7 @@ def _most_devices(parts: Sequence[Part]) -> int:
     return max(1, overview.MOST_ROWS // max(1, most_rows))
 
 
-def _rows(part: Part) -> Iterator[SummaryRow]:
+def _rows(part: Part) -> Iterator[GridRow]:
     in_sums = ceilings.by_sums(part.outcomes)
     channels = of_kind(part.outcomes, ChannelOutcome)
     by_mode = grouped(channels, lambda outcome: (outcome.radio, outcome.mode))
@@ -94,7 +94,7 @@ def _rows(part: Part) -> Iterator[SummaryRow]:
             yield _row_of_a_sum(total)
 
 
-def _row_of_a_sum(total: SumOutcome) -> SummaryRow:
+def _row_of_a_sum(total: SumOutcome) -> GridRow:
     return dict.fromkeys(_HEADER, figures.NONE) | {
         "radio": total.radio,
         "mode": "",
@@ -104,7 +104,7 @@ def _row_of_a_sum(total: SumOutcome) -> SummaryRow:
     }
 
 
-def _cells(outcomes: Sequence[ChannelOutcome], sums: Sequence[InSum], is_whole: bool) -> SummaryRow:
+def _cells(outcomes: Sequence[ChannelOutcome], sums: Sequence[InSum], is_whole: bool) -> GridRow:
     """The figures of one mode. Its highest power and gain are known only if all tests ran."""
     tightest, capping = _tightest(outcomes, sums), of_kind(outcomes, CeilingOutcome)
     all_dbm = [*map(ceilings.allowed_dbm, capping), *(in_sum.dbm for in_sum in sums)]

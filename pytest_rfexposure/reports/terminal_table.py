@@ -37,7 +37,7 @@ def first_few(
 
 
 #: A row's texts, by column. Every table has `radio`, `mode` and `verdict`.
-SummaryRow = Mapping[str, str]
+GridRow = Mapping[str, str]
 HEADER = Cells(
     "Radio", "Mode", "MHz", "dBm", "mm", "Method", "Value", "Limit", "Headroom", "Result"
 )
@@ -59,14 +59,14 @@ def _columns(text: str) -> int:
     )
 
 
-def _as_shown(row: SummaryRow) -> dict[str, str]:
+def _as_shown(row: GridRow) -> dict[str, str]:
     return {name: encodable(printable(text)) for name, text in row.items()}
 
 
 class Grid:
     """To fit, it narrows its gaps, then shares one column among the names, then drops `mm`."""
 
-    def __init__(self, header: SummaryRow, rows: Sequence[SummaryRow], width: int) -> None:
+    def __init__(self, header: GridRow, rows: Sequence[GridRow], width: int) -> None:
         self._header = header
         self._width = width
         shown = [header, *map(_as_shown, rows)]
@@ -94,7 +94,7 @@ class Grid:
     def header(self) -> Line:
         return Line(self._aligned(self._header))
 
-    def row(self, row: SummaryRow) -> list[Line]:
+    def row(self, row: GridRow) -> list[Line]:
         """The row in its result's colour. Names too long for their column go on a line above."""
         cells = _as_shown(row)
         tone = next(tone for word, tone in TONES.items() if word in cells["verdict"])
@@ -105,7 +105,7 @@ class Grid:
         line = Line(self._aligned(cells | {"radio": names if fits else ""}), tone)
         return [line] if fits else [*wrapped(names, self._width, tone), line]
 
-    def _aligned(self, cells: SummaryRow) -> str:
+    def _aligned(self, cells: GridRow) -> str:
         padded = []
         for name, width in self._widths.items():
             text = cells[name]

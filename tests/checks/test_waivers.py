@@ -45,7 +45,7 @@ def test_it_holds_only_while_the_failure_is_no_worse(folder, text, objection):
     assert (objection or "") in " ".join(failure.message.split())
 
 
-def test_only_a_rule_a_sum_or_a_printed_figure_is_waived(folder):
+def test_only_a_limit_a_sum_or_a_printed_figure_is_waived(folder):
     grant = '{ id = "X", rows = [{ frequency = "2402-2480 MHz", power = "0.001 W" }] }'
     radio = radio_table(
         distance="5 mm", tune_up="12 dBm", measured="13 dBm", power_limit="0 dBm", printed="4.0",

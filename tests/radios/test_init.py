@@ -285,7 +285,7 @@ def test_the_draft_names_what_the_chip_could_send_unseen(folder):
     target = 'CONFIG_IDF_TARGET="esp32c3"\n'
     folder.save({"sdkconfig.defaults": target, "a.c": "void up() { esp_wifi_start(); }"})
     main(["init", str(folder.path)])
-    assert "# The chips can also send ble, which" in next(folder.path.glob("*.toml")).read_text()
+    assert "# The chips can also send ble, which" in drafted(folder).read_text()
 
 
 LORA = "#define USE_SX1262\n#define LORA_FREQ 915\n"

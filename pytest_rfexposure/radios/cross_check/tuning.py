@@ -29,16 +29,7 @@ def tuning_findings(
         ]
         channels = [channel for radio in radios for channel in channels_of[radio]]
         if channels and (found := _HELD_TO[tuned.subject](tuned, channels)):
-            text, channel, wanted = found
-            yield Finding(
-                tuned.subject.name.lower(),
-                tuned.evidence,
-                text,
-                radios[0],
-                build,
-                channel=channel,
-                wanted=wanted,
-            )
+            yield _finding(tuned, found, radios[0], build)
     yield from _of_regions(channels_of, build, bands)
     if not any(tuned.subject == Subject.FREQUENCY for tuned in bands.tuned(build)):
         yield from _of_named(channels_of, build, bands)
@@ -62,9 +53,15 @@ def _of_named(
     named = [one for one in named if any(_takes(radio, one) for radio in radios)]
     wrongs = [_frequency(one, channels) for one in named if channels]
     if wrongs and all(wrongs) and (wrong := wrongs[0]):
-        text, channel, wanted = wrong
-        line = named[0].evidence
-        yield Finding("frequency", line, text, radios[0], build, channel=channel, wanted=wanted)
+        yield _finding(named[0], wrong, radios[0], build)
+
+
+def _finding(
+    tuned: Tuned, wrong: tuple[str, Channel, str], radio: FoundRadio, build: Build
+) -> Finding:
+    text, channel, wanted = wrong
+    kind = tuned.subject.name.lower()
+    return Finding(kind, tuned.evidence, text, radio, build, channel=channel, wanted=wanted)
 
 
 def _of_regions(
